@@ -1,0 +1,219 @@
+import { Container } from '../container/container.js';
+import { type Loader, onDemand } from '../container/on-demand.js';
+import { optionsOf } from '../container/settings.js';
+import type { ContainerOptions } from '../container/types.js';
+import { check, checkFunction, errorOf } from '../errors.js';
+import { type Class, type Key, isKey, nameOf } from '../keys.js';
+import { context } from '../resolution/context.js';
+import { disposed } from '../resolution/faults.js';
+import { scopeOf } from '../resolution/scope.js';
+import { Config } from '../support/config.js';
+import { Dispatcher, checkEventType } from '../support/dispatcher.js';
+import { Lifecycle } from './lifecycle.js';
+import { Providers, checkedKeys, isProviderClass, providerIn } from './providers.js';
+import type { ProviderClass, ServiceProvider } from './service-provider.js';
+
+/** How an application starts out. */
+export interface ApplicationOptions extends ContainerOptions {
+  /** The settings, as nested objects or as a `Config`. */
+  config?: object | undefined;
+  /** Registered at once, in order. */
+  providers?: readonly ProviderClass[] | undefined;
+}
+
+/** One step of `bootstrapWith`. */
+export interface Bootstrapper {
+  bootstrap(app: Application): unknown;
+}
+
+/**
+ * A container with providers, config, events and a life cycle. It becomes the global container.
+ *
+ * @example
+ * const app = new Application({ config, providers: [MailProvider] });
+ * await app.boot();
+ */
+export class Application extends Container {
+  readonly #providers: Providers;
+  readonly #lifecycle: Lifecycle;
+  #config: Config;
+  #events: Dispatcher;
+
+  constructor(options: ApplicationOptions = {}) {
+    super(options);
+    const { config = {}, providers = [] } = options;
+    check(Array.isArray(providers), 'new Application', 'an array of providers', providers);
+    this.#providers = new Providers(this);
+    this.#lifecycle = new Lifecycle(this, this.#providers);
+    this.#config = config instanceof Config ? config : new Config(config);
+    this.#events = new Dispatcher(this);
+    for (const [name, type, value] of [
+      ['app', Application, this],
+      ['config', Config, this.#config],
+      ['events', Dispatcher, this.#events],
+    ] as const) {
+      this.instance(name, value);
+      this.alias(name, type);
+    }
+    if (new.target !== Application) this.alias('app', new.target);
+
+    const previous = context.global;
+    context.global = this;
+    try {
+      for (const provider of providers) this.register(provider);
+    } catch (error) {
+      context.global = previous;
+      throw error;
+    }
+  }
+
+  /** Whether the providers have booted. */
+  get isBooted(): boolean {
+    return this.#lifecycle.phase === 'booted';
+  }
+
+  /** Registers a provider, once however often it is given. After the boot, it also boots at once. */
+  register<Provider extends ServiceProvider>(type: ProviderClass<Provider>): Provider {
+    check(isProviderClass(type), 'register', 'a class that extends ServiceProvider', type);
+    const known = this.#providers.find(type);
+    if (known) return known as Provider;
+    const provider = this.#providers.obtain(type);
+    try {
+      const keys = checkedKeys(`${nameOf(type)}.provides`, provider.provides?.() ?? []);
+      const events = [provider.when?.() ?? []].flat();
+      for (const event of events) checkEventType(`${nameOf(type)}.when`, event);
+      if (keys.length + events.length === 0) this.#providers.register(provider);
+      else this.#events.prepareFor(events, onDemand(this, Application.#loader(nameOf(type), keys, type)));
+    } catch (error) {
+      this.#providers.drop(type);
+      throw error;
+    }
+    if (this.isBooted) this.#lifecycle.runLate(() => this.#providers.boot(provider));
+    return provider as Provider;
+  }
+
+  /**
+   * Defers even loading a provider's code until one of its keys or tags is needed, by `makeAsync`.
+   *
+   * @example
+   * app.defer([Pdf], () => import('./pdf-provider.js'));
+   */
+  defer(keys: Key | readonly Key[], load: () => Promise<ProviderClass | { default: ProviderClass }>): this {
+    const provides = checkedKeys('defer', [keys].flat());
+    checkFunction('defer', load);
+    onDemand(
+      this,
+      Application.#loader(`the provider of ${provides.map(nameOf).join(', ')}`, provides, undefined, load),
+    );
+    return this;
+  }
+
+  /** Boots the providers in order. Calling it again waits for any that were registered since. */
+  async boot(): Promise<void> {
+    if (scopeOf(this).state !== 'open') throw errorOf(disposed(false));
+    await this.#lifecycle.boot();
+  }
+
+  /** Runs a callback before the providers boot. Once they have begun, it runs now. */
+  booting(callback: (app: Application) => unknown): this {
+    return this.#on('booting', callback, this.#lifecycle.phase !== 'new');
+  }
+
+  /** Runs a callback after the providers have booted. If they have, it runs now. */
+  booted(callback: (app: Application) => unknown): this {
+    return this.#on('booted', callback, this.isBooted);
+  }
+
+  /** Runs a callback first thing in `terminate()`. */
+  terminating(callback: (app: Application) => unknown): this {
+    return this.#on('terminating', callback, false);
+  }
+
+  /** Runs bootstrappers in order, each between the events `bootstrapping: Name` and `bootstrapped: Name`. */
+  async bootstrapWith(bootstrappers: readonly Class<Bootstrapper>[]): Promise<void> {
+    check(Array.isArray(bootstrappers), 'bootstrapWith', 'an array of classes', bootstrappers);
+    for (const type of bootstrappers as unknown[])
+      check(typeof type === 'function' && isKey(type), 'bootstrapWith', 'classes', type);
+    for (const type of bootstrappers as readonly Class<Bootstrapper>[]) {
+      await this.make(Dispatcher).dispatch(`bootstrapping: ${nameOf(type)}`, this);
+      const bootstrapper = await this.makeAsync(type);
+      check(typeof bootstrapper.bootstrap === 'function', 'bootstrapWith', 'classes with a bootstrap method', type);
+      await bootstrapper.bootstrap(this);
+      await this.make(Dispatcher).dispatch(`bootstrapped: ${nameOf(type)}`, this);
+    }
+  }
+
+  /**
+   * Runs the terminating callbacks, shuts booted providers down in reverse, then disposes. Every step runs; failures
+   * come back as one `AggregateError`.
+   */
+  terminate(): Promise<void> {
+    return this.#lifecycle.terminate();
+  }
+
+  /** The same as `terminate`, for `await using`. */
+  override [Symbol.asyncDispose](): Promise<void> {
+    return this.terminate();
+  }
+
+  /** An independent copy, with its own config and events and nothing built. It does not become the global container. */
+  override fork(): Application {
+    const previous = context.global;
+    const fork = new Application(optionsOf(scopeOf(this).settings));
+    context.global = previous;
+    fork.#config = new Config(this.#config.all());
+    fork.#events = this.#events.copyFor(fork);
+    const counterparts = new Map<unknown, unknown>([
+      [this, fork],
+      [this.#config, fork.#config],
+      [this.#events, fork.#events],
+    ]);
+    scopeOf(fork).edit().clear();
+    scopeOf(fork).copyFrom(scopeOf(this), counterparts);
+    fork.#providers.copyFrom(this.#providers);
+    if (this.isBooted) fork.#lifecycle.phase = 'booted';
+    for (const phase of ['booting', 'booted'] as const)
+      fork.#lifecycle.callbacks[phase].push(...this.#lifecycle.callbacks[phase]);
+    return fork;
+  }
+
+  #on(phase: keyof Lifecycle['callbacks'], callback: (app: Application) => unknown, isPast: boolean): this {
+    checkFunction(phase, callback);
+    if (isPast) this.#lifecycle.runLate(() => callback(this));
+    else this.#lifecycle.callbacks[phase].push(callback);
+    return this;
+  }
+
+  /** Loads a deferred provider into whichever application needs it: this one, or a fork. */
+  static #loader(name: string, provides: readonly Key[], known?: ProviderClass, load?: () => Promise<unknown>): Loader {
+    let type = known;
+    return {
+      provides,
+      get name() {
+        return type ? nameOf(type) : name;
+      },
+      get isFetched() {
+        return type !== undefined;
+      },
+      get startsAsync() {
+        return (type!.prototype as ServiceProvider).boot?.constructor.name === 'AsyncFunction';
+      },
+      async fetch() {
+        const loaded = await load!();
+        type = providerIn(loaded);
+        check(
+          type !== undefined,
+          'defer',
+          `${name} to be a ServiceProvider class, or a module whose default export is one`,
+          loaded,
+        );
+      },
+      register: (app) => (app as Application).#providers.register((app as Application).#providers.obtain(type!)),
+      start(app, view) {
+        // Before the application boots, a provider only registers. It boots with the rest.
+        if ((app as Application).#lifecycle.phase === 'new') return undefined;
+        return (app as Application).#providers.bootThrough(type!, view as Application);
+      },
+    };
+  }
+}

@@ -1,0 +1,424 @@
+import { check, checkKey } from '../errors.js';
+import { type Callable, type Class, type Key, type Resolved, isKey, isObject } from '../keys.js';
+import { declarationOf } from '../metadata/declarations.js';
+import { type Dependency, type Overrides, type Tag, factory, isDependency, tagged } from '../metadata/dependencies.js';
+import { Binding } from '../registry/binding.js';
+import { planBuild } from '../resolution/bindings.js';
+import { context } from '../resolution/context.js';
+import { currentScope } from '../resolution/dependencies.js';
+import { disposeAll } from '../resolution/disposal.js';
+import { promised, resolve, resolveAwaiting } from '../resolution/entry.js';
+import type { Node } from '../resolution/node.js';
+import { checkedParameters } from '../resolution/overrides.js';
+import { SCOPE, Scope } from '../resolution/scope.js';
+import { call, checkTarget, isName } from './calls.js';
+import { type When, when } from './contextual.js';
+import { addHook, addObserver, alias, bind, bindingOf, extend, instance, peek, replace } from './registration.js';
+import { flush, forgetExtenders, forgetInstance, forgetInstances, forgetScopedInstances, unbind } from './resets.js';
+import { optionsOf, settingsOf } from './settings.js';
+import type { ConcreteFor, ContainerOptions, MethodName, MethodTarget, ResultOf } from './types.js';
+
+type Name = string | symbol;
+
+/**
+ * Builds objects and what they depend on, and keeps those that are shared.
+ *
+ * @example
+ * const container = new Container();
+ * container.bind(Mailer, SmtpMailer);
+ * container.make(Signup);
+ */
+export class Container {
+  readonly #scope: Scope;
+
+  constructor(options: ContainerOptions = {}) {
+    this.#scope =
+      options instanceof Scope
+        ? new Scope(this, options, options.settings)
+        : new Scope(this, undefined, settingsOf(options, Container));
+  }
+
+  /** The global container, which `app()` and facades fall back on. The first call makes one if none is set. */
+  static getInstance(): Container {
+    return (context.global ??= new Container());
+  }
+
+  /** Sets the global container, or with no argument clears it. */
+  static setInstance(container?: Container | null): void {
+    check(container == null || container instanceof Container, 'setInstance', 'a container', container);
+    context.global = container ?? undefined;
+  }
+
+  /** @internal */
+  get [SCOPE](): Scope {
+    return this.#scope;
+  }
+
+  /** The name that picks the implementations of contracts. */
+  get environment(): string {
+    return this.#scope.settings.environment;
+  }
+
+  // Bind
+
+  /** Binds a key so that each request for it builds a new value. A class with no concrete is bound to itself. */
+  bind<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  bind(key: Key, concrete?: unknown): this {
+    bind(this.#scope, 'bind', 'transient', key, concrete);
+    return this;
+  }
+
+  /** Binds a key so that this container builds one value, and shares it with all its scopes. */
+  singleton<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  singleton(key: Key, concrete?: unknown): this {
+    bind(this.#scope, 'singleton', 'singleton', key, concrete);
+    return this;
+  }
+
+  /** Binds a key so that each scope builds one value. */
+  scoped<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  scoped(key: Key, concrete?: unknown): this {
+    bind(this.#scope, 'scoped', 'scoped', key, concrete);
+    return this;
+  }
+
+  /** Like `bind`, unless the key is bound. */
+  bindIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  bindIf(key: Key, concrete?: unknown): this {
+    bind(this.#scope, 'bindIf', 'transient', key, concrete);
+    return this;
+  }
+
+  /** Like `singleton`, unless the key is bound. */
+  singletonIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  singletonIf(key: Key, concrete?: unknown): this {
+    bind(this.#scope, 'singletonIf', 'singleton', key, concrete);
+    return this;
+  }
+
+  /** Like `scoped`, unless the key is bound. */
+  scopedIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  scopedIf(key: Key, concrete?: unknown): this {
+    bind(this.#scope, 'scopedIf', 'scoped', key, concrete);
+    return this;
+  }
+
+  /** Binds a key to a value of yours, and returns the value. The container never disposes it. */
+  instance<const K extends Key, V extends Resolved<K>>(key: K, value: V): V {
+    instance(this.#scope, key, value);
+    return value;
+  }
+
+  /** Declares a key that each scope provides with `scope.instance(key, value)`. */
+  supplied(key: Key): this {
+    checkKey('supplied', key);
+    replace(this.#scope, new Binding(key, 'supplied', 'scoped'));
+    return this;
+  }
+
+  /** Gives a key another name. */
+  alias<const K extends Key, const A extends Key>(
+    key: K,
+    name: A & (unknown extends Resolved<K> ? unknown : Resolved<K> extends Resolved<A> ? unknown : never),
+  ): this {
+    alias(this.#scope, key, name);
+    return this;
+  }
+
+  /** Puts keys under tags, for `tagged`. */
+  tag<T = unknown>(keys: Key<NoInfer<T>> | readonly Key<NoInfer<T>>[], tags: Tag<T> | readonly Tag<T>[]): this {
+    const [members, names] = [[keys].flat(), [tags].flat()];
+    for (const key of [...members, ...names]) checkKey('tag', key);
+    const registry = this.#scope.edit();
+    for (const name of names) for (const key of members) registry.tags.add(name, key);
+    return this;
+  }
+
+  /** Removes this container's own binding of a key. A value that it built is still disposed with the container. */
+  unbind(key: Key): this {
+    checkKey('unbind', key);
+    unbind(this.#scope, key);
+    return this;
+  }
+
+  /**
+   * Starts a rule for what these classes get, which leaves everyone else's as it is.
+   *
+   * @example
+   * container.when(Reports).needs(Disk).give(S3Disk);
+   */
+  when(classes: Class | readonly Class[]): When {
+    return when(this.#scope, classes);
+  }
+
+  // Resolve
+
+  /** Resolves a key or any other dependency. With parameters, a shared binding builds a value of its own. */
+  make<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
+    const scope = this.#scope;
+    if (scope.state !== 'open' || scope.parent !== undefined) scope.assertOpen();
+    const node =
+      (parameters === undefined ? scope.planner.plans.get(dependency) : undefined) ??
+      this.#plan('make', dependency, parameters);
+    return (node.ready ? node.value : resolve(node, scope)) as Resolved<D>;
+  }
+
+  /** The same as `make`. */
+  makeWith<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
+    return this.make(dependency, parameters);
+  }
+
+  /** The same as `make`. */
+  get<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
+    return this.make(dependency, parameters);
+  }
+
+  /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
+  makeAsync<const D extends Dependency>(dependency: D, parameters?: Overrides): Promise<Awaited<Resolved<D>>> {
+    return promised(() => {
+      this.#scope.assertOpen();
+      return resolveAwaiting(this.#plan('makeAsync', dependency, parameters), this.#scope);
+    }) as Promise<Awaited<Resolved<D>>>;
+  }
+
+  /** Constructs a class and injects it, whatever it is bound to. Its own extenders and hooks do not run. */
+  build<T>(type: Class<T>, parameters?: Overrides): T {
+    check(typeof type === 'function' && isKey(type), 'build', 'a class', type);
+    this.#scope.assertOpen();
+    return resolve(planBuild(this.#scope.planner, type, checkedParameters('build', parameters)), this.#scope) as T;
+  }
+
+  /** Resolves everything under a tag, in tagging order. */
+  tagged<T = unknown>(tag: Tag<T>): T[] {
+    return this.make(tagged(tag));
+  }
+
+  /** A function that resolves the key from `current()` on every call. */
+  factory<const K extends Key>(key: K): (parameters?: Overrides) => Resolved<K> {
+    return this.make(factory(key));
+  }
+
+  // Call
+
+  /** Calls a function or a method, and injects its parameters. */
+  call<Result>(target: Callable<Result>, parameters?: Overrides): Result;
+  call<const H extends object | Key, const N extends Name>(
+    target: MethodTarget<H, N>,
+    parameters?: Overrides,
+  ): ResultOf<H, N>;
+  call(target: unknown, parameters?: Overrides): unknown {
+    return call(this.#scope, target, parameters);
+  }
+
+  /** Like `call`, and awaits the dependencies and the result. */
+  callAsync<Result>(target: Callable<Result>, parameters?: Overrides): Promise<Awaited<Result>>;
+  callAsync<const H extends object | Key, const N extends Name>(
+    target: MethodTarget<H, N>,
+    parameters?: Overrides,
+  ): Promise<Awaited<ResultOf<H, N>>>;
+  callAsync(target: unknown, parameters?: Overrides): Promise<unknown> {
+    return promised(() => call(this.#scope, target, parameters, true));
+  }
+
+  /** A function that does the `call` later. */
+  wrap<Result>(target: Callable<Result>, parameters?: Overrides): () => Result;
+  wrap<const H extends object | Key, const N extends Name>(
+    target: MethodTarget<H, N>,
+    parameters?: Overrides,
+  ): () => ResultOf<H, N>;
+  wrap(target: unknown, parameters?: Overrides): () => unknown {
+    checkTarget('wrap', target);
+    checkedParameters('wrap', parameters);
+    return () => call(this.#scope, target, parameters);
+  }
+
+  /** Takes over what `call` does for one method of one class. */
+  bindMethod<T>(
+    target: readonly [Class<T>, MethodName<T>],
+    callback: (object: T, container: Container) => unknown,
+  ): this {
+    check(Array.isArray(target) && isKey(target[0]) && isName(target[1]), 'bindMethod', "[Class, 'method']", target);
+    check(typeof callback === 'function', 'bindMethod', 'a function', callback);
+    addHook(this.#scope, 'call', target[0], callback, target[1]);
+    return this;
+  }
+
+  // Change
+
+  /** Passes each value of a key through a function. A shared value that exists already goes through it now. */
+  extend<const K extends Key>(
+    key: K,
+    extender: (value: Resolved<K>, container: Container) => Resolved<K> | Promise<Resolved<K>>,
+  ): this {
+    extend(this.#scope, key, extender);
+    return this;
+  }
+
+  /** Hears when a key that has been resolved is bound again. Returns its value now, if it is bound and ready. */
+  rebinding<const K extends Key>(
+    key: K,
+    callback: (container: Container, value: Resolved<K>) => unknown,
+  ): Resolved<K> | undefined {
+    checkKey('rebinding', key);
+    check(typeof callback === 'function', 'rebinding', 'a function', callback);
+    const now = this.bound(key) ? peek(this.#scope, key) : undefined;
+    addHook(this.#scope, 'rebinding', key, callback);
+    return Array.isArray(now) ? (now[0] as Resolved<K>) : undefined;
+  }
+
+  /** Like `rebinding`, and hands each new value to a method of `target`. */
+  refresh<const K extends Key, const M extends Name>(
+    key: K,
+    target: Record<NoInfer<M>, (value: Resolved<K>) => unknown>,
+    method: M,
+  ): Resolved<K> | undefined {
+    check(
+      isObject(target) && isName(method) && typeof target[method] === 'function',
+      'refresh',
+      'an object and the name of its method',
+      method,
+    );
+    return this.rebinding(key, (_, value) => target[method](value));
+  }
+
+  // Hooks
+
+  /** Runs before each value is built: for one key or class, or for all. */
+  beforeResolving(callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
+  beforeResolving(key: Key, callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
+  beforeResolving(...args: unknown[]): this {
+    addObserver(this.#scope, 'beforeResolving', args);
+    return this;
+  }
+
+  /** Runs once for each value built, after its extenders: for one key, for instances of a class, or for all. */
+  resolving(callback: (value: unknown, container: Container) => unknown): this;
+  resolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
+  resolving(...args: unknown[]): this {
+    addObserver(this.#scope, 'resolving', args);
+    return this;
+  }
+
+  /** Like `resolving`, and after those hooks. */
+  afterResolving(callback: (value: unknown, container: Container) => unknown): this;
+  afterResolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
+  afterResolving(...args: unknown[]): this {
+    addObserver(this.#scope, 'afterResolving', args);
+    return this;
+  }
+
+  /** Says how to dispose the shared values of a key or class, in place of their own dispose methods. */
+  disposing<const K extends Key>(key: K, disposer: (value: Resolved<K>) => unknown): this {
+    addObserver(this.#scope, 'disposing', [key, disposer]);
+    return this;
+  }
+
+  // Ask
+
+  /** Whether the key is bound, supplied, deferred or an alias. A class that is merely buildable is not. */
+  bound(key: Key): boolean {
+    checkKey('bound', key);
+    return key === Container || this.#scope.registry.isBound(key);
+  }
+
+  /** The same as `bound`. */
+  has(key: Key): boolean {
+    return this.bound(key);
+  }
+
+  /** Whether the key has given a value. For a scoped key, whether it has in this scope. */
+  resolved(key: Key): boolean {
+    const binding = bindingOf(this.#scope, this.#canonical('resolved', key));
+    if (binding?.lifetime !== 'scoped') return binding?.resolved ?? false;
+    return (binding.isProvided ? this.#scope.supplied(binding.key) : this.#scope.find(binding)) !== undefined;
+  }
+
+  /** Whether the key is a singleton, is scoped, or is bound to an instance. */
+  isShared(key: Key): boolean {
+    const own = this.#canonical('isShared', key);
+    return (
+      ((this.#scope.registry.binding(own) ?? declarationOf(own as Class))?.lifetime ?? 'transient') !== 'transient'
+    );
+  }
+
+  /** Whether the key is another name for some key. */
+  isAlias(key: Key): boolean {
+    return this.#canonical('isAlias', key) !== key;
+  }
+
+  /** The key that an alias finally stands for; any other key as it is. */
+  getAlias(key: Key): Key {
+    return this.#canonical('getAlias', key);
+  }
+
+  // Reset
+
+  /** Drops the value that this container holds for a key, so that the next request builds again. */
+  forgetInstance(key: Key): void {
+    forgetInstance(this.#scope, this.#canonical('forgetInstance', key));
+  }
+
+  /** Drops every value that this container holds, those given to `instance` too. */
+  forgetInstances(): void {
+    forgetInstances(this.#scope);
+  }
+
+  /** Drops the scoped values that this scope built. */
+  forgetScopedInstances(): void {
+    forgetScopedInstances(this.#scope);
+  }
+
+  /** Removes this container's extenders of a key. A value that is already built stays as it is. */
+  forgetExtenders(key: Key): void {
+    forgetExtenders(this.#scope, this.#canonical('forgetExtenders', key));
+  }
+
+  /** Removes all of this container's registrations and values. */
+  flush(): void {
+    flush(this.#scope);
+  }
+
+  // Lifetime
+
+  /** A child container with scoped values of its own. It may also bind or override anything. */
+  createScope(): Container {
+    this.#scope.assertOpen();
+    return new Container(this.#scope as ContainerOptions);
+  }
+
+  /** An independent copy of the registrations, with nothing built. */
+  fork(): Container {
+    const { parent, settings } = this.#scope;
+    const copy = parent ? parent.container.fork().createScope() : new Container(optionsOf(settings));
+    copy.#scope.copyFrom(this.#scope);
+    return copy;
+  }
+
+  /** The ambient scope if it descends from this container, otherwise this container. */
+  current(): Container {
+    return currentScope(this.#scope).container;
+  }
+
+  /**
+   * Waits for builds under way, then disposes what this container built and kept, newest first. Every disposer runs;
+   * their failures come back as one `AggregateError`.
+   */
+  dispose(): Promise<void> {
+    return disposeAll(this.#scope);
+  }
+
+  /** The same as `dispose`, for `await using`. */
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.dispose();
+  }
+
+  #plan(caller: string, dependency: unknown, parameters: unknown): Node {
+    check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
+    return this.#scope.planner.plan(dependency, checkedParameters(caller, parameters));
+  }
+
+  #canonical(caller: string, key: Key): Key {
+    checkKey(caller, key);
+    return this.#scope.registry.canonical(key);
+  }
+}

@@ -1,0 +1,56 @@
+import { check, checkKey } from '../errors.js';
+import { type Callable, type Class, type Key, type Resolved, type Typed, isKey, kindOf } from '../keys.js';
+import { isClass } from '../metadata/declarations.js';
+import type { Injected } from '../metadata/decorators.js';
+import { type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
+import { Binding, type Source } from '../registry/binding.js';
+import type { Scope } from '../resolution/scope.js';
+import type { Factory } from './types.js';
+
+/** What `when(classes)` returns. */
+export interface When {
+  /** Names what the classes need: a key, a parameter or property as `'$name'`, or a constructor position from 0. */
+  needs<const K extends Key | number>(need: K): Needs<Resolved<K>>;
+}
+
+/** An array is for a rest parameter. */
+type Given<T> =
+  Class<T> | Typed<T> | Typed<T[]> | Factory<T | T[]> | Injected<T | Promise<T>> | Exclude<T, Callable> | T[];
+
+/** What `when(classes).needs(need)` returns. */
+export interface Needs<T> {
+  /** Resolves a class, token or dependency, calls any other function as a factory, and injects anything else as it is. */
+  give(given: unknown extends T ? Factory<unknown> | NonNullable<unknown> | null | undefined : Given<T>): void;
+  /** Injects this very value, even if it is a class or a function. */
+  giveValue(value: T | T[]): void;
+  /** Injects everything under a tag: as an array, or spread over a rest parameter. */
+  giveTagged(tag: Tag): void;
+  /** Injects the value at a dotted path of the config. */
+  giveConfig(path: string, ...fallback: [fallback?: T]): void;
+}
+
+export function when(scope: Scope, classes: Class | readonly Class[]): When {
+  const consumers = [classes].flat();
+  for (const consumer of consumers)
+    check(typeof consumer === 'function' && isKey(consumer), 'when', 'a class or an array of classes', consumer);
+  return {
+    needs(need) {
+      if (!(Number.isInteger(need) && (need as number) >= 0)) checkKey('needs', need);
+      const add = (source: Source, target: unknown): void => {
+        const registry = scope.edit();
+        // Each class gets a binding of its own, so that one may need another without that looking like a cycle.
+        for (const consumer of consumers)
+          registry.rules.add(consumer, { need, given: new Binding(consumer, source, 'transient', target) });
+      };
+      return {
+        give(given) {
+          if (isClass(given) || kindOf(given) !== undefined) add('forward', given);
+          else add(typeof given === 'function' ? 'factory' : 'value', given);
+        },
+        giveValue: (value) => add('value', value),
+        giveTagged: (tag) => add('forward', tagged(tag)),
+        giveConfig: (path, ...fallback) => add('forward', fromConfig(path, ...fallback)),
+      };
+    },
+  };
+}

@@ -1,0 +1,25 @@
+import { check } from '../errors.js';
+import type { Resolved } from '../keys.js';
+import type { Dependency, Overrides } from '../metadata/dependencies.js';
+import { ambient } from '../resolution/context.js';
+import { Container } from './container.js';
+
+/** The ambient scope, or else the global container. With a key, what that container resolves for it. */
+export function app(): Container;
+export function app<const D extends Dependency>(key: D, parameters?: Overrides): Resolved<D>;
+export function app(...args: [key?: Dependency, parameters?: Overrides]): unknown {
+  return args.length === 0 ? currentContainer() : resolve(args[0]!, args[1]);
+}
+
+/** Resolves a key from the ambient scope, or else from the global container. */
+export function resolve<const D extends Dependency>(key: D, parameters?: Overrides): Resolved<D> {
+  return currentContainer().make(key, parameters);
+}
+
+export function currentContainer(): Container {
+  return ambient() ?? Container.getInstance();
+}
+
+export function checkContainer(caller: string, value: unknown): asserts value is Container {
+  check(value instanceof Container, caller, 'a container', value);
+}

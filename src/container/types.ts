@@ -1,0 +1,49 @@
+import type { Bindings, Callable, Class, Key, Resolved, Typed } from '../keys.js';
+import type { Injected } from '../metadata/decorators.js';
+import type { Container } from './container.js';
+
+/** How a root container behaves. Its scopes and forks behave the same. */
+export interface ContainerOptions {
+  /** Refuse to build a class that is neither bound nor decorated. Default `false`. */
+  strict?: boolean | undefined;
+  /** `true`, the default, compiles a plan once it is hot; `'eager'` on its first use; `false` never. */
+  compile?: boolean | 'eager' | undefined;
+  /** Picks the implementations of contracts. Default: `NODE_ENV`, or `'production'` if that is not set. */
+  environment?: string | undefined;
+}
+
+/** Makes a value. The parameters are those passed to `make`, or an empty object. */
+export type Factory<T> = {
+  // As a method, so that a factory may give its parameters a narrower type.
+  make(container: Container, parameters: Readonly<Record<string | number, unknown>>): T | Promise<T>;
+}['make'];
+
+/** A string or symbol as a concrete: its type must be known to fit, unless anything fits. */
+type Named<Name, T> = Name &
+  (unknown extends T ? unknown : Name extends keyof Bindings ? (Bindings[Name] extends T ? unknown : never) : never);
+
+/** What a key can be bound to: a class, another key, or a factory. */
+export type Concrete<T, Name = never> = Class<T> | Typed<T> | Factory<T> | Injected<T | Promise<T>> | Named<Name, T>;
+
+/** Only a class can be bound to itself. */
+export type ConcreteFor<K, Name> = K extends Class
+  ? [concrete?: Concrete<Resolved<K>, Name>]
+  : [concrete: Concrete<Resolved<K>, Name>];
+
+/** The names of an object's methods. */
+export type MethodName<T> = unknown extends T
+  ? string | symbol
+  : { [Name in keyof T]-?: T[Name] extends Callable ? Name : never }[keyof T];
+
+/** The object that the first half of a `[holder, 'method']` pair stands for. A class also offers its static methods. */
+export type Holder<H> = H extends Class<infer T> ? T & H : H extends Key ? Resolved<H> : H;
+
+/** What calling a method gives. */
+export type ResultOf<H, Name> = Name extends keyof Holder<H>
+  ? Holder<H>[Name] extends Callable<infer R>
+    ? R
+    : unknown
+  : unknown;
+
+/** A method to call: an object, or a key to resolve first, and the method's name. */
+export type MethodTarget<H, Name> = readonly [holder: H, method: Name & MethodName<Holder<H>>];

@@ -1,0 +1,59 @@
+import { type Key, isKey, nameOf } from './keys.js';
+
+/** What kind of fault a {@link ContainerError} reports. */
+export type ErrorCode =
+  | 'NOT_BOUND'
+  | 'NO_METADATA'
+  | 'BAD_PARAMETER'
+  | 'CIRCULAR'
+  | 'TOO_DEEP'
+  | 'NO_SCOPE'
+  | 'CAPTIVE'
+  | 'ASYNC'
+  | 'DISPOSED'
+  | 'BAD_ARGUMENT';
+
+/** Every error that Keelson itself throws. What your own constructors and factories throw passes through unchanged. */
+export class ContainerError extends Error {
+  override readonly name: string = 'ContainerError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    /** The keys that led to the fault, outermost first. */
+    readonly path: readonly Key[] = [],
+  ) {
+    super(message);
+  }
+}
+
+/** A fault before its place is known: what failed, and what to do about it. */
+export type Fault = readonly [code: ErrorCode, summary: string, advice: string];
+
+export function errorOf([code, summary, advice]: Fault, path: readonly Key[] = []): ContainerError {
+  const names = path.map(nameOf);
+  if (code === 'TOO_DEEP') names.splice(6, names.length - 12, '…');
+  const where = path.length > 0 ? `\n  Path: ${names.join(' → ')}` : '';
+  return new ContainerError(code, `${summary}${where}\n  ${advice}`, path);
+}
+
+export const IMPORT_CYCLE = 'If two files import each other, name the class in a thunk: @inject(() => TheClass).';
+
+/** Refuses an argument. Every public function checks all of its arguments before it changes anything. */
+export function check(ok: boolean, caller: string, expected: string, received: unknown): asserts ok {
+  if (ok) return;
+  const hint = received === undefined ? '\n  If it is an import, check its name and look for an import cycle.' : '';
+  throw new ContainerError('BAD_ARGUMENT', `${caller}() needs ${expected}, but got ${nameOf(received)}.${hint}`);
+}
+
+export function checkKey(caller: string, key: unknown): asserts key is Key {
+  check(isKey(key), caller, 'a key (a class, token, string or symbol)', key);
+}
+
+export function checkFunction(caller: string, value: unknown): void {
+  check(typeof value === 'function', caller, 'a function', value);
+}
+
+export function checkString(caller: string, value: unknown): asserts value is string {
+  check(typeof value === 'string', caller, 'a string', value);
+}

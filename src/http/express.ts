@@ -1,0 +1,102 @@
+import type { NextFunction, Request, RequestHandler, Response } from 'express';
+import type { Container } from '../container/container.js';
+import type { MethodTarget } from '../container/types.js';
+import { type Callable, type Key, type Token, token } from '../keys.js';
+import { withAmbient } from '../node/ambient.js';
+import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
+
+export type { RequestScopeOptions };
+
+/** The request, which each request's scope supplies. */
+export const HttpRequest: Token<Request> = token('HttpRequest');
+/** The response, which each request's scope supplies. */
+export const HttpResponse: Token<Response> = token('HttpResponse');
+
+interface Route {
+  stack: { method?: string; handle: RequestHandler }[];
+}
+
+const open = new WeakMap<Request, Exchange>();
+const watched = new WeakSet<object>();
+
+/**
+ * Express tells middleware nothing of when a handler settles. So the first time that a route is used, its handlers are
+ * wrapped to say so.
+ */
+function watch(route: Route | undefined): void {
+  route?.stack?.forEach((layer, at) => {
+    const { handle } = layer;
+    if (watched.has(layer) || handle.length > 3) return;
+    watched.add(layer);
+    const isFinal = !route.stack.slice(at + 1).some(({ method }) => method === layer.method);
+    layer.handle = (request, response, next) => {
+      let passedOn = false;
+      const passOn: NextFunction = (signal?: unknown) => {
+        passedOn = true;
+        next(signal);
+      };
+      const exchange = open.get(request);
+      return exchange
+        ? exchange.handle(
+            () => handle(request, response, passOn),
+            () => isFinal && !passedOn,
+          )
+        : handle(request, response, next);
+    };
+  });
+}
+
+/**
+ * Middleware that gives each request an ambient scope, and disposes it once the handler has settled and the response
+ * has ended. Add it ahead of the routes.
+ *
+ * @example
+ * server.use(requestScope(container));
+ */
+export function requestScope(container: Container, options: RequestScopeOptions = {}): RequestHandler {
+  const begin = exchanges(container, options, [HttpRequest, HttpResponse]);
+  return (request, response, next) => {
+    const exchange = begin();
+    const { scope } = exchange;
+    scope.instance(HttpRequest, request);
+    scope.instance(HttpResponse, response);
+    open.set(request, exchange);
+    exchange.holdFor(response);
+
+    let route = request.route as Route | undefined;
+    watch(route);
+    Object.defineProperty(request, 'route', {
+      configurable: true,
+      enumerable: true,
+      get: () => route,
+      set: (value?: Route) => watch((route = value)),
+    });
+    // The request's events come from the socket, outside the scope, and body parsers go on from them.
+    const emit = request.emit.bind(request) as (...args: unknown[]) => boolean;
+    request.emit = (...args: unknown[]) => withAmbient(scope, () => emit(...args));
+    withAmbient(scope, next);
+  };
+}
+
+/**
+ * A route handler that resolves a controller from the request's scope and calls a method with injection. What the method
+ * returns is sent, unless it is `undefined` or the response has begun.
+ *
+ * @example
+ * server.get('/orders', action([OrderController, 'list']));
+ */
+export function action<const H extends object | Key, const N extends string | symbol>(
+  target: MethodTarget<H, N> | Callable,
+): RequestHandler {
+  const required = forAction(target);
+  return async (request, response) => {
+    const exchange = required(open.get(request));
+    const result = await exchange.handle(
+      () => exchange.scope.callAsync(target as Callable),
+      () => false,
+    );
+    if (result === undefined || result === response || response.headersSent) return;
+    if (typeof result === 'string' || result instanceof Uint8Array) response.send(result);
+    else response.json(result);
+  };
+}

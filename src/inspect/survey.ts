@@ -1,0 +1,138 @@
+import type { Container } from '../container/container.js';
+import { checkContainer } from '../container/current.js';
+import { Gate } from '../container/on-demand.js';
+import { ContainerError, check } from '../errors.js';
+import type { Key } from '../keys.js';
+import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
+import type { Registry } from '../registry/registry.js';
+import { captive } from '../resolution/faults.js';
+import { type Node, keysOf } from '../resolution/node.js';
+import { type Scope, scopeOf } from '../resolution/scope.js';
+import { Findings, Inspector } from './inspector.js';
+
+/** The plans of a container's keys, with all that was noticed on the way. */
+export class Survey {
+  readonly findings = new Findings();
+  readonly planner: Inspector;
+  readonly asked: readonly Dependency[];
+  /** The plan of each thing asked for. */
+  readonly roots: Node[] = [];
+  /** Every node that the roots lead to, each after the first that needs it. */
+  readonly nodes = new Set<Node>();
+  /** What each `lazy` or `factory` edge leads to. */
+  readonly targets = new Map<Node, Node>();
+  /** Parameters that have no dependency, which callers of a `factory()` presumably pass. */
+  readonly leftToCallers: { summary: string; path: readonly Key[] }[] = [];
+
+  constructor(caller: string, container: Container, roots: readonly Dependency[] | undefined) {
+    checkContainer(caller, container);
+    check(roots === undefined || Array.isArray(roots), caller, 'an array of keys as its roots', roots);
+    for (const root of roots ?? []) check(isDependency(root), caller, 'keys', root);
+    // A fork has nothing built, and deferred providers can register in it without touching the real application.
+    const scope = scopeOf(container.fork());
+    previewDeferred(scope);
+    this.planner = new Inspector(scope.planner, this.findings);
+    this.asked = roots ?? everythingIn(scope.registry);
+    for (const root of this.asked) this.#planRoot(root);
+    this.#planPostponed();
+    for (const root of this.roots) this.nodes.add(root);
+    for (const node of this.nodes) for (const below of this.below(node)) this.nodes.add(below);
+    this.#findLazyCaptives();
+  }
+
+  /** What a node needs, now or later. */
+  below(node: Node): readonly Node[] {
+    const target = this.targets.get(node);
+    if (target) return [target];
+    // An optional supplied key is the one input that its node runs by itself.
+    return node.inputs.length === 0 && node.needsScope && node.needsScope !== node ? [node.needsScope] : node.inputs;
+  }
+
+  #planRoot(root: Dependency): void {
+    try {
+      this.roots.push(this.planner.plan(root));
+    } catch (error) {
+      // Aliases that only form a loop in a scope are met by the registry, which throws.
+      if (!(error instanceof ContainerError)) throw error;
+      this.findings.problems.set(error.message, { code: error.code, path: error.path, message: error.message });
+    }
+  }
+
+  #planPostponed(): void {
+    const { findings } = this;
+    // The list grows as it is worked through.
+    for (const { edge, path, isFactory, plan } of findings.postponed) {
+      findings.prefix = path.slice(-20);
+      findings.excuse = ([, summary], local) => {
+        const isPassed =
+          isFactory && local.length === 1 && /emitted as (String|Number|Boolean|BigInt|Date|Array)\b/.test(summary);
+        if (isPassed) this.leftToCallers.push({ summary, path: [...path, ...local] });
+        return isPassed;
+      };
+      this.targets.set(edge, plan());
+    }
+    findings.prefix = [];
+    findings.excuse = undefined;
+  }
+
+  /** Planning finds what a singleton captures at once. This finds what it would capture through `lazy`. */
+  #findLazyCaptives(): void {
+    const factories = new Set(this.findings.postponed.filter(({ isFactory }) => isFactory).map(({ edge }) => edge));
+    const users = new Map<Node, Node[]>();
+    for (const node of this.nodes) {
+      if (factories.has(node)) continue;
+      for (const below of this.below(node))
+        users
+          .set(below, users.get(below) ?? [])
+          .get(below)!
+          .push(node);
+    }
+    // From each lazy edge whose target needs a scope, upwards. Each node maps to the next on the way back down.
+    const towards = new Map([...this.targets].filter(([edge, target]) => !factories.has(edge) && target.needsScope));
+    for (const node of towards.keys()) {
+      for (const user of users.get(node) ?? []) {
+        if (towards.has(user) || user.needsScope) continue;
+        if (user.owner === undefined) towards.set(user, node);
+        else if (user.owner.parent === undefined) {
+          const path = [user];
+          for (
+            let next: Node | undefined = node;
+            next && next !== path.at(-1);
+            next = next.needsScope ?? towards.get(next)
+          )
+            path.push(next);
+          const keys = keysOf(path);
+          this.findings.report(captive(user.key, keys.at(-1)), keys);
+        }
+      }
+    }
+  }
+}
+
+function previewDeferred(scope: Scope): void {
+  const seen = new Set<Gate>();
+  const root = (from: Scope): Scope => (from.parent ? root(from.parent) : from);
+  // A deferred provider may register further ones.
+  for (let before = -1; seen.size > before;) {
+    before = seen.size;
+    for (const gate of [...root(scope).registry.interceptors.values()].flat()) {
+      if (gate instanceof Gate && !seen.has(gate) && seen.add(gate)) gate.preview();
+    }
+  }
+}
+
+/** Every key that is bound, deferred, tagged or the subject of a rule. */
+function everythingIn(registry: Registry | undefined): Dependency[] {
+  if (registry === undefined) return [];
+  const waiting = [...registry.interceptors].filter(([key, all]) =>
+    all.some((each) => each instanceof Gate && each.holds(key)),
+  );
+  const deferred = waiting.map(([key]) => (registry.tags.has(key) ? tagged(key as string) : key));
+  const own = [
+    ...registry.bindings.keys(),
+    ...deferred,
+    ...[...registry.tags.values()].flat(),
+    ...registry.rules.keys(),
+  ];
+  return [...new Set([...everythingIn(registry.parent), ...own])];
+}

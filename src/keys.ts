@@ -1,0 +1,83 @@
+/** Marks tokens and dependencies. It is a registered symbol, so they pass between installed copies of Keelson. */
+export const KIND: unique symbol = Symbol.for('keelson.kind');
+
+declare const TYPE: unique symbol;
+
+/** A class, abstract or not, whose instances are `T`. */
+export type Class<T = unknown> = abstract new (...args: never) => T;
+
+/** Any function. */
+export type Callable<Result = unknown> = (...args: never) => Result;
+
+/** Carries a type that exists only for the compiler. */
+export interface Typed<T> {
+  readonly [KIND]: string;
+  readonly [TYPE]: T;
+}
+
+/** A key for a value that has no class of its own, such as an interface. Made by {@link token}. */
+export interface Token<T = unknown> extends Typed<T> {
+  readonly [KIND]: 'token';
+  readonly name: string;
+}
+
+/** What a value is bound to and asked for by. Identity decides, never a name. */
+export type Key<T = unknown> = Class<T> | Token<T> | string | symbol;
+
+/**
+ * The types of string keys. Add your own by augmenting it.
+ *
+ * @example
+ * declare module 'keelson' {
+ *   interface Bindings { cache: Cache }
+ * }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- users fill it
+export interface Bindings {}
+
+/** The type of the value that a key or a dependency gives. */
+export type Resolved<D> =
+  D extends Typed<infer T>
+    ? T
+    : D extends Class<infer T>
+      ? T
+      : D extends keyof Bindings
+        ? Bindings[D]
+        : D extends () => infer Inner
+          ? Resolved<Inner>
+          : unknown;
+
+/**
+ * Makes a typed key. The name is for error messages: two tokens of one name are two keys.
+ *
+ * @example
+ * interface Mailer { send(to: string): void }
+ * const Mailer = token<Mailer>('Mailer');
+ */
+export function token<T = unknown>(name: string): Token<T> {
+  return Object.freeze({ [KIND]: 'token', name }) as Token<T>;
+}
+
+export function isObject(value: unknown): value is object {
+  return typeof value === 'function' || (typeof value === 'object' && value !== null);
+}
+
+export function kindOf(value: unknown): string | undefined {
+  return typeof value === 'object' ? (value as Typed<unknown> | null)?.[KIND] : undefined;
+}
+
+export function isKey(value: unknown): value is Key {
+  return typeof value === 'function'
+    ? value.prototype !== undefined
+    : typeof value === 'string' || typeof value === 'symbol' || kindOf(value) === 'token';
+}
+
+/** How a key, or whatever was passed in place of one, reads in a message. */
+export function nameOf(value: unknown): string {
+  if (typeof value === 'string') return `'${value}'`;
+  if (typeof value !== 'function' && kindOf(value) !== 'token') {
+    return isObject(value) ? (Array.isArray(value) ? 'an array' : 'an object') : String(value);
+  }
+  const { name } = value as { name: unknown };
+  return typeof name === 'string' && name !== '' ? name : '(anonymous)';
+}

@@ -1,0 +1,74 @@
+import type { Callable, Class, Key } from '../keys.js';
+import { emittedTypes, sourceOf } from './platform.js';
+
+export type Lifetime = 'transient' | 'singleton' | 'scoped';
+
+export interface Property {
+  readonly name: string | symbol;
+  readonly dependency: unknown;
+  readonly set: (object: object, value: unknown) => void;
+}
+
+/** What decorators said about one class, method or function. Nothing in it is inherited. */
+export interface Declaration {
+  list?: readonly unknown[];
+  /** What `@inject` named, by position. */
+  injected?: Map<number, unknown>;
+  /** The function that `injecting` was given. */
+  wraps?: Callable;
+  lifetime?: Lifetime;
+  /** The implementations of a contract, by environment. */
+  contract?: Readonly<Record<string, () => Key>>;
+  /** By name; by the property itself where it is `#private`, since a subclass may reuse that name. */
+  properties?: Map<unknown, Property>;
+  methods?: Map<string | symbol, Declaration>;
+}
+
+// Shared by every installed copy of Keelson, so that a library's `@singleton` class is never mistaken for a plain one.
+const declarations = ((globalThis as Record<symbol, unknown>)[Symbol.for('keelson.declarations')] ??=
+  new WeakMap()) as WeakMap<object, Declaration>;
+
+export function declarationOf(target: object): Declaration | undefined {
+  return declarations.get(target);
+}
+
+export function declare(target: object): Declaration {
+  let declaration = declarations.get(target);
+  if (declaration === undefined) declarations.set(target, (declaration = {}));
+  return declaration;
+}
+
+/**
+ * What decorators said about the members of a class. Legacy decorators see its prototype; standard ones see only its
+ * metadata object.
+ */
+export function membersOf(type: Class): Declaration | undefined {
+  const metadata = Object.hasOwn(type, Symbol.metadata) ? type[Symbol.metadata] : null;
+  return (metadata ? declarations.get(metadata) : undefined) ?? declarations.get(type.prototype as object);
+}
+
+export function parentOf(type: Class): Class | undefined {
+  const parent = Object.getPrototypeOf(type.prototype ?? Object.prototype) as { constructor?: Class } | null;
+  return parent === Object.prototype || parent?.constructor === type ? undefined : parent?.constructor;
+}
+
+/** The class's own `static inject` list. */
+export function staticList(type: Class): readonly unknown[] | undefined {
+  const list = Object.hasOwn(type, 'inject') ? (type as { inject?: unknown }).inject : undefined;
+  return Array.isArray(list) ? list : undefined;
+}
+
+export function hasClassSyntax(fn: object): boolean {
+  return Object.getOwnPropertyDescriptor(fn, 'prototype')?.writable === false;
+}
+
+/** Tells a class from a factory or a thunk. A plain `function` can be either, and is judged by how it is written. */
+export function isClass(value: unknown): value is Class {
+  if (typeof value !== 'function' || !value.prototype) return false;
+  const type = value as Class;
+  if (hasClassSyntax(type) || declarations.has(type) || staticList(type) || emittedTypes(type)) return true;
+  if (!Object.hasOwn(type.prototype as object, 'constructor')) return !(Symbol.toStringTag in type);
+  if (Reflect.ownKeys(type.prototype as object).length > 1 || parentOf(type)) return true;
+  const source = sourceOf(type);
+  return /\bthis\.[\w$]+\s*=[^=]/.test(source) || (!/\breturn\b|\bthrow\b/.test(source) && !/^[a-z]../.test(type.name));
+}

@@ -1,0 +1,200 @@
+import { ContainerError, check, checkFunction } from '../errors.js';
+import { type Callable, type Class, type Key, type Resolved, isObject } from '../keys.js';
+import { type Declaration, type Lifetime, declare } from './declarations.js';
+import { type Dependency, isDependency } from './dependencies.js';
+
+/** The dependencies of a constructor, method or function, in the order of its parameters. */
+export type List = readonly Dependency[];
+
+/** An untyped string, symbol or config value fits any parameter. */
+type Fitting<T> = unknown extends T ? never : [T] extends [unknown[]] ? (unknown[] extends T ? never[] : T) : T;
+type Given<L extends List> = { -readonly [I in keyof L]: Fitting<Resolved<L[I]>> };
+type Spread<Values> = Values extends [...infer Head, infer Last extends readonly unknown[]]
+  ? [...Head, ...Last]
+  : Values;
+type Fits<L extends List, Params> =
+  Given<L> extends Params
+    ? unknown
+    : Spread<Given<L>> extends Params
+      ? Params extends unknown[]
+        ? number extends Params['length']
+          ? unknown
+          : Misfit<L, Params>
+        : never
+      : Misfit<L, Params>;
+interface Misfit<L extends List, Params> {
+  'The list does not fit the parameters': { list: Given<L>; parameters: Params };
+}
+type ParamsOf<F> = F extends abstract new (...args: infer P) => unknown
+  ? P
+  : F extends (...args: infer P) => unknown
+    ? P
+    : never;
+/** The caller of a method may pass the parameters that its list leaves out. */
+type Leading<P> = P extends unknown[] ? (number extends P['length'] ? P : Partial<P>) : never;
+type Checked<L, Params> = L extends List ? Fits<L, Params> : unknown;
+
+/** A class decorator, under either decorator standard. */
+export type ClassMarker<L = undefined> = <C extends Class>(
+  type: C & Checked<L, ParamsOf<C>>,
+  context?: ClassDecoratorContext,
+) => void;
+
+/** A class or method decorator, under either decorator standard. */
+export interface Marker<L = undefined> extends ClassMarker<L> {
+  <F extends Callable>(method: F & Checked<L, Leading<ParamsOf<F>>>, context: { kind: 'method' }): void;
+  <F>(
+    owner: object,
+    name: string | symbol,
+    method: TypedPropertyDescriptor<F> & Checked<L, Leading<ParamsOf<F>>>,
+  ): void;
+}
+
+/** A parameter or property decorator, under either decorator standard. */
+export interface Injector {
+  (owner: object, name: string | symbol | undefined, position?: number): void;
+  (value: unknown, context: { kind: 'field' | 'accessor' }): void;
+}
+
+/** What standard decorators get as their second argument. Legacy ones get a member's name, or nothing. */
+interface Context {
+  kind: string;
+  name: string | symbol;
+  static?: boolean;
+  private?: boolean;
+  metadata?: object;
+  access: { set(object: object, value: unknown): void };
+}
+
+type Where = Context | string | symbol | undefined;
+
+function ownerOf(target: unknown, where: Where): Declaration {
+  if (!isObject(where))
+    return declare(typeof target === 'function' ? (target.prototype as object) : (target as object));
+  if (where.metadata) return declare(where.metadata);
+  throw new ContainerError(
+    'NO_METADATA',
+    `The compiler gave the decorator on ${String(where.name)} no metadata object.\n` +
+      '  Use TypeScript 5.2 or later, or Babel decorators of version 2023-11.',
+  );
+}
+
+/** The declaration of the class or method that a decorator is on. */
+function subjectOf(target: unknown, where: Where): Declaration {
+  if (isObject(where) ? where.kind === 'class' : where === undefined) return declare(target as Class);
+  const isStatic = isObject(where) ? where.static : typeof target === 'function';
+  const name = isObject(where) ? where.name : where!;
+  if (isStatic)
+    return declare(isObject(where) ? (target as Callable) : (Reflect.get(target as Class, name) as Callable));
+  const methods = (ownerOf(target, where).methods ??= new Map<string | symbol, Declaration>());
+  if (!methods.has(name)) methods.set(name, {});
+  return methods.get(name)!;
+}
+
+function marker(caller: string, list: List | undefined, more?: Declaration): Marker {
+  check(
+    list === undefined || Array.isArray(list),
+    `@${caller}`,
+    'its parentheses, with a list or nothing in them',
+    list,
+  );
+  return (target: unknown, where?: unknown, member?: unknown) => {
+    const legacy = where === undefined ? 'class' : isObject(member) && 'value' in member ? 'method' : 'other';
+    const kind = isObject(where) ? (where as Context).kind : legacy;
+    const fits = isObject(target) && (kind === 'class' || (kind === 'method' && !more));
+    check(fits, `@${caller}`, more ? 'a class' : 'a class or a method', isObject(where) ? kind : (where ?? target));
+    Object.assign(subjectOf(target, where as Where), more, list && { list });
+  };
+}
+
+/**
+ * Marks a class or a method for injection. With no list, the compiler's emitted types say what it needs.
+ *
+ * @example
+ * \@injectable([Db, optional(Log)])
+ * class Users { constructor(db: Db, log?: Log) {} }
+ */
+export function injectable<const L extends List | undefined = undefined>(list?: L): Marker<L> {
+  return marker('injectable', list) as Marker<L>;
+}
+
+function living<L extends List | undefined>(lifetime: Lifetime, list?: L): ClassMarker<L> {
+  return marker(lifetime, list, { lifetime }) as ClassMarker<L>;
+}
+
+/** Like {@link injectable}, and the root container builds the class once. An explicit binding's lifetime wins. */
+export function singleton<const L extends List | undefined = undefined>(list?: L): ClassMarker<L> {
+  return living('singleton', list);
+}
+
+/** Like {@link injectable}, and each scope builds the class once. An explicit binding's lifetime wins. */
+export function scoped<const L extends List | undefined = undefined>(list?: L): ClassMarker<L> {
+  return living('scoped', list);
+}
+
+/**
+ * Marks an abstract class, which is never constructed. It may name an implementation for each environment.
+ *
+ * @example
+ * \@contract({ default: () => SmtpMailer, testing: () => FakeMailer })
+ * abstract class Mailer {}
+ */
+export function contract(implementations: Readonly<Record<string, () => Key>> = {}): ClassMarker {
+  const valid = typeof implementations === 'object' && implementations !== null;
+  check(valid, '@contract', 'its parentheses, with an object of thunks or nothing in them', implementations);
+  for (const thunk of Object.values(implementations)) checkFunction('@contract', thunk);
+  return marker('contract', undefined, { contract: { ...implementations } });
+}
+
+/** Names the dependency of a parameter or a property. */
+export function inject(dependency: Dependency): Injector {
+  // `undefined` is what an import cycle leaves. It is reported when the class is built, with the path.
+  check(dependency === undefined || isDependency(dependency), '@inject', 'a key or a dependency', dependency);
+  return (target: unknown, at: unknown, position?: unknown) => {
+    const where = at as Where;
+    if (typeof position === 'number') {
+      (subjectOf(target, where).injected ??= new Map()).set(position, dependency);
+      return;
+    }
+    const standard = isObject(where);
+    const name = standard ? where.name : where!;
+    const fits = standard ? !where.static && !!where.access?.set : typeof target === 'object' && name !== undefined;
+    check(fits, '@inject', 'a parameter or an instance property', name);
+    const set = standard
+      ? where.access.set
+      : (object: object, value: unknown) => void Object.assign(object, { [name]: value });
+    (ownerOf(target, where).properties ??= new Map()).set(standard && where.private ? where : name, {
+      name,
+      dependency,
+      set,
+    });
+  };
+}
+
+declare const INJECTED: unique symbol;
+
+/** A function that has a list. Made by {@link injecting}. */
+export interface Injected<Result> {
+  (...args: never): Result;
+  readonly [INJECTED]: true;
+}
+
+type Received<L extends List> = { -readonly [I in keyof L]: Resolved<L[I]> };
+
+/**
+ * Gives a plain function a list. The result serves as a factory or as the target of `call`.
+ *
+ * @example
+ * container.singleton(Pool, injecting([Config], (config) => connect(config.get('db'))));
+ */
+export function injecting<const L extends List, Result>(
+  list: L,
+  fn: (...args: [...Received<L>, ...never[]]) => Result,
+): Injected<Result> & ((...args: Received<L>) => Result) {
+  check(Array.isArray(list), 'injecting', 'a list', list);
+  checkFunction('injecting', fn);
+  // A wrapper, so that one function can be given two lists.
+  const injected = (...args: unknown[]): Result => Reflect.apply(fn, undefined, args) as Result;
+  Object.assign(declare(injected), { list, wraps: fn });
+  return injected as never;
+}

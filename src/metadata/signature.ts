@@ -1,0 +1,119 @@
+import type { Callable, Class } from '../keys.js';
+import { type Declaration, type Property, declarationOf, hasClassSyntax } from './declarations.js';
+import { membersOf, parentOf, staticList } from './declarations.js';
+import { type Parameter, readParameters } from './parameters.js';
+import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
+
+/** What one constructor, method or function asks for, however that was declared. */
+export class Signature {
+  /** How many parameters there are to fill, short of any that only a name or a position would reach. */
+  readonly length: number;
+
+  constructor(
+    /** The class or function whose source spells the parameters out. */
+    readonly author: Class | Callable | undefined,
+    /** Whether a decorator or a list is on it. */
+    readonly isDeclared: boolean,
+    readonly list?: readonly unknown[],
+    readonly injected?: ReadonlyMap<number, unknown>,
+    readonly emitted?: readonly unknown[],
+  ) {
+    const lastInjected = injected ? Math.max(...injected.keys()) : -1;
+    // With no list or types to count, only the source shows a required parameter that follows a default.
+    const isUncounted = author && !list && !emitted && /^(?!class\b)|constructor\s*\((?!\))/.test(sourceOf(author));
+    const counted = isUncounted ? this.parameters.length : Math.max(list?.length ?? 0, emitted?.length ?? 0);
+    this.length = Math.max(this.required, counted, lastInjected + 1);
+  }
+
+  /** The parameters before this position have no default and are not a rest, which is known without reading source. */
+  get required(): number {
+    return this.author?.length ?? 0;
+  }
+
+  get parameters(): readonly Parameter[] {
+    return this.author ? parametersOf(this.author) : [];
+  }
+}
+
+export function parametersOf(fn: object): readonly Parameter[] {
+  const reading = readParameters(fn);
+  return typeof reading === 'object' ? reading : [];
+}
+
+/** Whether a class passes its arguments on to its parent, having no parameters of its own. */
+function forwards(type: Class): boolean {
+  if (type.length > 0) return false;
+  const reading = readParameters(type);
+  return typeof reading !== 'object' || reading[0]?.isRest === true;
+}
+
+/** The nearest class, from this one up, whose constructor has parameters of its own. */
+function authorOf(type: Class): Class {
+  const parent = type.length === 0 ? parentOf(type) : undefined;
+  if (parent === undefined || !forwards(type)) return type;
+  const author = authorOf(parent);
+  if (declarationOf(author)?.list ?? staticList(author)) return author;
+  if (!declarationOf(author) && (!hasClassSyntax(author) || isBuiltIn(author))) return type;
+  // A rest parameter is the class's own when there is nobody to hand it to.
+  const isOwnRest = typeof readParameters(type) === 'object' && author.length + parametersOf(author).length === 0;
+  return isOwnRest ? type : author;
+}
+
+export function constructorSignature(type: Class): Signature {
+  const author = authorOf(type);
+  for (let level = type; ; level = parentOf(level)!) {
+    const declaration = declarationOf(level);
+    const list = declaration?.list ?? staticList(level);
+    // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
+    if (list)
+      return new Signature(list.length > 0 || level === author ? author : undefined, true, list, declaration?.injected);
+    if (level === author || declaration?.injected) {
+      return new Signature(level, declaration !== undefined, undefined, declaration?.injected, emittedTypes(level));
+    }
+  }
+}
+
+export function functionSignature(
+  fn: Callable,
+  declaration = declarationOf(fn),
+  emitted?: readonly unknown[],
+): Signature {
+  return new Signature(declaration?.wraps ?? fn, !!declaration, declaration?.list, declaration?.injected, emitted);
+}
+
+export function methodSignature(object: object, name: string | symbol, method: Callable): Signature {
+  let owner: object | null = object;
+  while (owner !== null && !Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) as object | null;
+  const type = owner?.constructor as Class | undefined;
+  const onPrototype: Declaration | undefined =
+    type?.prototype === owner ? membersOf(type)?.methods?.get(name) : undefined;
+  return functionSignature(method, onPrototype, owner ? emittedTypes(owner, name) : undefined);
+}
+
+const NONE: readonly Property[] = [];
+
+/** The injected properties of a class, its parents' first. */
+export function propertiesOf(type: Class): readonly Property[] {
+  let all: Map<unknown, Property> | undefined;
+  for (let level: Class | undefined = type; level; level = parentOf(level)) {
+    const own = membersOf(level)?.properties;
+    if (own) all = new Map([...own, ...(all ?? [])]);
+  }
+  return all ? [...all.values()] : NONE;
+}
+
+/** Every method that instances of a class have, with the prototype that defines it. */
+export function methodsOf(type: Class): [prototype: object, name: string | symbol, method: Callable][] {
+  const parent = parentOf(type);
+  const prototype = type.prototype as object;
+  const own = Reflect.ownKeys(prototype).flatMap((name): ReturnType<typeof methodsOf> => {
+    const method: unknown = Object.getOwnPropertyDescriptor(prototype, name)!.value;
+    return typeof method === 'function' && name !== 'constructor' ? [[prototype, name, method as Callable]] : [];
+  });
+  return parent ? [...own, ...methodsOf(parent)] : own;
+}
+
+/** Whether any method of a class has a parameter of this name. */
+export function methodsTake(type: Class, name: string): boolean {
+  return methodsOf(type).some(([, , method]) => parametersOf(method).some((parameter) => parameter.name === name));
+}

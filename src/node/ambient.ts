@@ -1,0 +1,41 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Container } from '../container/container.js';
+import { checkContainer } from '../container/current.js';
+import { checkFunction } from '../errors.js';
+import { context } from '../resolution/context.js';
+
+/** Runs `fn`, and all that follows from it, with `scope` as the ambient scope. */
+export function withAmbient<Result>(scope: Container, fn: () => Result): Result {
+  // Made on first use, since it costs every promise in the process something.
+  return (context.scopes ??= new AsyncLocalStorage<Container>()).run(scope, fn);
+}
+
+/** Reports a failure to dispose that no caller can be told of. */
+export function reportDisposal(error: unknown): void {
+  console.error('Keelson could not dispose a scope:', error);
+}
+
+/**
+ * Opens a scope, makes it the ambient one for all that `fn` does, and disposes it when `fn` has settled.
+ *
+ * @example
+ * await runInScope(container, (scope) => scope.make(Job).run());
+ */
+export async function runInScope<Result>(
+  container: Container,
+  fn: (scope: Container) => Result,
+): Promise<Awaited<Result>> {
+  checkContainer('runInScope', container);
+  checkFunction('runInScope', fn);
+  const scope = container.createScope();
+  let result: Awaited<Result>;
+  try {
+    result = await withAmbient(scope, () => fn(scope));
+  } catch (error) {
+    // The caller's own error matters most, and passes through unchanged.
+    await scope.dispose().catch(reportDisposal);
+    throw error;
+  }
+  await scope.dispose();
+  return result;
+}

@@ -1,0 +1,3 @@
+export { runInScope } from './ambient.js';
+export { type DiscoveryOptions, discoverProviders } from './discovery.js';
+export { terminateOnSignals } from './signals.js';

@@ -1,0 +1,70 @@
+import type { Key } from '../keys.js';
+import type { Lifetime } from '../metadata/declarations.js';
+import type { Hook, Registry } from './registry.js';
+
+/** Where the value of a binding comes from, and so what its `target` is. */
+export type Source =
+  | 'class' //    the class to construct
+  | 'forward' //  another key or dependency, resolved through its own binding
+  | 'factory' //  a function
+  | 'instance' // the value itself
+  | 'value' //    the value that a contextual rule gives, which extenders still apply to
+  | 'alias' //    the key that this one is another name for
+  | 'supplied' // nothing: `supplied()` declared that each scope holds the value
+  | 'given'; //   nothing: a scope holds the value, in place of whatever its parents bound
+
+/** One registration. Built values are filed under their binding, so binding a key again starts afresh. */
+export class Binding {
+  /** Whether it has ever produced a value. */
+  resolved = false;
+  /** The registry that it is in, whose container owns a singleton. */
+  home: Registry | undefined = undefined;
+  /** The binding that this instance hides until it is forgotten. */
+  hidden: Binding | undefined = undefined;
+  /** Extenders that arrived when the value already existed. */
+  late: Hook[] | undefined = undefined;
+  #layers: WeakMap<Hook, Binding> | undefined;
+
+  constructor(
+    readonly key: Key,
+    readonly source: Source,
+    readonly lifetime: Lifetime,
+    readonly target?: unknown,
+  ) {}
+
+  /** Whether the caller made the value, and not the container. */
+  get isProvided(): boolean {
+    return this.source === 'instance' || this.source === 'supplied' || this.source === 'given';
+  }
+
+  /** How many scopes deep the container that bound it is. */
+  get depth(): number {
+    return this.home?.depth ?? 0;
+  }
+
+  /**
+   * The extenders that wrap the finished value, and are no part of building it: those that came after the value, and
+   * those of scopes below the one that bound it.
+   */
+  layersAmong(extenders: readonly Hook[]): readonly Hook[] {
+    if (extenders.length === 0) return this.late ?? extenders;
+    const outside = extenders.filter((hook) => this.source === 'supplied' || hook.depth > this.depth);
+    return [...new Set([...(this.late ?? []), ...outside])];
+  }
+
+  /** What to file the result under when an extender wraps this binding's finished value. */
+  layer(extender: Hook): Binding {
+    const layers = (this.#layers ??= new WeakMap());
+    if (!layers.has(extender)) layers.set(extender, new Binding(this.key, 'forward', this.lifetime));
+    return layers.get(extender)!;
+  }
+
+  /** The same registration with nothing built. */
+  copy(home: Registry, target = this.target): Binding {
+    const copy = new Binding(this.key, this.source, this.lifetime, target);
+    copy.home = home;
+    copy.hidden = this.hidden?.copy(home);
+    if (this.isProvided) copy.late = this.late?.slice();
+    return copy;
+  }
+}

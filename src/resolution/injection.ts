@@ -1,0 +1,65 @@
+import { type Callable, type Class, nameOf } from '../keys.js';
+import type { Overrides } from '../metadata/dependencies.js';
+import { constructorSignature, functionSignature, methodsTake, propertiesOf } from '../metadata/signature.js';
+import { type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
+import { planDependency, planRule } from './dependencies.js';
+import { badParameter, noProperty } from './faults.js';
+import { Node, calling, plain } from './node.js';
+import type { Trail } from './planner.js';
+
+export function planConstructor(node: Node, type: Class, trail: Trail, parameters: Overrides | undefined): void {
+  const consumer = { subject: type, signature: constructorSignature(type) };
+  const properties = propertiesOf(type);
+  const rules = trail.planner.registry.all('rules', type);
+  for (const { need } of rules) {
+    const asked = typeof need === 'number' ? need : nameIn(need);
+    if (asked === undefined || positionOf(consumer.signature, asked) >= 0) continue;
+    if (properties.some(({ name }) => name === asked) || (typeof asked === 'string' && methodsTake(type, asked)))
+      continue;
+    trail.planner.fail(
+      badParameter(nameOf(type), consumer.signature, asked, ', but a contextual rule names one'),
+      trail,
+    );
+  }
+  const args = planArguments(consumer, trail, parameters);
+  const count = args.inputs.length;
+  node.inputs = args.inputs;
+  node.fresh = true;
+  if (node.identity) node.identity = type;
+  if (properties.length === 0 && !args.spreads) return void (node.type = type);
+
+  for (const { name, dependency } of properties) {
+    const site = { consumer: type, position: name };
+    const rule = rules.findLast(({ need }) => nameIn(need) === name);
+    let input: Node;
+    if (rule) input = planRule(trail.planner, rule, keyIn(dependency), trail);
+    else if (dependency === undefined) input = trail.planner.fail(noProperty(type, name), trail);
+    else input = planDependency(trail.planner, dependency, trail, site);
+    args.inputs.push(trail.planner.link(input, { reason: 'declared', site }));
+  }
+  node.create = plain((values: unknown[]) => {
+    const object = Reflect.construct(type, spread(values.slice(0, count), args)) as object;
+    // As with a parameter, `undefined` leaves the default in place.
+    properties.forEach(({ set }, at) => values[count + at] !== undefined && set(object, values[count + at]));
+    return object;
+  });
+}
+
+/** Plans a factory that `injecting` gave a list. */
+export function planInjected(node: Node, fn: Callable, trail: Trail, parameters: Overrides | undefined): void {
+  const signature = functionSignature(fn);
+  const args = planArguments({ subject: fn, signature }, trail, parameters);
+  for (const input of args.inputs) input.exposed = true;
+  node.inputs = args.inputs;
+  node.create = calling(signature.author!, (values: unknown[]) => fn(...(spread(values, args) as never)));
+}
+
+/** A plan whose value is the array of arguments for a call. */
+export function planCall(consumer: Consumer, trail: Trail, parameters: Overrides | undefined): Node {
+  const args = planArguments(consumer, trail, parameters);
+  return new Node(
+    trail.key,
+    args.inputs,
+    plain((values: unknown[]) => spread(values, args)),
+  ).seal();
+}

@@ -1,0 +1,100 @@
+import { isObject } from '../keys.js';
+import type { Build } from './sharing.js';
+
+/** One value that a container holds. */
+export class Entry {
+  /** Set while the value is being built. */
+  build: Build | undefined = undefined;
+  newer: Entry | undefined = undefined;
+
+  constructor(
+    /** The binding that built the value, or the key that it was supplied for. */
+    public id: unknown,
+    public value: unknown,
+    /** Whether this container is the one to dispose it. */
+    public owned: boolean,
+    public older: Entry | undefined,
+  ) {}
+}
+
+/** Up to this many entries, walking the list is quicker than making a Map. */
+const FEW = 16;
+
+/** Objects that already have an owner, or that are the caller's. Scopes are searched instead, which costs them less. */
+const claimed = new WeakSet<object>();
+
+export function claim(value: unknown): void {
+  if (isObject(value)) claimed.add(value);
+}
+
+/** The values that one container holds, in the order in which they were completed. */
+export class Instances {
+  newest: Entry | undefined = undefined;
+  private count = 0;
+  private index: Map<unknown, Entry> | undefined = undefined;
+
+  constructor(readonly parent: Instances | undefined) {}
+
+  find(id: unknown): Entry | undefined {
+    if (this.index !== undefined) return this.index.get(id);
+    let entry = this.newest;
+    while (entry !== undefined && entry.id !== id) entry = entry.older;
+    return entry;
+  }
+
+  add(id: unknown, value: unknown, owned: boolean): Entry {
+    const entry = new Entry(id, value, owned, this.newest);
+    if (this.newest !== undefined) this.newest.newer = entry;
+    this.newest = entry;
+    if (this.index !== undefined) this.index.set(id, entry);
+    else if (++this.count > FEW) this.index = new Map(this.entries().map((each) => [each.id, each]));
+    return entry;
+  }
+
+  /** Makes an entry the newest. */
+  complete(entry: Entry): void {
+    this.unlink(entry);
+    entry.older = this.newest;
+    if (this.newest !== undefined) this.newest.newer = entry;
+    this.newest = entry;
+  }
+
+  /** Stops serving an entry. With a new id it stays in line for disposal. */
+  remove(entry: Entry, newId?: unknown): void {
+    this.index?.delete(entry.id);
+    entry.id = newId;
+    if (newId === undefined) this.unlink(entry);
+  }
+
+  /** Whether a value that this container did not construct itself is now its own: no other has had it first. */
+  adopts(value: unknown): boolean {
+    if (!isObject(value)) return true;
+    if (claimed.has(value)) return false;
+    claimed.add(value);
+    return !this.scopeHolds(value);
+  }
+
+  /** Newest first. */
+  entries(): Entry[] {
+    const entries: Entry[] = [];
+    for (let entry = this.newest; entry !== undefined; entry = entry.older) entries.push(entry);
+    return entries;
+  }
+
+  clear(): void {
+    this.newest = this.index = undefined;
+  }
+
+  private scopeHolds(value: unknown): boolean {
+    if (this.parent === undefined) return false;
+    for (let entry = this.newest; entry !== undefined; entry = entry.older) if (entry.value === value) return true;
+    return this.parent.scopeHolds(value);
+  }
+
+  private unlink(entry: Entry): void {
+    if (entry.older !== undefined) entry.older.newer = entry.newer;
+    if (entry.newer !== undefined) entry.newer.older = entry.older;
+    else if (this.newest === entry) this.newest = entry.older;
+    entry.older = entry.newer = undefined;
+  }
+}

@@ -1,0 +1,129 @@
+import type { Container } from '../container/container.js';
+import type { Class, Key } from '../keys.js';
+import type { Lifetime } from '../metadata/declarations.js';
+import type { Binding } from '../registry/binding.js';
+import type { Scope } from './scope.js';
+
+/** One piece of work in a node: making the value, extending it, or a hook. */
+export interface Step {
+  /** `'plain'` gives a value. `'open'` may give a promise, which is awaited. `'async'` is known to give one. */
+  readonly timing: 'plain' | 'open' | 'async';
+  /** Whether the value goes on unchanged, whatever the step returns. */
+  readonly observes: boolean;
+  readonly run: (input: never, container: Container, scope: Scope) => unknown;
+}
+
+export function plain(run: Step['run']): Step {
+  return { timing: 'plain', observes: false, run };
+}
+
+/** A step that calls a user's function. */
+export function calling(fn: object, run: Step['run'], observes = false): Step {
+  const isAsync = (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction';
+  return { timing: isAsync ? 'async' : 'open', observes, run };
+}
+
+export const NONE: readonly never[] = [];
+
+export const MAX_DEPTH = 500;
+
+/**
+ * How to get one value: fire `before`, get the `inputs`, construct `type` or run `create` on them, then pass the result
+ * through `after`. With neither `type` nor `create`, the result is the first input.
+ *
+ * A node holds nothing of any one scope, so scopes share it.
+ */
+export class Node {
+  /** The value is settled for as long as this plan lasts: a constant, or a singleton that has been built. */
+  ready = false;
+  value: unknown = undefined;
+  lifetime: Lifetime = 'transient';
+  /** The container that keeps a singleton. */
+  owner: Scope | undefined = undefined;
+  binding: Binding | undefined = undefined;
+  /** What must not be entered twice at once. A node with parameters has none, since it may recurse. */
+  identity: object | undefined = undefined;
+
+  before: readonly Step[] = NONE;
+  type: Class | undefined = undefined;
+  after: readonly Step[] = NONE;
+
+  /** Nothing at or below this node can return a promise. */
+  sync = true;
+  /** The value is always one that this node has just constructed. */
+  fresh = false;
+  /** A factory is handed the value, and may give it back as its own. */
+  exposed = false;
+  /** The most keys on any path down from here. */
+  height = 0;
+  /** The next node on the way to something scoped: an input, or this one. */
+  needsScope: Node | undefined = undefined;
+
+  runs = 0;
+  compiled: ((scope: Scope) => unknown) | undefined = undefined;
+
+  constructor(
+    /** Its name in a path. */
+    readonly key: Key | undefined,
+    public inputs: readonly Node[] = NONE,
+    public create?: Step,
+  ) {}
+
+  /** Works out what follows from the inputs and steps. Called once they are all in place. */
+  seal(): this {
+    let below = 0;
+    for (const input of this.inputs) {
+      if (!input.ready) below = Math.max(below, input.height);
+      if (input.needsScope) this.needsScope ??= input;
+    }
+    this.height = below + (this.key === undefined ? 0 : 1);
+    if (this.lifetime === 'scoped') this.needsScope = this;
+    this.review();
+    return this;
+  }
+
+  /** A node becomes synchronous once the singletons that it waited for are built. */
+  review(): void {
+    const steps = this.before.length + this.after.length;
+    this.sync = steps === 0 && (this.create?.timing ?? 'plain') === 'plain' && this.inputs.every(isSync);
+  }
+
+  settle(value: unknown): this {
+    this.ready = this.sync = true;
+    this.value = value;
+    return this;
+  }
+}
+
+function isSync(node: Node): boolean {
+  return node.sync;
+}
+
+export function constant(value: unknown, key?: Key): Node {
+  return new Node(key).settle(value);
+}
+
+/** The nodes from `from` down to `to`, both included; none if `to` is not below it. */
+export function trace(from: Node, to: Node | undefined, seen = new Set<Node>()): Node[] {
+  if (from === to) return [from];
+  if (seen.has(from)) return [];
+  seen.add(from);
+  for (const input of from.inputs) {
+    const rest = trace(input, to, seen);
+    if (rest.length > 0) return [from, ...rest];
+  }
+  return [];
+}
+
+/** The nodes from this one down along `next`, for as long as it leads somewhere new. */
+export function follow(node: Node, next: (node: Node) => Node | undefined): Node[] {
+  const nodes = [node];
+  for (let below = next(node); below && below !== nodes.at(-1); below = next(below)) nodes.push(below);
+  return nodes;
+}
+
+/** The keys along a path. A node that only wraps another of the same key adds nothing to it. */
+export function keysOf(nodes: readonly Node[]): Key[] {
+  const wraps = (outer: Node | undefined, node: Node): boolean => outer?.key === node.key && outer?.inputs[0] === node;
+  return nodes.flatMap((node, at) => (node.key === undefined || wraps(nodes[at - 1], node) ? [] : [node.key]));
+}

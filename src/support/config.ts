@@ -1,0 +1,56 @@
+import { valueAt } from '../container/extension.js';
+import { check, checkString } from '../errors.js';
+
+type Items = Readonly<Record<string, unknown>>;
+
+/** A copy of `source` with a value at a path. Only the objects along the path are copied. */
+function withValueAt(source: unknown, [name, ...rest]: readonly string[], value: unknown): unknown {
+  if (name === undefined) return value;
+  const copy = Array.isArray(source) ? [...(source as unknown[])] : typeof source === 'object' ? { ...source } : {};
+  const inner = withValueAt(valueAt(source, name), rest, value);
+  if (Array.isArray(copy) && name === 'length') return Object.assign(copy, { length: inner });
+  // Defined, not assigned: assigning to `__proto__` would change the prototype.
+  return Object.defineProperty(copy, name, { value: inner, writable: true, enumerable: true, configurable: true });
+}
+
+/**
+ * Settings under dotted paths. A path follows own properties only, so it is safe to take one from a user.
+ *
+ * @example
+ * new Config({ mail: { port: 25 } }).get('mail.port', 587);
+ */
+export class Config {
+  #items: Items;
+
+  constructor(items: object = {}) {
+    check(typeof items === 'object' && items !== null, 'new Config', 'an object', items);
+    this.#items = items as Items;
+  }
+
+  /** The value at a path, or the fallback if there is none. */
+  get<T = unknown>(path: string): NoInfer<T> | undefined;
+  get<T>(path: string, fallback: T): T;
+  get(path: string, fallback?: unknown): unknown {
+    checkString('get', path);
+    const value = valueAt(this.#items, path);
+    return value === undefined ? fallback : value;
+  }
+
+  /** Whether there is a value at a path. `null` is one; `undefined` is not. */
+  has(path: string): boolean {
+    checkString('has', path);
+    return valueAt(this.#items, path) !== undefined;
+  }
+
+  /** Sets the value at a path. The object that the config was made from is left as it was. */
+  set(path: string, value: unknown): this {
+    checkString('set', path);
+    this.#items = withValueAt(this.#items, path.split('.'), value) as Items;
+    return this;
+  }
+
+  /** Every setting. */
+  all(): Readonly<Record<string, unknown>> {
+    return this.#items;
+  }
+}

@@ -1,0 +1,174 @@
+import { Container } from '../container/container.js';
+import { checkContainer, currentContainer } from '../container/current.js';
+import { isPromise, withValue } from '../container/extension.js';
+import { check, errorOf } from '../errors.js';
+import { type Callable, type Class, type Key, type Token, isKey, isObject, kindOf } from '../keys.js';
+import { isClass } from '../metadata/declarations.js';
+import { noMethod } from '../resolution/faults.js';
+
+/** A class of events, or a name in which `*` stands for any text. */
+export type EventType = Class | string;
+
+/** A function, a class or token whose `handle` method is called, or a key and the name of its method. */
+export type Listener<F extends Callable = Callable> =
+  F | Class<{ handle: F }> | Token<{ handle: F }> | readonly [Key | object, string | symbol];
+
+/** Adds several listeners at once. */
+export interface Subscriber {
+  subscribe(events: Dispatcher): unknown;
+}
+
+interface Registration {
+  readonly type: EventType;
+  readonly pattern: RegExp | undefined;
+  readonly listener: unknown;
+  /** It runs before the others are looked up, so it may add to them. It is given the container. */
+  readonly isEarly: boolean;
+}
+
+export function checkEventType(caller: string, type: unknown): void {
+  check(typeof type === 'string' || isClass(type), caller, 'an event class or name', type);
+}
+
+function patternOf(type: EventType): RegExp | undefined {
+  if (typeof type !== 'string' || !type.includes('*')) return undefined;
+  const parts = type.split(/\*+/).map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'));
+  return new RegExp(`^${parts.join('.*')}$`, 's');
+}
+
+function matches({ type, pattern }: Registration, event: object | string): boolean {
+  if (typeof event === 'string') return pattern ? pattern.test(event) : type === event;
+  return typeof type === 'string' ? type === '*' : event instanceof type;
+}
+
+/**
+ * Sends events to listeners, one at a time, in the order in which they were added.
+ *
+ * @example
+ * events.listen(OrderPlaced, SendReceipt);
+ * await events.dispatch(new OrderPlaced(id));
+ */
+export class Dispatcher {
+  readonly #container: Container | undefined;
+  /** Replaced and never changed, so a dispatch under way keeps the list that it began with. */
+  #registrations: readonly Registration[] = [];
+
+  /** Listeners that are keys are resolved from `container.current()`, or with no container from `app()`. */
+  constructor(container?: Container) {
+    if (container !== undefined) checkContainer('new Dispatcher', container);
+    this.#container = container;
+  }
+
+  /** @internal */
+  static get inject(): unknown[] {
+    return [Container];
+  }
+
+  /**
+   * Adds a listener, and returns a function that removes it. A listener gets the event object, or the payload of a
+   * named event. One for a wildcard gets the name first. Returning `false` stops the rest.
+   */
+  listen<E>(type: Class<E> | readonly Class<E>[], listener: Listener<(event: E) => unknown>): () => void;
+  listen(
+    type: EventType | readonly EventType[],
+    listener: Listener<{ hear(...payload: unknown[]): unknown }['hear']>,
+  ): () => void;
+  listen(type: EventType | readonly EventType[], listener: unknown): () => void {
+    const isPair = Array.isArray(listener) && (isObject(listener[0]) || isKey(listener[0])) && isKey(listener[1]);
+    check(
+      isPair || typeof listener === 'function' || kindOf(listener) === 'token',
+      'listen',
+      "a function, a class, a token or [key, 'method']",
+      listener,
+    );
+    return this.#add([type].flat(), listener, false);
+  }
+
+  /** Lets a subscriber add its listeners. A class is resolved now. */
+  subscribe(subscriber: Subscriber | Class<Subscriber>): void {
+    const object = isClass(subscriber) ? this.#current().make(subscriber as Class<Subscriber>) : subscriber;
+    check(
+      isObject(object) && typeof object.subscribe === 'function',
+      'subscribe',
+      'something with a subscribe method',
+      subscriber,
+    );
+    object.subscribe(this);
+  }
+
+  /** Calls the listeners and gives what they returned. It waits only where a listener is async. */
+  dispatch(event: object | string, ...payload: unknown[]): Promise<unknown[]> {
+    return this.#send('dispatch', event, payload) as Promise<unknown[]>;
+  }
+
+  /** Calls the listeners until one returns something other than `null` or `undefined`, and gives that. */
+  until(event: object | string, ...payload: unknown[]): Promise<unknown> {
+    return this.#send('until', event, payload);
+  }
+
+  /** Removes the listeners that were added for exactly this class, name or pattern. */
+  forget(type: EventType): void {
+    checkEventType('forget', type);
+    this.#registrations = this.#registrations.filter((each) => each.isEarly || each.type !== type);
+  }
+
+  /** @internal */
+  prepareFor(types: readonly EventType[], prepare: (container: Container) => unknown): void {
+    this.#add(types, prepare, true);
+  }
+
+  /** @internal */
+  copyFor(container: Container): Dispatcher {
+    const copy = new Dispatcher(container);
+    copy.#registrations = this.#registrations;
+    return copy;
+  }
+
+  #add(types: readonly EventType[], listener: unknown, isEarly: boolean): () => void {
+    for (const type of types) checkEventType('listen', type);
+    const added = types.map((type) => ({ type, pattern: patternOf(type), listener, isEarly }));
+    this.#registrations = [...this.#registrations, ...added];
+    return () => void (this.#registrations = this.#registrations.filter((each) => !added.includes(each)));
+  }
+
+  #current(): Container {
+    return this.#container?.current() ?? currentContainer();
+  }
+
+  async #send(caller: 'dispatch' | 'until', event: object | string, payload: unknown[]): Promise<unknown> {
+    check(
+      typeof event === 'string' || (typeof event === 'object' && event !== null),
+      caller,
+      'an event object or name',
+      event,
+    );
+    for (const each of this.#registrations) {
+      const loading =
+        each.isEarly && matches(each, event) && (each.listener as (container: Container) => unknown)(this.#container!);
+      if (isPromise(loading)) await loading;
+    }
+    const args = typeof event === 'string' ? payload : [event, ...payload];
+    const name = typeof event === 'string' ? event : event.constructor?.name;
+    const results: unknown[] = [];
+    for (const each of this.#registrations) {
+      if (each.isEarly || !matches(each, event)) continue;
+      let result = this.#call(each.listener, each.pattern ? [name, ...args] : args);
+      if (isPromise(result)) result = await result;
+      if (caller === 'until' && result != null) return result;
+      if (result === false) break;
+      results.push(result);
+    }
+    return caller === 'until' ? undefined : results;
+  }
+
+  #call(listener: unknown, args: unknown[]): unknown {
+    if (typeof listener === 'function' && !isClass(listener)) return Reflect.apply(listener, undefined, args);
+    const [holder, name] = Array.isArray(listener) ? (listener as [unknown, string]) : [listener, 'handle'];
+    const callOn = (object: unknown): unknown => {
+      const method = (object as Record<string, unknown> | undefined)?.[name];
+      if (typeof method !== 'function') throw errorOf(noMethod(holder, name));
+      return Reflect.apply(method, object, args);
+    };
+    return isKey(holder) ? withValue(this.#current(), holder, callOn) : callOn(holder);
+  }
+}

@@ -1,0 +1,65 @@
+import type { Container } from '../container/container.js';
+import { checkContainer } from '../container/current.js';
+import { check, checkKey, errorOf } from '../errors.js';
+import { type Key, type Resolved, isObject, nameOf } from '../keys.js';
+import { claim } from '../resolution/instances.js';
+import { type Node, constant } from '../resolution/node.js';
+import type { PlanInterceptor } from '../resolution/planner.js';
+import { scopeOf } from '../resolution/scope.js';
+import { isProbe } from '../support/forwarding.js';
+
+/** A stand-in that is in place until it is restored, or until its `using` block ends. */
+export interface Double extends Disposable {
+  /** Takes this double away, and leaves any others. Doing so twice is harmless. */
+  restore(): void;
+}
+
+/** Puts a double in front of a key. The binding and its value stay untouched behind it. */
+export function install(
+  container: Container,
+  asked: Key,
+  binds: boolean,
+  plan: (key: Key, real: () => Node) => Node,
+): Double {
+  const scope = scopeOf(container);
+  const key = container.getAlias(asked);
+  const interceptor: PlanInterceptor = {
+    binds,
+    plan: ({ route }, next) => (route === 'tag' ? next() : plan(key, next)),
+    copy: () => interceptor,
+  };
+  const restore = (): void => scope.edit().interceptors.remove(key, interceptor);
+  scope.edit().interceptors.add(key, interceptor);
+  return { restore, [Symbol.dispose]: restore };
+}
+
+/**
+ * Makes a key give this value, ahead of its binding, contextual rules and deferred providers.
+ *
+ * @example
+ * using _ = swap(container, Mailer, new FakeMailer());
+ */
+export function swap<const K extends Key>(container: Container, key: K, value: Resolved<K>): Double {
+  checkContainer('swap', container);
+  checkKey('swap', key);
+  claim(value);
+  return install(container, key, true, (own) => constant(value, own));
+}
+
+/** Like {@link swap}, with only some of the members. Reading any other throws. */
+export function mock<const K extends Key>(container: Container, key: K, members: Partial<Resolved<K>>): Double {
+  checkContainer('mock', container);
+  checkKey('mock', key);
+  check(isObject(members), 'mock', 'an object of members', members);
+  const value = new Proxy(members, {
+    get(target, name) {
+      if (name in target || typeof name === 'symbol' || isProbe(name) || name === 'toJSON')
+        return Reflect.get(target, name) as unknown;
+      throw errorOf(
+        ['NOT_BOUND', `The mock of ${nameOf(key)} has no member ${name}.`, 'Add it to the members given to mock().'],
+        [key],
+      );
+    },
+  });
+  return swap(container, key, value as Resolved<K>);
+}

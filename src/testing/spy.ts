@@ -1,0 +1,78 @@
+import type { Container } from '../container/container.js';
+import { checkContainer } from '../container/current.js';
+import { isPromise } from '../container/extension.js';
+import { checkKey } from '../errors.js';
+import { type Key, isObject } from '../keys.js';
+import { claim } from '../resolution/instances.js';
+import { Node, plain } from '../resolution/node.js';
+import { Forwarding, callMethod } from '../support/forwarding.js';
+import { type Double, install } from './doubles.js';
+
+/** One call that a spy saw. */
+export interface Call {
+  /** `undefined` where the service is itself a function. */
+  readonly method: string | symbol | undefined;
+  readonly args: readonly unknown[];
+  /** What it returned, if it did. */
+  result?: unknown;
+  /** What it threw, if it did. */
+  error?: unknown;
+}
+
+/** What {@link spy} returns. */
+export interface Spy extends Double {
+  /** The calls so far, in the order in which they began. */
+  readonly calls: readonly Call[];
+}
+
+/** Records the calls made on a key's value by whoever resolves it from now on. The real value answers them. */
+export function spy(container: Container, key: Key): Spy {
+  checkContainer('spy', container);
+  checkKey('spy', key);
+  const calls: Call[] = [];
+  const watchers = new WeakMap<object, object>();
+  let isRecording = true;
+
+  const record = (method: Call['method'], args: readonly unknown[], run: () => unknown): unknown => {
+    const call: Call = { method, args };
+    if (isRecording) calls.push(call);
+    try {
+      return (call.result = run());
+    } catch (error) {
+      call.error = error;
+      throw error;
+    }
+  };
+
+  const watch = (real: unknown): unknown => {
+    if (!isObject(real) || isPromise(real)) return real;
+    if (!watchers.has(real)) {
+      const watcher =
+        typeof real === 'function'
+          ? new Proxy(real, { apply: (fn, self, args) => record(undefined, args, () => Reflect.apply(fn, self, args)) })
+          : new Proxy(
+              Object.create(Object.getPrototypeOf(real) as object | null) as object,
+              new Forwarding(
+                () => real,
+                (_, name, args) => record(name, args, () => callMethod(real, name, args)),
+              ),
+            );
+      watchers.set(real, watcher).set(watcher, watcher);
+      claim(watcher);
+    }
+    return watchers.get(real);
+  };
+
+  const double = install(container, key, false, (_, real) =>
+    new Node(
+      undefined,
+      [real()],
+      plain(([value]: unknown[]) => watch(value)),
+    ).seal(),
+  );
+  const restore = (): void => {
+    isRecording = false;
+    double.restore();
+  };
+  return { calls, restore, [Symbol.dispose]: restore };
+}

@@ -1,0 +1,48 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { type Options, defineConfig } from 'tsup';
+
+const { version } = JSON.parse(readFileSync('package.json', 'utf8')) as { version: string };
+
+const entry = {
+  index: 'src/index.ts',
+  testing: 'src/testing/index.ts',
+  node: 'src/node/index.ts',
+  express: 'src/http/express.ts',
+  fastify: 'src/http/fastify.ts',
+  hono: 'src/http/hono.ts',
+};
+
+const common: Options = { target: 'es2022', splitting: true, treeshake: true, removeNodeProtocol: false };
+
+/**
+ * On Node, `import` gets a thin module over the CommonJS build, so a process has one Keelson however it is loaded. The
+ * types are shared the same way. Bundlers get the ES build, which they can shake.
+ */
+function writeWrappers(): Promise<void> {
+  const require = createRequire(`${process.cwd()}/`);
+  for (const name of Object.keys(entry)) {
+    const names = Object.keys(require(`./dist/${name}.cjs`) as object).join(', ');
+    writeFileSync(
+      `dist/${name}.node.js`,
+      `import keelson from './${name}.cjs';\nexport const { ${names} } = keelson;\n`,
+    );
+    writeFileSync(`dist/${name}.d.ts`, `export * from './${name}.cjs';\n`);
+  }
+  return Promise.resolve();
+}
+
+// The two builds run side by side, so neither may clean the folder.
+rmSync('dist', { recursive: true, force: true });
+
+export default defineConfig([
+  { ...common, entry, format: 'esm' },
+  {
+    ...common,
+    entry: { ...entry, cli: 'src/cli/main.ts' },
+    format: 'cjs',
+    define: { KEELSON_VERSION: JSON.stringify(version) },
+    dts: { entry, banner: '/// <reference lib="esnext.disposable" />', compilerOptions: { ignoreDeprecations: '6.0' } },
+    onSuccess: writeWrappers,
+  },
+]);
