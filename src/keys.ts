@@ -15,7 +15,7 @@ export interface Typed<T> {
   readonly [TYPE]: T;
 }
 
-/** A key for a value that has no class of its own, such as an interface. Made by {@link token}. */
+/** A key for a value that has no class of its own, such as an interface. Made by `token()`. */
 export interface Token<T = unknown> extends Typed<T> {
   readonly [KIND]: 'token';
   readonly name: string;
@@ -46,17 +46,6 @@ export type Resolved<D> =
         : D extends () => infer Inner
           ? Resolved<Inner>
           : unknown;
-
-/**
- * Makes a typed key. The name is for error messages: two tokens of one name are two keys.
- *
- * @example
- * interface Mailer { send(to: string): void }
- * const Mailer = token<Mailer>('Mailer');
- */
-export function token<T = unknown>(name: string): Token<T> {
-  return Object.freeze({ [KIND]: 'token', name }) as Token<T>;
-}
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);

@@ -1,12 +1,9 @@
 import { Container } from '../container/container.js';
+import { assertOpen, forkWith, replaceGlobal } from '../container/extension.js';
 import { type Loader, onDemand } from '../container/on-demand.js';
-import { optionsOf } from '../container/settings.js';
 import type { ContainerOptions } from '../container/types.js';
-import { check, checkFunction, errorOf } from '../errors.js';
+import { check, checkFunction } from '../errors.js';
 import { type Class, type Key, isKey, nameOf } from '../keys.js';
-import { context } from '../resolution/context.js';
-import { disposed } from '../resolution/faults.js';
-import { scopeOf } from '../resolution/scope.js';
 import { Config } from '../support/config.js';
 import { Dispatcher, checkEventType } from '../support/dispatcher.js';
 import { Lifecycle } from './lifecycle.js';
@@ -36,8 +33,8 @@ export interface Bootstrapper {
 export class Application extends Container {
   readonly #providers: Providers;
   readonly #lifecycle: Lifecycle;
-  #config: Config;
-  #events: Dispatcher;
+  readonly #config: Config;
+  readonly #events: Dispatcher;
 
   constructor(options: ApplicationOptions = {}) {
     super(options);
@@ -57,12 +54,11 @@ export class Application extends Container {
     }
     if (new.target !== Application) this.alias('app', new.target);
 
-    const previous = context.global;
-    context.global = this;
+    const previous = replaceGlobal(this);
     try {
       for (const provider of providers) this.register(provider);
     } catch (error) {
-      context.global = previous;
+      replaceGlobal(previous);
       throw error;
     }
   }
@@ -110,7 +106,7 @@ export class Application extends Container {
 
   /** Boots the providers in order. Calling it again waits for any that were registered since. */
   async boot(): Promise<void> {
-    if (scopeOf(this).state !== 'open') throw errorOf(disposed(false));
+    assertOpen(this);
     await this.#lifecycle.boot();
   }
 
@@ -158,18 +154,17 @@ export class Application extends Container {
 
   /** An independent copy, with its own config and events and nothing built. It does not become the global container. */
   override fork(): Application {
-    const previous = context.global;
-    const fork = new Application(optionsOf(scopeOf(this).settings));
-    context.global = previous;
-    fork.#config = new Config(this.#config.all());
-    fork.#events = this.#events.copyFor(fork);
-    const counterparts = new Map<unknown, unknown>([
-      [this, fork],
-      [this.#config, fork.#config],
-      [this.#events, fork.#events],
-    ]);
-    scopeOf(fork).edit().clear();
-    scopeOf(fork).copyFrom(scopeOf(this), counterparts);
+    const fork = forkWith(
+      this,
+      (options) => new Application({ ...options, config: this.#config.all() }),
+      (copy) =>
+        new Map<unknown, unknown>([
+          [this, copy],
+          [this.#config, copy.#config],
+          [this.#events, copy.#events],
+        ]),
+    );
+    fork.#events.copyFrom(this.#events);
     fork.#providers.copyFrom(this.#providers);
     if (this.isBooted) fork.#lifecycle.phase = 'booted';
     for (const phase of ['booting', 'booted'] as const)

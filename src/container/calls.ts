@@ -3,7 +3,7 @@ import { type Callable, type Class, type Key, isKey, isObject } from '../keys.js
 import { hasClassSyntax } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature, methodSignature } from '../metadata/signature.js';
-import { resolve, resolveAwaiting } from '../resolution/entry.js';
+import { resolve } from '../resolution/entry.js';
 import { noMethod } from '../resolution/faults.js';
 import { planCall } from '../resolution/injection.js';
 import type { Node } from '../resolution/node.js';
@@ -73,7 +73,7 @@ export function call(scope: Scope, target: unknown, passed: unknown, awaiting = 
   const parameters = checkedParameters(caller, passed);
   const get = (plan: (planner: Planner) => Node, next: (value: unknown) => unknown): unknown => {
     scope.assertOpen();
-    return whenReady((awaiting ? resolveAwaiting : resolve)(plan(scope.planner), scope), next);
+    return whenReady(resolve(plan(scope.planner), scope, awaiting ? 'async' : 'refuse'), next);
   };
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>
     get(

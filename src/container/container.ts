@@ -7,7 +7,7 @@ import { planBuild } from '../resolution/bindings.js';
 import { context } from '../resolution/context.js';
 import { currentScope } from '../resolution/dependencies.js';
 import { disposeAll } from '../resolution/disposal.js';
-import { promised, resolve, resolveAwaiting } from '../resolution/entry.js';
+import { resolve, toPromise } from '../resolution/entry.js';
 import type { Node } from '../resolution/node.js';
 import { checkedParameters } from '../resolution/overrides.js';
 import { SCOPE, Scope } from '../resolution/scope.js';
@@ -175,10 +175,12 @@ export class Container {
 
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
   makeAsync<const D extends Dependency>(dependency: D, parameters?: Overrides): Promise<Awaited<Resolved<D>>> {
-    return promised(() => {
+    try {
       this.#scope.assertOpen();
-      return resolveAwaiting(this.#plan('makeAsync', dependency, parameters), this.#scope);
-    }) as Promise<Awaited<Resolved<D>>>;
+      return toPromise(resolve(this.#plan('makeAsync', dependency, parameters), this.#scope, 'async'));
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /** Constructs a class and injects it, whatever it is bound to. Its own extenders and hooks do not run. */
@@ -216,8 +218,8 @@ export class Container {
     target: MethodTarget<H, N>,
     parameters?: Overrides,
   ): Promise<Awaited<ResultOf<H, N>>>;
-  callAsync(target: unknown, parameters?: Overrides): Promise<unknown> {
-    return promised(() => call(this.#scope, target, parameters, true));
+  async callAsync(target: unknown, parameters?: Overrides): Promise<unknown> {
+    return await call(this.#scope, target, parameters, true);
   }
 
   /** A function that does the `call` later. */

@@ -1,23 +1,23 @@
 /** What the layers above need of a container beyond its public methods. None of it is exported from the package. */
-import { errorOf } from '../errors.js';
-import { type Key, nameOf, token } from '../keys.js';
-import { Binding } from '../registry/binding.js';
-import { ambient, context } from '../resolution/context.js';
-import { resolveAwaiting } from '../resolution/entry.js';
+import type { Key } from '../keys.js';
+import { context } from '../resolution/context.js';
+import { resolve } from '../resolution/entry.js';
 import { whenReady } from '../resolution/pending.js';
-import type { Planner } from '../resolution/planner.js';
-import { type Scope, scopeOf } from '../resolution/scope.js';
+import { scopeOf } from '../resolution/scope.js';
 import { call } from './calls.js';
 import type { Container } from './container.js';
+import { optionsOf } from './settings.js';
+import type { ContainerOptions } from './types.js';
 
 export { valueAt } from '../resolution/config.js';
+export { noMethod } from '../resolution/faults.js';
 export { isPromise } from '../resolution/pending.js';
 
 /** Resolves a key and hands it to `use`: at once where nothing is async, and through a promise otherwise. */
 export function withValue(container: Container, key: Key, use: (value: unknown) => unknown): unknown {
   const scope = scopeOf(container);
   scope.assertOpen();
-  return whenReady(resolveAwaiting(scope.planner.plan(key), scope), use);
+  return whenReady(resolve(scope.planner.plan(key), scope, 'async'), use);
 }
 
 /** Like `callAsync`, but gives a promise only if a dependency or the target does. */
@@ -25,59 +25,28 @@ export function callSoon(container: Container, target: unknown): unknown {
   return call(scopeOf(container), target, undefined, true);
 }
 
-interface Held {
-  planner: Planner;
-  readonly revision: readonly unknown[];
-  readonly value: unknown;
+/** Throws `DISPOSED` if the container no longer resolves. */
+export function assertOpen(container: Container): void {
+  scopeOf(container).assertOpen();
 }
 
-/** Everything that has a say in what a key is, short of its dependencies. */
-function revisionOf({ registry }: Scope, key: Key): unknown[] {
-  return registry
-    .chain(key)
-    .flatMap((each) => [
-      registry.binding(each),
-      ...registry.all('interceptors', each),
-      ...registry.hooksOf('extend', each),
-    ]);
+/** Makes a container the global one, and gives the one that was, if any. */
+export function replaceGlobal(container: Container | undefined): Container | undefined {
+  const previous = context.global;
+  context.global = container;
+  return previous;
 }
 
-/**
- * A function that gives a key's value in the current container. A transient is made once for each container, and again
- * when its key is rebound.
- */
-export function steady(key: Key): () => unknown {
-  // Filed as a scoped value, so that it goes when a container forgets those.
-  const slot = new Binding(token('facade'), 'factory', 'scoped');
-  return () => {
-    const container = ambient() ?? context.global;
-    if (container === undefined) {
-      const advice = 'Create an Application, call Container.setInstance(container), or use it inside runInScope().';
-      throw errorOf(['NOT_BOUND', `The facade of ${nameOf(key)} has no container to ask.`, advice], [key]);
-    }
-    const scope = scopeOf(container);
-    scope.assertOpen();
-    const node = scope.planner.plans.get(key) ?? scope.planner.plan(key);
-    if (node.ready) return node.value;
-    return node.lifetime === 'transient' ? hold(scope, key, slot) : container.make(key);
-  };
-}
-
-function hold(scope: Scope, key: Key, slot: Binding): unknown {
-  const { container } = scope;
-  const held = scope.find(slot)?.value as Held | undefined;
-  if (held?.planner === scope.planner) return held.value;
-  const revision = revisionOf(scope, key);
-  if (held?.revision.length === revision.length && held.revision.every((part, at) => part === revision[at])) {
-    held.planner = scope.planner;
-    return held.value;
-  }
-  // Making it may load a deferred provider, so what the key is bound to is read again afterwards.
-  const value = container.make(key);
-  const entry = scope.find(slot);
-  if (entry) scope.remove(entry);
-  if (!scope.planner.plan(key).ready && !scope.registry.chain(key).some((each) => container.isShared(each))) {
-    scope.add(slot, { planner: scope.planner, revision: revisionOf(scope, key), value }, false);
-  }
-  return value;
+/** Makes a fork of a container's own kind. `counterparts` names the instances that the fork has its own version of. */
+export function forkWith<Fork extends Container>(
+  original: Container,
+  create: (options: ContainerOptions) => Fork,
+  counterparts: (fork: Fork) => ReadonlyMap<unknown, unknown>,
+): Fork {
+  const { global } = context;
+  const fork = create(optionsOf(scopeOf(original).settings));
+  context.global = global;
+  scopeOf(fork).edit().clear();
+  scopeOf(fork).copyFrom(scopeOf(original), counterparts(fork));
+  return fork;
 }

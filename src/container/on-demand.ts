@@ -1,8 +1,9 @@
 import type { Fault } from '../errors.js';
-import { type Key, type Token, nameOf, token } from '../keys.js';
+import { type Key, type Token, nameOf } from '../keys.js';
+import { token } from '../metadata/token.js';
 import { tagged } from '../metadata/dependencies.js';
 import { Binding } from '../registry/binding.js';
-import { enter } from '../resolution/entry.js';
+import { resolve } from '../resolution/entry.js';
 import { NONE, Node, type Step, plain } from '../resolution/node.js';
 import { whenReady } from '../resolution/pending.js';
 import type { PlanInterceptor, Request } from '../resolution/planner.js';
@@ -76,12 +77,10 @@ export class Gate implements PlanInterceptor {
 
     // What the key is bound to is known only after the load, so it is planned then.
     const dependency = route === 'tag' ? tagged(key as Token) : key;
-    const replan = plain((_, __, scope) =>
-      enter(scope.planner.plan(dependency, parameters), scope, stack.waits, stack.awaiting),
-    );
+    const replan = plain((_, __, scope) => resolve(scope.planner.plan(dependency, parameters), scope, stack.top!.mode));
     const isKnown = this.#isRegistered && !this.#brokenPromise();
     const node = isKnown ? new Node(undefined, [next()]) : new Node(undefined, NONE, replan);
-    node.before = [{ ...plain((_, __, scope) => run(this.#load, scope)), observes: true }];
+    node.before = [{ ...plain((_, __, scope) => run(this.#load, scope, stack.top!)), observes: true }];
     return planner.link(node.seal(), { reason: 'deferred', request, name: this.loader.name, failure: this.#failure });
   }
 
@@ -147,6 +146,6 @@ export function onDemand(container: Container, loader: Loader): (container: Cont
   const trigger = tagged(handle);
   return (target) => {
     const scope = scopeOf(target);
-    return whenReady(enter(scope.planner.plan(trigger), scope, true, false), () => undefined);
+    return whenReady(resolve(scope.planner.plan(trigger), scope, 'wait'), () => undefined);
   };
 }

@@ -4,7 +4,7 @@ import { type Lifetime, isClass } from '../metadata/declarations.js';
 import { isDependency } from '../metadata/dependencies.js';
 import { Binding } from '../registry/binding.js';
 import { type Hook, aliasLoop } from '../registry/registry.js';
-import { enter } from '../resolution/entry.js';
+import { resolve } from '../resolution/entry.js';
 import { claim } from '../resolution/instances.js';
 import { Pending } from '../resolution/pending.js';
 import type { Scope } from '../resolution/scope.js';
@@ -24,7 +24,7 @@ export function bind(scope: Scope, caller: string, lifetime: Lifetime, key: Key,
     }
     source = typeof target === 'function' && !isClass(target) ? 'factory' : 'forward';
   }
-  if (!caller.endsWith('If') || !scope.registry.isBound(key))
+  if (!caller.endsWith('If') || !scope.registry.isBound(key, true))
     replace(scope, new Binding(key, source, lifetime, target));
 }
 
@@ -44,7 +44,7 @@ export function alias(scope: Scope, key: Key, name: Key): void {
 export function instance(scope: Scope, key: Key, value: unknown): void {
   checkKey('instance', key);
   const { registry } = scope;
-  const previous = bindingOf(scope, key);
+  const previous = registry.binding(key) ?? scope.settings.implied.get(key as Class);
   if (scope.parent === undefined) {
     const binding = new Binding(key, 'instance', 'singleton', value);
     binding.resolved = true;
@@ -117,7 +117,7 @@ export function extend(scope: Scope, asked: Key, extender: unknown): void {
     if (isOwn) binding.late = [...(late ?? []), hook];
     try {
       scope.assertOpen();
-      enter(scope.planner.plan(key), scope, true, false);
+      resolve(scope.planner.plan(key), scope, 'wait');
     } catch (error) {
       const registry = scope.edit();
       registry.hooks = registry.hooks.filter((other) => other !== hook);
@@ -152,6 +152,6 @@ export function peek(scope: Scope, key: Key): Pending | [unknown] | undefined {
   scope.assertOpen();
   const node = scope.planner.plan(key);
   if (node.needsScope && !scope.parent) return undefined;
-  const result = enter(node, scope, true, false);
+  const result = resolve(node, scope, 'wait');
   return result instanceof Pending ? result : [result];
 }

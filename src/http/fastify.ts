@@ -2,7 +2,8 @@ import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastif
 import type { Container } from '../container/container.js';
 import { callSoon } from '../container/extension.js';
 import type { MethodTarget } from '../container/types.js';
-import { type Callable, type Key, type Token, token } from '../keys.js';
+import { type Callable, type Key, type Token } from '../keys.js';
+import { token } from '../metadata/token.js';
 import { withAmbient } from '../node/ambient.js';
 import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
 

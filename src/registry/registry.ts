@@ -24,6 +24,8 @@ export interface Rule {
 export interface Interceptor {
   /** Whether it makes the key count as bound. */
   readonly binds: boolean;
+  /** It only stands in for a while, so `bindIf` and its kin look past it. */
+  readonly isTemporary?: boolean;
   /** Its counterpart in a fork. */
   copy(container: Container): Interceptor;
 }
@@ -91,8 +93,11 @@ export class Registry {
     return keys;
   }
 
-  isBound(key: Key): boolean {
-    return this.binding(key) !== undefined || this.all('interceptors', key).some(({ binds }) => binds);
+  isBound(key: Key, forGood = false): boolean {
+    return (
+      this.binding(key) !== undefined ||
+      this.all('interceptors', key).some(({ binds, isTemporary }) => binds && !(forGood && isTemporary))
+    );
   }
 
   /** The items that this registry and its parents hold for a key, the root's first. */

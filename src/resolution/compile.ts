@@ -1,86 +1,112 @@
 import { NONE, type Node } from './node.js';
-import { apply, complete, perform, run } from './run.js';
+import { Pending } from './pending.js';
+import { complete, createWhenReady, perform, run } from './run.js';
 import type { Scope } from './scope.js';
-import { stack } from './stack.js';
+import type { Frame } from './stack.js';
 
-type Program = (scope: Scope) => unknown;
-
-/** The most nodes written into one function. Those beyond it are run as they were. */
+/** The most nodes written into one program. Those beyond it are run as they were. */
 const BUDGET = 300;
 
 let isForbidden = false;
 let programs = 0;
 
-/**
- * Turns a plan into one function that calls the constructors directly; `undefined` where the runtime forbids that.
- * The source is made of numbers and fixed text alone: everything else goes in as a constant.
- *
- * It serves only an outermost `make`, where nothing waits and no cycle can have begun.
- */
-export function compile(root: Node): Program | undefined {
-  if (isForbidden) return undefined;
-  const constants = new Map<unknown, string>();
-  const getters = new Map<Node, string>();
-  const functions: string[] = [];
-  let size = 0;
+/** A plan as one generated function, which calls the constructors directly and the interpreter for anything else. */
+export class Program {
+  constructor(
+    readonly run: (scope: Scope, frame: Frame) => unknown,
+    private readonly identities: ReadonlySet<unknown>,
+  ) {}
 
-  const ref = (value: unknown): string => {
-    if (!constants.has(value)) constants.set(value, `k${constants.size}`);
-    return constants.get(value)!;
-  };
+  /** The generated code does not look for cycles. Where it could close one, the interpreter runs instead. */
+  mayLoopIn(frame: Frame): boolean {
+    for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
+      if (this.identities.has(inner.from?.identity ?? null)) return true;
+    }
+    return false;
+  }
+}
+
+/** Writes a program's source from numbers and fixed text alone. Everything else goes in as a constant. */
+class Writer {
+  readonly constants = new Map<unknown, string>();
+  readonly identities = new Set<unknown>();
+  readonly getters = new Map<Node, string>();
+  readonly functions: string[] = [];
+  private size = 0;
+
+  /** A function of the scope `s` and the frame `f`. */
+  function(lines: string[], result: string): string {
+    return `(s,f)=>{${lines.join(';')};return ${result}}`;
+  }
 
   /** Writes the lines that get a node's value, and gives the expression for it. */
-  const get = (node: Node, lines: string[]): string => {
+  get(node: Node, lines: string[]): string {
     // A Map would take -0 for 0.
-    if (node.ready) return node.value === 0 ? `${ref(node)}.value` : ref(node.value);
-    const isInline = ++size <= BUDGET && (node.lifetime === 'transient' || (node.lifetime === 'scoped' && node.sync));
-    if (isInline && node.lifetime === 'transient') return produce(node, lines);
-    return assign(lines, isInline ? `${getter(node)}(s)` : `${ref(run)}(${ref(node)},s)`);
-  };
+    if (node.ready) return node.value === 0 ? `${this.ref(node)}.value` : this.ref(node.value);
+    const fits = (this.size += 1) + node.inputs.length <= BUDGET;
+    if (fits && node.lifetime === 'transient' && node.before.length === 0) return this.produce(node, lines);
+    const isInline = fits && node.lifetime === 'scoped' && node.sync;
+    return this.assign(lines, isInline ? `${this.getter(node)}(s,f)` : this.call(run, node));
+  }
 
-  const assign = (lines: string[], expression: string): string => {
-    lines.push(`const v${lines.length}=${expression}`);
-    return `v${lines.length - 1}`;
-  };
-
-  const produce = (node: Node, lines: string[]): string => {
-    if (node.inputs.length > BUDGET) return assign(lines, `${ref(run)}(${ref(node)},s)`);
-    const { type, create, before, after, binding } = node;
-    if (before.length > 0) lines.push(`${ref(apply)}(${ref(node)},${ref(before)},s)`);
-    const args = node.inputs.map((input) => get(input, lines));
-    const list = args.length > 0 ? `[${args.join()}]` : ref(NONE);
+  private produce(node: Node, lines: string[]): string {
+    const { type, create } = node;
+    const args = node.inputs.map((input) => this.get(input, lines));
+    const list = args.length > 0 ? `[${args.join()}]` : this.ref(NONE);
     let value = args[0]!;
-    if (type || create?.timing === 'plain') {
-      lines.push(`${ref(stack)}.at=${ref(node)}`);
-      value = assign(lines, type ? `new ${ref(type)}(${args.join()})` : `${ref(create!.run)}(${list},s.container,s)`);
-    } else if (create) {
-      value = assign(lines, `${ref(perform)}(${ref(node)},${ref(create)},s,${list})`);
-    }
-    const isPlain = after.length === 0 && binding?.resolved !== false;
-    return isPlain ? value : assign(lines, `${ref(complete)}(${ref(node)},s,${value})`);
-  };
+    if (type) value = `new ${this.ref(type)}(${args.join()})`;
+    else if (create?.timing === 'plain') value = `${this.ref(create.run)}(${list},s.container,s)`;
+    else if (create) value = `${this.ref(perform)}(${this.ref(node)},${this.ref(create)},s,f,${list})`;
+    if (type || create) value = `(f.at=${this.ref(node)},${value})`;
+    if (node.after.length > 0 || node.binding?.resolved === false) value = this.call(complete, node, value);
+
+    const waits = args.filter((_, at) => !node.inputs[at]!.sync).map((arg) => `${arg} instanceof ${this.ref(Pending)}`);
+    if (waits.length > 0) value = `${waits.join('||')}?${this.call(createWhenReady, node, list)}:${value}`;
+    this.identities.add(node.identity);
+    return this.assign(lines, value);
+  }
 
   /** A scoped node is a function of its own, so that it is written once however many nodes need it. */
-  const getter = (node: Node): string => {
-    if (getters.has(node)) return getters.get(node)!;
-    const name = `g${getters.size}`;
-    const id = ref(node.binding);
-    const slow = `${ref(run)}(${ref(node)},s)`;
-    getters.set(node, name);
-    const lines = [`const e=s.find(${id})`, `if(e!==undefined)return e.build===undefined?e.value:${slow}`];
-    const value = produce(node, lines);
-    lines.push(`s.add(${id},${value},${node.fresh || `s.adopts(${value})`})`);
-    functions.push(`const ${name}=${node.inputs.length > BUDGET ? `s=>${slow}` : body(lines, value)}`);
-    return name;
-  };
+  private getter(node: Node): string {
+    if (!this.getters.has(node)) {
+      const name = `g${this.getters.size}`;
+      const id = this.ref(node.binding);
+      this.getters.set(node, name);
+      const lines = [
+        `const e=s.find(${id})`,
+        `if(e!==undefined)return e.build===undefined?e.value:${this.call(run, node)}`,
+      ];
+      const value = this.produce(node, lines);
+      lines.push(`s.add(${id},${value},${node.fresh || `s.adopts(${value})`})`);
+      this.functions.push(`const ${name}=${this.function(lines, value)}`);
+    }
+    return this.getters.get(node)!;
+  }
 
-  const body = (lines: string[], value: string): string => `s=>{${lines.join(';')};return ${value}}`;
+  private call(fn: unknown, node: Node, last = ''): string {
+    return `${this.ref(fn)}(${this.ref(node)},s,f,${last})`;
+  }
 
+  private assign(lines: string[], expression: string): string {
+    return `v${lines.push(`const v${lines.length}=${expression}`) - 1}`;
+  }
+
+  private ref(value: unknown): string {
+    if (!this.constants.has(value)) this.constants.set(value, `k${this.constants.size}`);
+    return this.constants.get(value)!;
+  }
+}
+
+/** `undefined` where the runtime forbids generated code. */
+export function compile(root: Node): Program | undefined {
+  if (isForbidden) return undefined;
+  const writer = new Writer();
   const lines: string[] = [];
-  const main = body(lines, get(root, lines));
+  const main = writer.function(lines, writer.get(root, lines));
+  const { constants, functions, identities } = writer;
   // The number keeps the engine from sharing one function's type feedback between plans of the same shape.
   const source = `"use strict";const[${[...constants.values()].join()}]=k;${functions.join(';')};return ${main}//${programs++}`;
-  let link: (constants: unknown[]) => Program;
+  let link: (constants: unknown[]) => Program['run'];
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- generating code is this module's job
     link = new Function('k', source) as typeof link;
@@ -89,5 +115,5 @@ export function compile(root: Node): Program | undefined {
     isForbidden = true;
     return undefined;
   }
-  return link([...constants.keys()]);
+  return new Program(link([...constants.keys()]), identities);
 }

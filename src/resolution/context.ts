@@ -1,6 +1,7 @@
 import type { Container } from '../container/container.js';
+import type { Node, Step } from './node.js';
 import type { Scope } from './scope.js';
-import { type Frame, IDLE, load, save, stack } from './stack.js';
+import { type Frame, stack } from './stack.js';
 
 /** The part of `AsyncLocalStorage` that is used here. */
 export interface Carrier<T> {
@@ -9,26 +10,20 @@ export interface Carrier<T> {
   disable(): void;
 }
 
-/** A frame that a factory may come back to after an `await`. It is emptied when the factory ends. */
-export interface Ticket {
-  frame: Frame | undefined;
-  carried: boolean;
-}
-
 export const context: {
   /** Carries the ambient scope across awaits. `keelson/node` provides it. */
   scopes: Carrier<Container> | undefined;
   /** The global container. */
   global: Container | undefined;
-  /** How many tickets are being carried. */
+  /** How many loans are being carried across awaits. */
   carried: number;
 } = { scopes: undefined, global: undefined, carried: 0 };
 
-let tickets: Carrier<Ticket> | null | undefined;
+let loans: Carrier<Loan> | null | undefined;
 
 /** The frame that the running code belongs to: on the stack, or left there before an `await`. */
 export function activeFrame(): Frame | undefined {
-  return stack.entry !== undefined ? stack : context.carried > 0 ? tickets!.getStore()?.frame : undefined;
+  return stack.top ?? (context.carried > 0 ? loans!.getStore()?.resume() : undefined);
 }
 
 /** The ambient scope, or the owner of the singleton being built. */
@@ -36,62 +31,75 @@ export function ambient(): Container | undefined {
   return context.scopes?.getStore() ?? activeFrame()?.within?.singleton?.node.owner!.container;
 }
 
-/** Runs the build of a singleton with its owner as the ambient scope, so that it neither sees nor retains a request. */
-export function asOwner<T>(owner: Scope, build: () => T): T {
+/** Whether a request's scope is ambient, which a singleton of this owner must neither see nor retain. */
+export function isForeignTo(owner: Scope): boolean {
   const current = context.scopes?.getStore();
-  return current === undefined || current === owner.container ? build() : context.scopes!.run(owner.container, build);
+  return current !== undefined && current !== owner.container;
+}
+
+export function asOwner<T>(owner: Scope, build: () => T): T {
+  return isForeignTo(owner) ? context.scopes!.run(owner.container, build) : build();
 }
 
 /**
- * Calls a factory that may go on resolving after an `await`, when the stack has long moved on. To see a cycle then, it
- * is handed a view of the container that brings its frame back. A factory may also use a container that it closed
- * over; only the runtime's `AsyncLocalStorage` can follow that. It slows every promise while it is on, so it is used
+ * A frame, lent to a factory that may go on resolving after an `await`, when the stack has long moved on. Without it
+ * a cycle could not be seen then.
+ *
+ * The factory is handed a view of its container that brings the frame back. It may also use a container that it closed
+ * over, which only the runtime's `AsyncLocalStorage` can follow. That slows every promise while it is on, so it is used
  * for singletons, which are built once, and where ambient scopes have it on already.
  */
-export function lend(ticket: Ticket, container: Container, call: (view: Container) => unknown): unknown {
-  const view = new Proxy(container, new Lender(ticket));
-  if (stack.within?.singleton === undefined && context.scopes === undefined) return call(view);
-  if (tickets === undefined) {
-    type Hooks = { AsyncLocalStorage: new () => Carrier<Ticket> };
-    const { process } = globalThis as { process?: { getBuiltinModule?(id: string): Hooks | undefined } };
-    const hooks = process?.getBuiltinModule?.('node:async_hooks');
-    tickets = hooks ? new hooks.AsyncLocalStorage() : null;
-  }
-  if (tickets === null) return call(view);
-  ticket.carried = true;
-  context.carried++;
-  return tickets.run(ticket, () => call(view));
-}
+export class Loan implements ProxyHandler<Container> {
+  private isCarried = false;
 
-export function giveBack(ticket: Ticket): void {
-  ticket.frame = undefined;
-  if (!ticket.carried || --context.carried > 0) return;
-  try {
-    tickets!.disable();
-  } catch {
-    // Some edge runtimes cannot turn it off, and pay nothing for leaving it on.
-  }
-}
+  constructor(
+    private frame: Frame | undefined,
+    private at: Node | undefined,
+  ) {}
 
-class Lender implements ProxyHandler<Container> {
-  constructor(private readonly ticket: Ticket) {}
+  lend(step: Step, input: unknown, scope: Scope): unknown {
+    const view = new Proxy(scope.container, this);
+    const isWorthCarrying = this.frame!.within?.singleton !== undefined || context.scopes !== undefined;
+    if (!isWorthCarrying || (loans ??= platformCarrier()) === null) return step.run(input as never, view, scope);
+    this.isCarried = true;
+    context.carried++;
+    return loans.run(this, () => step.run(input as never, view, scope));
+  }
+
+  resume(): Frame | undefined {
+    if (this.frame !== undefined) this.frame.at = this.at;
+    return this.frame;
+  }
+
+  /** The factory has settled. A view that it kept is now no different from the container. */
+  end(): void {
+    this.frame = this.at = undefined;
+    if (!this.isCarried || --context.carried > 0) return;
+    try {
+      loans!.disable();
+    } catch {
+      // Some edge runtimes cannot turn it off, and pay nothing for leaving it on.
+    }
+  }
 
   get(container: Container, name: string | symbol): unknown {
-    const member: unknown = container[name as keyof Container];
+    const member = (container as unknown as Record<string | symbol, unknown>)[name];
     if (typeof member !== 'function' || name === 'constructor') return member;
     return (...args: unknown[]): unknown => {
-      const { frame } = this.ticket;
-      if (frame === undefined || stack.entry !== undefined) return Reflect.apply(member, container, args);
-      load(frame);
+      const { top } = stack;
+      stack.top ??= this.resume();
       try {
         return Reflect.apply(member, container, args);
       } finally {
-        load(IDLE);
+        stack.top = top;
       }
     };
   }
 }
 
-export function issue(): Ticket {
-  return { frame: save(), carried: false };
+function platformCarrier(): Carrier<Loan> | null {
+  type Hooks = { AsyncLocalStorage: new () => Carrier<Loan> };
+  const { process } = globalThis as { process?: { getBuiltinModule?(id: string): Hooks | undefined } };
+  const hooks = process?.getBuiltinModule?.('node:async_hooks');
+  return hooks ? new hooks.AsyncLocalStorage() : null;
 }

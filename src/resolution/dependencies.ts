@@ -110,7 +110,7 @@ function planModifier(
     }
     case 'lazy': {
       const step = plain((_, __, scope) =>
-        lazily(scope, stack.within?.singleton?.node, (from) => later(from, parameters)),
+        lazily(scope, stack.top!.within?.singleton?.node, (from) => later(from, parameters)),
       );
       return new Node(undefined, NONE, step).seal();
     }

@@ -1,6 +1,7 @@
 import { type Key, isObject, nameOf } from '../keys.js';
 import { Binding } from '../registry/binding.js';
 import type { Entry } from './instances.js';
+import { NONE } from './node.js';
 import type { Scope } from './scope.js';
 import { stack } from './stack.js';
 
@@ -47,45 +48,87 @@ export function retire(scope: Scope, entry: Entry, id: unknown = entry.id): void
 
 /** Disposes a container. A second call waits for the first, whose failures are not its own, unless a disposer makes it. */
 export function disposeAll(scope: Scope): Promise<void> {
-  if (scope.state === 'open') return (scope.disposal = drainAndDispose(scope));
-  return scope.state === 'calling a disposer' ? Promise.resolve() : scope.disposal!.catch(() => {});
-}
-
-async function drainAndDispose(scope: Scope): Promise<void> {
+  if (scope.state === 'calling a disposer') return Promise.resolve();
+  if (scope.state !== 'open') return scope.disposal!.catch(() => {});
   scope.state = 'draining';
   // A constructor that calls `dispose()` is itself a build under way.
-  if (stack.entry !== undefined) await Promise.resolve();
-  while (scope.busy > 0) await new Promise<void>((resolve) => (scope.onIdle = resolve));
-  scope.state = 'disposed';
+  return (scope.disposal = scope.busy > 0 || stack.top ? drain(scope) : new Disposal(scope).proceed());
+}
 
-  let failures: Map<Entry, unknown[]> | undefined;
-  // One object can be kept under several keys. Its first entry owns it, and honours the hooks of the later ones.
-  let handedDown: Map<unknown, readonly Disposer[]> | undefined;
-  const entries = scope.entries();
-  scope.clear();
-  for (const entry of entries) {
-    const { value } = entry;
-    let hooks = hooksFor(scope, entry.id, value);
-    if (handedDown?.has(value)) hooks = [...new Set([...hooks, ...handedDown.get(value)!])];
-    if (!entry.owned || scope.descendsFrom(value)) {
-      if (hooks.length > 0) (handedDown ??= new Map()).set(value, hooks);
-      continue;
-    }
-    for (let at = 0; at < Math.max(hooks.length, 1); at++) {
-      try {
-        scope.state = 'calling a disposer';
-        const result = hooks.length > 0 ? hooks[at]!(value as never) : ownDisposer(value)?.call(value);
-        scope.state = 'disposed';
-        if (result !== undefined) await (result as Promise<unknown>);
-      } catch (error) {
-        (failures ??= new Map()).set(entry, [...(failures.get(entry) ?? []), error]);
-      }
-    }
+async function drain(scope: Scope): Promise<void> {
+  await Promise.resolve();
+  while (scope.busy > 0) await new Promise<void>((resolve) => (scope.onIdle = resolve));
+  return new Disposal(scope).proceed();
+}
+
+/** Goes through what a container kept, newest first. It waits only for the disposers that are async. */
+class Disposal {
+  private next: Entry | undefined;
+  private readonly hasHooks: boolean;
+  /** One object can be kept under several keys. Its first entry owns it, and honours the hooks of the later ones. */
+  private handedDown: Map<unknown, readonly Disposer[]> | undefined = undefined;
+  private failures: [Entry, unknown][] | undefined = undefined;
+
+  constructor(private readonly scope: Scope) {
+    this.next = scope.newest;
+    this.hasHooks = scope.registry.allHooks().length > 0;
+    scope.state = 'disposed';
+    scope.clear();
   }
-  scope.state = 'disposed';
-  scope.outdate();
-  if (failures) {
-    const names = [...failures.keys()].map(({ id }) => nameOf((id as Binding | Retired).key));
-    throw new AggregateError([...failures.values()].flat(), `Could not dispose ${names.join(', ')}.`);
+
+  proceed(): Promise<void> {
+    for (let entry = this.next; entry !== undefined; entry = this.next) {
+      this.next = entry.older;
+      const waiting = this.dispose(
+        entry,
+        this.hasHooks || this.handedDown || entry.id instanceof Retired ? this.hooksFor(entry) : NONE,
+        0,
+      );
+      if (waiting) return this.proceedAfter(waiting);
+    }
+    this.scope.outdate();
+    if (this.failures === undefined) return Promise.resolve();
+    const names = this.failures.map(([{ id }]) => nameOf((id as Binding | Retired).key));
+    return Promise.reject(
+      new AggregateError(
+        this.failures.map(([, error]) => error),
+        `Could not dispose ${names.join(', ')}.`,
+      ),
+    );
+  }
+
+  private async proceedAfter(waiting: Promise<unknown>): Promise<void> {
+    await waiting;
+    return this.proceed();
+  }
+
+  private hooksFor({ id, value, owned }: Entry): readonly Disposer[] {
+    const hooks = [...new Set([...hooksFor(this.scope, id, value), ...(this.handedDown?.get(value) ?? [])])];
+    if (!owned && hooks.length > 0) (this.handedDown ??= new Map()).set(value, hooks);
+    return hooks;
+  }
+
+  /** Runs an entry's hooks from `at` on, or else its value's own method. Gives a promise if it had to wait. */
+  private dispose(entry: Entry, hooks: readonly Disposer[], at: number): Promise<unknown> | undefined {
+    const { scope } = this;
+    let result: unknown;
+    if (!entry.owned) return undefined;
+    scope.state = 'calling a disposer';
+    try {
+      result = hooks.length > 0 ? hooks[at]!(entry.value as never) : ownDisposer(entry.value)?.call(entry.value);
+    } catch (error) {
+      this.fail(entry, error);
+    }
+    scope.state = 'disposed';
+    return result === undefined && at + 1 >= hooks.length ? undefined : this.disposeAfter(result, entry, hooks, at + 1);
+  }
+
+  private async disposeAfter(result: unknown, entry: Entry, hooks: readonly Disposer[], at: number): Promise<void> {
+    await Promise.resolve(result).catch((error: unknown) => this.fail(entry, error));
+    if (at < hooks.length) await this.dispose(entry, hooks, at);
+  }
+
+  private fail(entry: Entry, error: unknown): void {
+    (this.failures ??= []).push([entry, error]);
   }
 }

@@ -1,72 +1,74 @@
 import { errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
 import { compile } from './compile.js';
-import { activeFrame, context } from './context.js';
+import { activeFrame } from './context.js';
 import { TOO_DEEP, captive, noScope } from './faults.js';
 import { MAX_DEPTH, type Node, follow, keysOf } from './node.js';
-import { Pending } from './pending.js';
+import { Pending, after, awaited } from './pending.js';
 import { run } from './run.js';
 import type { Scope } from './scope.js';
-import { type Frame, IDLE, load, pathOf, save, stack } from './stack.js';
+import { type Frame, pathOf, stack } from './stack.js';
 
-/** Runs a plan for `make`. An outermost call uses the compiled function, once the plan is hot. */
-export function resolve(node: Node, scope: Scope): unknown {
+/** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
+const UNWIND_EVERY = 100;
+
+/**
+ * Runs a plan in a frame of its own, below whatever is under way: compiled once it is hot. Gives the value, or a
+ * `Pending` if the mode allows one.
+ */
+export function resolve(node: Node, scope: Scope, mode: Frame['mode'] = 'refuse'): unknown {
   if (node.ready) return node.value;
-  const isNested = stack.entry !== undefined || (context.carried > 0 && activeFrame() !== undefined);
-  if (isNested || (node.needsScope !== undefined && scope.parent === undefined))
-    return enter(node, scope, false, false);
-  if (node.compiled === undefined && node.runs++ === scope.settings.hotAfter) node.compiled = compile(node);
-  stack.entry = node;
-  stack.scope = scope;
+  const { top } = stack;
+  const outer = activeFrame();
+  if (node.needsScope !== undefined && scope.parent === undefined) throw rootError(node, outer);
+  if (node.program === undefined && node.runs++ === scope.settings.hotAfter) node.program = compile(node);
+
+  // Generated code takes it that no scoped value is half built.
+  let program = mode !== 'refuse' && scope.busy > 0 && node.needsScope !== undefined ? undefined : node.program;
+  let frame: Frame;
+  if (outer === undefined) {
+    frame = { entry: node, at: undefined, scope, outer, from: undefined, depth: 0, within: undefined, mode };
+  } else {
+    frame = {
+      entry: node,
+      at: undefined,
+      scope,
+      outer,
+      from: outer.at,
+      depth: depthBelow(outer, node),
+      within: outer.within,
+      mode,
+    };
+    if (mode === 'async' && frame.depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY) return runNextTurn(frame);
+    if (program?.mayLoopIn(frame)) program = undefined;
+  }
+  stack.top = frame;
   try {
-    return node.compiled === undefined ? run(node, scope) : node.compiled(scope);
+    return program === undefined ? run(node, scope, frame) : program.run(scope, frame);
   } finally {
-    stack.entry = stack.at = stack.scope = undefined;
+    stack.top = top;
   }
 }
 
-/** Runs a plan for `makeAsync`. Gives the value, or a `Pending`. */
-export function resolveAwaiting(node: Node, scope: Scope): unknown {
-  return node.sync ? resolve(node, scope) : enter(node, scope, true, true);
+function runNextTurn(frame: Frame): Pending {
+  return after([awaited(Promise.resolve(), frame.scope)], frame, () => run(frame.entry, frame.scope, frame));
 }
 
-/** What `makeAsync` returns. An `async` function would do, but takes two more turns to hand on a promise. */
-export function promised(work: () => unknown): Promise<unknown> {
-  try {
-    const result = work();
-    return result instanceof Pending ? result.toPromise() : Promise.resolve(result);
-  } catch (error) {
-    return Promise.reject(error);
-  }
+export function toPromise<T>(result: unknown): Promise<T> {
+  return (result instanceof Pending ? result.toPromise() : Promise.resolve(result)) as Promise<T>;
 }
 
-/** Runs a plan in a frame of its own, below whatever is under way. */
-export function enter(node: Node, scope: Scope, waits: boolean, awaiting: boolean): unknown {
-  const previous = stack.entry === undefined ? IDLE : save();
-  const outer = previous === IDLE ? activeFrame() : previous;
-  const depth = outer === undefined ? 0 : depthBelow(outer, node);
-  if (scope.parent === undefined && node.needsScope !== undefined) {
-    throw scopeError(node, keysOf(pathOf(outer)), outer?.within?.singleton?.node);
-  }
-  stack.entry = node;
-  stack.at = undefined;
-  stack.scope = scope;
-  stack.outer = outer;
-  stack.depth = depth;
-  stack.within = outer?.within;
-  stack.waits = waits;
-  stack.awaiting = awaiting;
-  try {
-    return run(node, scope);
-  } finally {
-    load(previous);
-  }
+function rootError(node: Node, outer: Frame | undefined): Error {
+  return scopeError(node, keysOf(pathOf(outer)), outer?.within?.singleton?.node);
 }
 
 /** How deep a plan entered from `outer` starts. The quick figure may be too high, so it is checked before it refuses. */
 function depthBelow(outer: Frame, node: Node): number {
-  const atMost = outer.depth + outer.entry!.height - (outer.at?.height ?? 0) + 1;
-  if (atMost + node.height <= MAX_DEPTH) return atMost;
+  const atMost = outer.depth + outer.entry.height - (outer.at?.height ?? 0) + 1;
+  return atMost + node.height <= MAX_DEPTH ? atMost : exactDepthBelow(outer, node);
+}
+
+function exactDepthBelow(outer: Frame, node: Node): number {
   const path = keysOf(pathOf(outer));
   let frames = 0;
   for (let frame: Frame | undefined = outer; frame; frame = frame.outer) frames++;

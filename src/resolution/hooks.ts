@@ -69,7 +69,7 @@ function observing(settings: Settings, node: Node, hook: Hook, type: Class | und
   const callback = hook.callback as Callback;
   const run = (value: unknown, container: Container): unknown => {
     if (type !== undefined && !(value instanceof type)) return undefined;
-    const mayRecur = !node.fresh || node.lifetime !== 'transient' || node.exposed || stack.outer !== undefined;
+    const mayRecur = !node.fresh || node.lifetime !== 'transient' || node.exposed || stack.top!.outer !== undefined;
     if (mayRecur && isObject(value)) {
       if (seen.has(value)) return undefined;
       seen.add(value);

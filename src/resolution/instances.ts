@@ -20,7 +20,7 @@ export class Entry {
 /** Up to this many entries, walking the list is quicker than making a Map. */
 const FEW = 16;
 
-/** Objects that already have an owner, or that are the caller's. Scopes are searched instead, which costs them less. */
+/** Objects that the caller gave, or that some container adopted. */
 const claimed = new WeakSet<object>();
 
 export function claim(value: unknown): void {
@@ -32,6 +32,8 @@ export class Instances {
   newest: Entry | undefined = undefined;
   private count = 0;
   private index: Map<unknown, Entry> | undefined = undefined;
+  /** Made when a long list is first searched by value. */
+  private values: WeakSet<object> | undefined = undefined;
 
   constructor(readonly parent: Instances | undefined) {}
 
@@ -46,13 +48,17 @@ export class Instances {
     const entry = new Entry(id, value, owned, this.newest);
     if (this.newest !== undefined) this.newest.newer = entry;
     this.newest = entry;
-    if (this.index !== undefined) this.index.set(id, entry);
-    else if (++this.count > FEW) this.index = new Map(this.entries().map((each) => [each.id, each]));
+    if (this.index !== undefined) {
+      this.index.set(id, entry);
+      this.note(value);
+    } else if (++this.count > FEW) this.index = new Map(this.entries().map((each) => [each.id, each]));
     return entry;
   }
 
   /** Makes an entry the newest. */
   complete(entry: Entry): void {
+    this.note(entry.value);
+    if (entry === this.newest) return;
     this.unlink(entry);
     entry.older = this.newest;
     if (this.newest !== undefined) this.newest.newer = entry;
@@ -71,7 +77,7 @@ export class Instances {
     if (!isObject(value)) return true;
     if (claimed.has(value)) return false;
     claimed.add(value);
-    return !this.scopeHolds(value);
+    return !this.holds(value);
   }
 
   /** Newest first. */
@@ -82,13 +88,25 @@ export class Instances {
   }
 
   clear(): void {
-    this.newest = this.index = undefined;
+    this.newest = this.index = this.values = undefined;
   }
 
-  private scopeHolds(value: unknown): boolean {
-    if (this.parent === undefined) return false;
-    for (let entry = this.newest; entry !== undefined; entry = entry.older) if (entry.value === value) return true;
-    return this.parent.scopeHolds(value);
+  private holds(value: object): boolean {
+    if (this.index === undefined) {
+      for (let entry = this.newest; entry !== undefined; entry = entry.older) if (entry.value === value) return true;
+    } else if (
+      (this.values ??= new WeakSet(
+        this.entries()
+          .map((entry) => entry.value)
+          .filter(isObject),
+      )).has(value)
+    )
+      return true;
+    return this.parent?.holds(value) ?? false;
+  }
+
+  private note(value: unknown): void {
+    if (this.values !== undefined && isObject(value)) this.values.add(value);
   }
 
   private unlink(entry: Entry): void {

@@ -2,7 +2,9 @@ import type { Container } from '../container/container.js';
 import type { Class, Key } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
 import type { Binding } from '../registry/binding.js';
+import type { Program } from './compile.js';
 import type { Scope } from './scope.js';
+import type { Frame } from './stack.js';
 
 /** One piece of work in a node: making the value, extending it, or a hook. */
 export interface Step {
@@ -48,10 +50,12 @@ export class Node {
   type: Class | undefined = undefined;
   after: readonly Step[] = NONE;
 
-  /** Nothing at or below this node can return a promise. */
+  /** Nothing at or below this node can return a promise, and every singleton there is built. */
   sync = true;
   /** The value is always one that this node has just constructed. */
   fresh = false;
+  /** All there is to do is to construct `type` from the inputs. Set once that has been done the long way. */
+  plain = false;
   /** A factory is handed the value, and may give it back as its own. */
   exposed = false;
   /** The most keys on any path down from here. */
@@ -60,7 +64,7 @@ export class Node {
   needsScope: Node | undefined = undefined;
 
   runs = 0;
-  compiled: ((scope: Scope) => unknown) | undefined = undefined;
+  program: Program | undefined = undefined;
 
   constructor(
     /** Its name in a path. */
@@ -84,8 +88,16 @@ export class Node {
 
   /** A node becomes synchronous once the singletons that it waited for are built. */
   review(): void {
-    const steps = this.before.length + this.after.length;
-    this.sync = steps === 0 && (this.create?.timing ?? 'plain') === 'plain' && this.inputs.every(isSync);
+    const isPlain = this.before.length + this.after.length === 0 && (this.create?.timing ?? 'plain') === 'plain';
+    this.sync = isPlain && this.owner === undefined && this.inputs.every(isSync);
+  }
+
+  /**
+   * Whether running it now is sure not to give a `Pending`. Even a synchronous node can meet a scoped value that an
+   * earlier plan is still building, though only in a scope that is busy.
+   */
+  isImmediate(scope: Scope, frame: Frame): boolean {
+    return this.sync && (this.needsScope === undefined || scope.busy === 0 || frame.mode === 'refuse');
   }
 
   settle(value: unknown): this {

@@ -1,7 +1,9 @@
 import type { Scope } from './scope.js';
-import { IDLE, load, save } from './stack.js';
+import { type Frame, stack } from './stack.js';
 
-type Listener = (failed: boolean, outcome: unknown) => void;
+interface Listener {
+  hear(failed: boolean, outcome: unknown, slot: number): void;
+}
 
 /**
  * A value that is not there yet. A promise cannot stand in for it: a promise would swallow a value that is itself a
@@ -9,48 +11,72 @@ type Listener = (failed: boolean, outcome: unknown) => void;
  *
  * It settles only from a promise's callback, so always on an empty stack and after its listeners are in place.
  */
-export class Pending {
-  #listener: Listener | undefined;
-  #others: Listener[] | undefined;
+export class Pending implements Listener {
+  private listener: Listener | undefined = undefined;
+  private slot = 0;
+  private others: [Listener, number][] | undefined = undefined;
 
-  listen(listener: Listener): void {
-    if (this.#listener === undefined) this.#listener = listener;
-    else (this.#others ??= []).push(listener);
+  listen(listener: Listener, slot = 0): void {
+    if (this.listener !== undefined) return void (this.others ??= []).push([listener, slot]);
+    this.listener = listener;
+    this.slot = slot;
   }
 
-  settle(failed: boolean, outcome: unknown): void {
-    if (!failed && outcome instanceof Pending) return outcome.listen(this.settle.bind(this));
-    this.#listener?.(failed, outcome);
-    this.#others?.forEach((listener) => listener(failed, outcome));
-  }
-
-  /** Goes on once the value is there, in the frame that is on the stack now. */
-  next(resume: (value: unknown) => unknown): Pending {
-    const frame = save();
-    const result = new Pending();
-    frame.awaiting = true;
-    this.listen((failed, outcome) => {
-      if (!failed) {
-        load(frame);
-        try {
-          outcome = resume(outcome);
-        } catch (error) {
-          failed = true;
-          outcome = error;
-        }
-        load(IDLE);
-      }
-      result.settle(failed, outcome);
-    });
-    return result;
+  hear(failed: boolean, outcome: unknown): void {
+    this.listener?.hear(failed, outcome, this.slot);
+    if (this.others !== undefined) for (const [listener, slot] of this.others) listener.hear(failed, outcome, slot);
   }
 
   /** In a box, an array of one, the value is safe from being taken for a promise. */
   toPromise(boxed = false): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.listen((failed, outcome) => (failed ? reject(outcome) : resolve(boxed ? [outcome] : outcome)));
+      this.listen({ hear: (failed, outcome) => (failed ? reject(outcome) : resolve(boxed ? [outcome] : outcome)) });
     });
   }
+}
+
+/** Waits for the pending items among some values, all at once, and then goes on in the frame that it was made in. */
+class Continuation implements Listener {
+  readonly result = new Pending();
+  private missing = 0;
+
+  constructor(
+    private readonly values: unknown[],
+    private readonly frame: Frame,
+    private readonly resume: (values: unknown[]) => unknown,
+  ) {
+    for (let slot = 0; slot < values.length; slot++) {
+      const value = values[slot];
+      if (!(value instanceof Pending)) continue;
+      value.listen(this, slot);
+      this.missing++;
+    }
+  }
+
+  hear(failed: boolean, outcome: unknown, slot: number): void {
+    // The first failure is the outcome.
+    if (this.missing === 0) return;
+    this.missing = failed ? 0 : this.missing - 1;
+    this.values[slot] = outcome;
+    if (this.missing > 0) return;
+    if (!failed) {
+      (stack.top = this.frame).mode = 'async';
+      try {
+        outcome = this.resume(this.values);
+      } catch (error) {
+        failed = true;
+        outcome = error;
+      }
+      stack.top = undefined;
+    }
+    if (outcome instanceof Pending) outcome.listen(this.result);
+    else this.result.hear(failed, outcome);
+  }
+}
+
+/** Goes on once every pending item of `values` has been replaced by its value. */
+export function after(values: unknown[], frame: Frame, resume: (values: unknown[]) => unknown): Pending {
+  return new Continuation(values, frame, resume).result;
 }
 
 /** Hands a value on at once, or through a promise if it is pending. */
@@ -65,33 +91,14 @@ export function isPromise(value: unknown): value is Promise<unknown> {
 }
 
 /** Waits for a promise. Until all that follows from it has run, the scope counts as busy and is not disposed. */
-export function awaited(promise: Promise<unknown>, scope: Scope, boxed = false): Pending {
+export function awaited(promise: Promise<unknown>, scope: Scope, loan?: { end(): void }): Pending {
   const pending = new Pending();
-  const finish = (failed: boolean, outcome: unknown): void => {
-    pending.settle(failed, outcome);
+  const settle = (outcome: unknown, failed = false): void => {
+    loan?.end();
+    pending.hear(failed, outcome);
     scope.countBusy(-1);
   };
   scope.countBusy(1);
-  void promise.then(
-    (value) => finish(false, boxed ? (value as unknown[])[0] : value),
-    (error) => finish(true, error),
-  );
+  promise.then(settle, (error) => settle(error, true));
   return pending;
-}
-
-/** Fills in the pending items of `values`, all at once. The first failure is the outcome. */
-export function gather(values: unknown[]): Pending {
-  const all = new Pending();
-  let missing = 0;
-  values.forEach((value, at) => {
-    if (!(value instanceof Pending)) return;
-    missing++;
-    value.listen((failed, outcome) => {
-      values[at] = outcome;
-      if (missing <= 0) return;
-      missing = failed ? 0 : missing - 1;
-      if (missing === 0) all.settle(failed, outcome);
-    });
-  });
-  return all;
 }

@@ -1,114 +1,142 @@
-import type { Container } from '../container/container.js';
-import { type Ticket, giveBack, issue, lend } from './context.js';
+import { Loan } from './context.js';
 import { notReady } from './faults.js';
 import type { Node, Step } from './node.js';
-import { Pending, awaited, gather, isPromise } from './pending.js';
+import { Pending, after, awaited, isPromise } from './pending.js';
 import type { Scope } from './scope.js';
 import { holdUp, share } from './sharing.js';
-import { failure, mark, stack } from './stack.js';
+import { type Frame, failure, mark } from './stack.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
 
 /** Runs a node. Gives its value, or a `Pending` if the frame waits and something has to be waited for. */
-export function run(node: Node, scope: Scope): unknown {
+export function run(node: Node, scope: Scope, frame: Frame): unknown {
   if (node.ready) return node.value;
-  return node.lifetime === 'transient' ? produce(node, scope) : share(node, scope, produce);
+  if (node.lifetime !== 'transient') return share(node, scope, frame, produce);
+  return node.plain && node.isImmediate(scope, frame) ? construct(node, scope, frame) : produce(node, scope, frame);
 }
 
-function produce(node: Node, scope: Scope): unknown {
-  if (node.before.length > 0) {
-    const fired = apply(node, node.before, scope, undefined);
-    if (fired instanceof Pending) return fired.next(() => assemble(node, scope));
+/** A short cut for the commonest node. Passing a few arguments without an array halves its time in the benchmark. */
+function construct(node: Node, scope: Scope, frame: Frame): unknown {
+  const { inputs } = node;
+  const count = inputs.length;
+  const type = node.type as unknown as Constructor;
+  const a = count > 0 ? run(inputs[0]!, scope, frame) : undefined;
+  const b = count > 1 ? run(inputs[1]!, scope, frame) : undefined;
+  const c = count > 2 ? run(inputs[2]!, scope, frame) : undefined;
+  mark(node, frame);
+  return count === 0 ? new type() : count === 1 ? new type(a) : count === 2 ? new type(a, b) : new type(a, b, c);
+}
+
+function produce(node: Node, scope: Scope, frame: Frame, hasFiredBefore = false): unknown {
+  const isImmediate = node.isImmediate(scope, frame);
+  if (node.plain && isImmediate) return construct(node, scope, frame);
+  if (node.before.length > 0 && !hasFiredBefore) {
+    const fired = apply(node, node.before, scope, frame, undefined);
+    if (fired instanceof Pending) return produceAfter(fired, node, scope, frame);
   }
-  return assemble(node, scope);
-}
-
-function assemble(node: Node, scope: Scope): unknown {
   const { inputs } = node;
   const args = new Array<unknown>(inputs.length);
-  let isWaiting = false;
-  for (let at = 0; at < inputs.length; at++) args[at] = run(inputs[at]!, scope);
-  if (!node.sync) {
-    for (const arg of args) isWaiting ||= arg instanceof Pending;
-    if (!isWaiting && node.after.length === 0 && (node.create?.timing ?? 'plain') === 'plain') node.review();
-  }
-  return isWaiting ? gather(args).next(() => create(node, scope, args)) : create(node, scope, args);
+  for (let at = 0; at < inputs.length; at++) args[at] = run(inputs[at]!, scope, frame);
+  if (!node.sync) node.review();
+  return isImmediate ? create(node, scope, frame, args) : createWhenReady(node, scope, frame, args);
 }
 
-function create(node: Node, scope: Scope, args: unknown[]): unknown {
-  let value: unknown;
-  if (node.type !== undefined) {
-    mark(node);
-    value = construct(node.type as unknown as Constructor, args);
-  } else if (node.create === undefined) {
-    value = args[0];
-  } else {
-    value = perform(node, node.create, scope, args);
-    if (!node.sync && value instanceof Pending) return value.next((made) => complete(node, scope, made));
-  }
-  return complete(node, scope, value);
+function produceAfter(fired: Pending, node: Node, scope: Scope, frame: Frame): Pending {
+  return after([fired], frame, () => produce(node, scope, frame, true));
 }
 
-function construct(type: Constructor, args: unknown[]): unknown {
-  return new type(...args);
+export function createWhenReady(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
+  for (const arg of args) if (arg instanceof Pending) return after(args, frame, () => create(node, scope, frame, args));
+  return create(node, scope, frame, args);
+}
+
+function create(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
+  if (node.type === undefined) {
+    return complete(
+      node,
+      scope,
+      frame,
+      node.create === undefined ? args[0] : perform(node, node.create, scope, frame, args),
+    );
+  }
+  mark(node, frame);
+  const value = new (node.type as unknown as Constructor)(...args);
+  node.plain = node.sync && args.length <= 3;
+  return complete(node, scope, frame, value);
 }
 
 /** Passes a new value through the node's extenders and hooks. */
-export function complete(node: Node, scope: Scope, value: unknown): unknown {
+export function complete(node: Node, scope: Scope, frame: Frame, value: unknown): unknown {
+  if (node.after.length === 0 && node.binding?.resolved !== false) return value;
+  if (node.create !== undefined && value instanceof Pending) return completeAfter(value, node, scope, frame);
   if (node.binding !== undefined) node.binding.resolved = true;
-  return node.after.length === 0 ? value : apply(node, node.after, scope, value);
+  return apply(node, node.after, scope, frame, value);
 }
 
-export function apply(node: Node, steps: readonly Step[], scope: Scope, value: unknown, from = 0): unknown {
+function completeAfter(value: Pending, node: Node, scope: Scope, frame: Frame): Pending {
+  return after([value], frame, ([made]) => complete(node, scope, frame, made));
+}
+
+export function apply(
+  node: Node,
+  steps: readonly Step[],
+  scope: Scope,
+  frame: Frame,
+  value: unknown,
+  from = 0,
+): unknown {
   for (let at = from; at < steps.length; at++) {
     const step = steps[at]!;
-    if (step.observes && steps === node.after && stack.within?.node === node) stack.within.preview ??= { value };
-    const result = perform(node, step, scope, value);
-    if (result instanceof Pending) return resumeAfter(result, node, steps, scope, value, at);
+    if (step.observes && steps === node.after && frame.within?.node === node) frame.within.preview ??= { value };
+    const result = perform(node, step, scope, frame, value);
+    if (result instanceof Pending) return applyAfter(result, node, steps, scope, frame, value, at);
     if (!step.observes) value = result;
   }
   return value;
 }
 
-function resumeAfter(
+function applyAfter(
   pending: Pending,
   node: Node,
   steps: readonly Step[],
   scope: Scope,
+  frame: Frame,
   value: unknown,
   at: number,
 ): Pending {
-  return pending.next((result) => apply(node, steps, scope, steps[at]!.observes ? value : result, at + 1));
+  return after([pending], frame, ([result]) =>
+    apply(node, steps, scope, frame, steps[at]!.observes ? value : result, at + 1),
+  );
 }
 
 /** Runs one step. This is the only place where a user's promise is met. */
-export function perform(node: Node, step: Step, scope: Scope, input: unknown): unknown {
-  mark(node);
+export function perform(node: Node, step: Step, scope: Scope, frame: Frame, input: unknown): unknown {
+  mark(node, frame);
   if (step.timing === 'plain') return step.run(input as never, scope.container, scope);
-  if (step.timing === 'async' || stack.awaiting) return performAwaiting(node, step, scope, input);
+  if (step.timing === 'async' || frame.mode === 'async') return performOnLoan(node, step, scope, frame, input);
   const result = step.run(input as never, scope.container, scope);
-  return isPromise(result) ? suspend(node, result, scope) : result;
+  return isPromise(result) ? suspend(node, result, scope, frame) : result;
 }
 
-function performAwaiting(node: Node, step: Step, scope: Scope, input: unknown): unknown {
+function performOnLoan(node: Node, step: Step, scope: Scope, frame: Frame, input: unknown): unknown {
   // Nobody would receive what this call opened, so it is not made.
-  if (!stack.waits) throw failure(notReady(node.key));
-  const ticket: Ticket = issue();
-  let pending: Pending | undefined;
+  if (frame.mode === 'refuse') throw failure(notReady(node.key));
+  const loan = new Loan(frame, node);
+  let result: unknown;
   try {
-    const result = lend(ticket, scope.container, (view: Container) => step.run(input as never, view, scope));
-    if (!isPromise(result)) return result;
-    pending = suspend(node, result, scope);
-    pending.listen(() => giveBack(ticket));
-    return pending;
-  } finally {
-    if (pending === undefined) giveBack(ticket);
+    result = loan.lend(step, input, scope);
+    if (isPromise(result)) return suspend(node, result, scope, frame, loan);
+  } catch (error) {
+    loan.end();
+    throw error;
   }
+  loan.end();
+  return result;
 }
 
-function suspend(node: Node, promise: Promise<unknown>, scope: Scope): Pending {
-  const pending = awaited(promise, scope);
-  if (!stack.waits) throw failure(notReady(node.key));
-  holdUp(node);
+function suspend(node: Node, promise: Promise<unknown>, scope: Scope, frame: Frame, loan?: Loan): Pending {
+  const pending = awaited(promise, scope, loan);
+  if (frame.mode === 'refuse') throw failure(notReady(node.key));
+  holdUp(node, frame);
   return pending;
 }

@@ -129,6 +129,11 @@ export class Scope extends Instances {
     for (const { id, value } of original.entries().reverse()) if (isKey(id)) this.add(id, value, false);
   }
 
+  /** A container that a factory returns is never disposed by itself or by its own scopes. */
+  override adopts(value: unknown): boolean {
+    return !this.descendsFrom(value) && super.adopts(value);
+  }
+
   descendsFrom(container: unknown): boolean {
     return this.container === container || (this.parent?.descendsFrom(container) ?? false);
   }

@@ -1,13 +1,13 @@
-import { asOwner } from './context.js';
+import { asOwner, isForeignTo } from './context.js';
 import { retire } from './disposal.js';
 import { notReady } from './faults.js';
-import { type Entry, claim } from './instances.js';
+import type { Entry } from './instances.js';
 import { type Node, keysOf, trace } from './node.js';
-import { Pending, awaited } from './pending.js';
+import { Pending, after, awaited } from './pending.js';
 import type { Scope } from './scope.js';
-import { type Frame, failure, loopError, pathOf, save, stack } from './stack.js';
+import { type Frame, branch, failure, loopError, pathOf, stack } from './stack.js';
 
-type Produce = (node: Node, scope: Scope) => unknown;
+type Produce = (node: Node, scope: Scope, frame: Frame) => unknown;
 
 /** A singleton or scoped value under construction, which every caller shares. */
 export class Build {
@@ -27,87 +27,86 @@ export class Build {
 
   constructor(
     readonly node: Node,
+    private readonly owner: Scope,
+    private readonly entry: Entry,
     /** The build that started it. */
     public starter: Build | undefined,
   ) {
     this.singleton = node.owner ? this : starter?.singleton;
   }
+
+  /** Ends the build. A failure is forgotten, so that the next caller tries again. */
+  hear(failed: boolean, value: unknown): void {
+    const { node, owner, entry } = this;
+    this.done = true;
+    entry.build = this.starter = this.joiners = undefined;
+    if (failed) return owner.remove(entry);
+    entry.owned = node.fresh || owner.adopts(value);
+    entry.value = value;
+    owner.complete(entry);
+    if (this.forgotten) retire(owner, entry, node.binding);
+    else if (node.owner !== undefined) node.settle(value);
+  }
 }
 
 /** Gives the value that a container keeps for a node, building it if need be. */
-export function share(node: Node, scope: Scope, produce: Produce): unknown {
+export function share(node: Node, scope: Scope, frame: Frame, produce: Produce): unknown {
   const owner = node.owner ?? scope;
-  const entry = owner.find(node.binding);
+  let entry = owner.find(node.binding);
+  let result: unknown;
   if (entry !== undefined) {
-    if (entry.build !== undefined) return join(entry.build, node, scope);
+    if (entry.build !== undefined) return join(entry.build, node, scope, frame);
     if (node.owner !== undefined) node.settle(entry.value);
     return entry.value;
   }
   // Where nothing can wait, nobody else can arrive before the value is there.
-  if (node.sync && node.owner === undefined) {
-    const value = produce(node, scope);
-    scope.add(node.binding, value, node.fresh || scope.adopts(value));
-    return value;
-  }
-  return start(node, owner, scope, produce);
-}
-
-function start(node: Node, owner: Scope, scope: Scope, produce: Produce): unknown {
-  const { within, waits, scope: asking } = stack;
-  const build = new Build(node, within);
-  const entry = owner.add(node.binding, undefined, false);
-  let result: unknown;
-  entry.build = stack.within = build;
-  stack.scope = owner;
-  // A shared value is always seen through, even for `make`, so that no part of it is ever built twice.
-  stack.waits = true;
-  try {
-    result = node.owner === undefined ? produce(node, owner) : asOwner(owner, () => produce(node, owner));
-  } catch (error) {
-    finish(entry, owner, true, error);
-    throw error;
-  } finally {
-    stack.within = within;
-    stack.scope = asking;
-    stack.waits = waits;
-  }
-  if (node.sync || !(result instanceof Pending)) {
-    finish(entry, owner, false, result);
+  if (node.isImmediate(scope, frame)) {
+    result = produce(node, scope, frame);
+    scope.add(node.binding, result, node.fresh || scope.adopts(result));
     return result;
   }
-  result.listen((failed, outcome) => finish(entry, owner, failed, outcome));
-  build.outcome = result;
-  if (!waits) build.starter = undefined;
-  return waits && node.owner === undefined ? result : wait(build, node, scope);
+
+  entry = owner.add(node.binding, undefined, false);
+  const build = (entry.build = new Build(node, owner, entry, frame.within));
+  // A shared value is always seen through, even for `make`, so that no part of it is ever built twice.
+  const inner = (stack.top = branch(frame, owner, build, frame.mode === 'async' ? 'async' : 'wait'));
+  try {
+    result =
+      node.owner !== undefined && isForeignTo(owner)
+        ? produceAsOwner(node, inner, produce)
+        : produce(node, owner, inner);
+  } catch (error) {
+    build.hear(true, error);
+    throw error;
+  } finally {
+    stack.top = frame;
+  }
+  if (!(result instanceof Pending)) {
+    build.hear(false, result);
+    return result;
+  }
+  (build.outcome = result).listen(build);
+  if (frame.mode === 'refuse') build.starter = undefined;
+  return frame.mode !== 'refuse' && node.owner === undefined ? result : wait(build, node, scope, frame);
 }
 
-function finish(entry: Entry, owner: Scope, failed: boolean, value: unknown): void {
-  const build = entry.build!;
-  const { node } = build;
-  build.done = true;
-  entry.build = build.starter = build.joiners = undefined;
-  if (failed) return owner.remove(entry);
-  entry.owned = node.fresh || owner.adopts(value);
-  entry.value = value;
-  owner.complete(entry);
-  if (node.owner !== undefined) claim(value);
-  if (build.forgotten) retire(owner, entry, node.binding!);
-  else if (node.owner !== undefined) node.settle(value);
+function produceAsOwner(node: Node, frame: Frame, produce: Produce): unknown {
+  return asOwner(frame.scope, () => produce(node, frame.scope, frame));
 }
 
-function join(build: Build, node: Node, scope: Scope): unknown {
-  stack.at = node;
-  const links = linksTo(build, stack.within, new Set());
+function join(build: Build, node: Node, scope: Scope, frame: Frame): unknown {
+  frame.at = node;
+  const links = linksTo(build, frame.within, new Set());
   if (links !== undefined) {
     if (build.preview) return build.preview.value;
-    const loop = pathOf(stack);
+    const loop = pathOf(frame);
     for (const path of links.map(pathOf)) {
       loop.push(...path.slice(path.findIndex(({ binding }) => binding === loop.at(-1)!.binding) + 1));
     }
     throw loopError(loop);
   }
-  if (stack.waits && stack.within !== undefined) (build.joiners ??= []).push(save());
-  return wait(build, node, scope);
+  if (frame.mode !== 'refuse' && frame.within !== undefined) (build.joiners ??= []).push(branch(frame));
+  return wait(build, node, scope, frame);
 }
 
 /** If `waiter` waits for `build`, by way of any others: the frames where one of them joined the next. */
@@ -124,18 +123,18 @@ function linksTo(waiter: Build, build: Build | undefined, seen: Set<Build>): Fra
   return undefined;
 }
 
-function wait(build: Build, node: Node, scope: Scope): Pending {
-  stack.at = node;
-  if (!stack.waits) {
+function wait(build: Build, node: Node, scope: Scope, frame: Frame): Pending {
+  frame.at = node;
+  if (frame.mode === 'refuse') {
     const below = keysOf(trace(build.node, build.heldUpBy)).slice(1);
     throw failure(notReady(below.at(-1) ?? node.key), below);
   }
-  holdUp(build.heldUpBy ?? node);
+  holdUp(build.heldUpBy ?? node, frame);
   // By way of a promise, so that each caller goes on in its own async context and not in the builder's.
-  return awaited(build.outcome!.toPromise(true), scope, true);
+  return after([awaited(build.outcome!.toPromise(true), scope)], frame, ([box]) => (box as unknown[])[0]);
 }
 
 /** Notes what the builds under way are waiting for, which is what an `ASYNC` error names. */
-export function holdUp(node: Node): void {
-  for (let build = stack.within; build && !build.heldUpBy; build = build.starter) build.heldUpBy = node;
+export function holdUp(node: Node, frame: Frame): void {
+  for (let build = frame.within; build && !build.heldUpBy; build = build.starter) build.heldUpBy = node;
 }

@@ -10,71 +10,51 @@ import type { Build } from './sharing.js';
  * between the two are found in the plan, and only when an error needs them.
  */
 export interface Frame {
-  entry: Node | undefined;
+  readonly entry: Node;
   at: Node | undefined;
-  scope: Scope | undefined;
-  /** The call whose factory or constructor made this one. */
-  outer: Frame | undefined;
+  readonly scope: Scope;
+  /** The call whose factory or constructor made this one, and the node that it was at. */
+  readonly outer: Frame | undefined;
+  readonly from: Node | undefined;
   /** At least as many levels as the outer calls have nested. */
-  depth: number;
+  readonly depth: number;
   /** The innermost shared value being built. */
-  within: Build | undefined;
-  /** Whether a promise is awaited here. If not, it is an error. */
-  waits: boolean;
-  /** Whether the caller is `makeAsync`, so that any factory may go on resolving after an `await`. */
-  awaiting: boolean;
+  readonly within: Build | undefined;
+  /**
+   * What becomes of a promise. `make` refuses it. A shared build that `make` began waits for it all the same. Under
+   * `makeAsync` any factory may also go on resolving after an `await`.
+   */
+  mode: 'refuse' | 'wait' | 'async';
 }
 
-/** The innermost frame. It is written in place, so that an outermost `make` allocates nothing. */
-export const stack: Frame = {
-  entry: undefined,
-  at: undefined,
-  scope: undefined,
-  outer: undefined,
-  depth: 0,
-  within: undefined,
-  waits: false,
-  awaiting: false,
-};
+/** The innermost frame, if anything is being built. */
+export const stack: { top: Frame | undefined } = { top: undefined };
 
-export function save(): Frame {
-  const { entry, at, scope, outer, depth, within, waits, awaiting } = stack;
-  return { entry, at, scope, outer, depth, within, waits, awaiting };
+/** The same call, further in. */
+export function branch(frame: Frame, scope = frame.scope, within = frame.within, mode = frame.mode): Frame {
+  const { entry, at, outer, from, depth } = frame;
+  return { entry, at, scope, outer, from, depth, within, mode };
 }
-
-export function load(frame: Frame): void {
-  stack.entry = frame.entry;
-  stack.at = frame.at;
-  stack.scope = frame.scope;
-  stack.outer = frame.outer;
-  stack.depth = frame.depth;
-  stack.within = frame.within;
-  stack.waits = frame.waits;
-  stack.awaiting = frame.awaiting;
-}
-
-/** What the stack holds between calls. */
-export const IDLE: Frame = save();
 
 /** Notes that a node's own code is about to run. Planning rules out cycles within one call, so only nested ones check. */
-export function mark(node: Node): void {
-  stack.at = node;
-  if (stack.outer === undefined || node.identity === undefined) return;
-  for (let frame: Frame | undefined = stack.outer; frame !== undefined; frame = frame.outer) {
-    if (frame.at?.identity === node.identity && frame.scope === stack.scope) throw loopError(pathOf(stack));
+export function mark(node: Node, frame: Frame): void {
+  frame.at = node;
+  if (frame.outer === undefined || node.identity === undefined) return;
+  for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
+    if (inner.from?.identity === node.identity && inner.outer.scope === frame.scope) throw loopError(pathOf(frame));
   }
 }
 
 /** The nodes from the outermost call down to where this frame is. */
 export function pathOf(frame: Frame | undefined): Node[] {
   const parts: Node[][] = [];
-  for (; frame?.entry; frame = frame.outer) parts.push(trace(frame.entry, frame.at));
+  for (let at = frame?.at; frame; at = frame.from, frame = frame.outer) parts.push(trace(frame.entry, at));
   return parts.reverse().flat();
 }
 
 /** An error for a fault at the running node, or at `below` it. */
 export function failure(fault: Fault, below: readonly Key[] = []): ContainerError {
-  return errorOf(fault, [...keysOf(pathOf(stack)), ...below]);
+  return errorOf(fault, [...keysOf(pathOf(stack.top)), ...below]);
 }
 
 /** A path that has come round, cut where it first does. */

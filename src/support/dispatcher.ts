@@ -1,10 +1,9 @@
 import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
-import { isPromise, withValue } from '../container/extension.js';
+import { isPromise, noMethod, withValue } from '../container/extension.js';
 import { check, errorOf } from '../errors.js';
 import { type Callable, type Class, type Key, type Token, isKey, isObject, kindOf } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
-import { noMethod } from '../resolution/faults.js';
 
 /** A class of events, or a name in which `*` stands for any text. */
 export type EventType = Class | string;
@@ -118,10 +117,8 @@ export class Dispatcher {
   }
 
   /** @internal */
-  copyFor(container: Container): Dispatcher {
-    const copy = new Dispatcher(container);
-    copy.#registrations = this.#registrations;
-    return copy;
+  copyFrom(original: Dispatcher): void {
+    this.#registrations = original.#registrations;
   }
 
   #add(types: readonly EventType[], listener: unknown, isEarly: boolean): () => void {

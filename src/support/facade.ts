@@ -1,4 +1,4 @@
-import { steady } from '../container/extension.js';
+import { steady } from '../container/steady.js';
 import { ContainerError, checkKey } from '../errors.js';
 import { type Key, type Resolved, nameOf } from '../keys.js';
 import { Forwarding, isProbe } from './forwarding.js';

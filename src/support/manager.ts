@@ -1,7 +1,8 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { checkFunction, checkString, errorOf } from '../errors.js';
-import { type Token, type Typed, nameOf, token } from '../keys.js';
+import { type Token, type Typed, nameOf } from '../keys.js';
+import { token } from '../metadata/token.js';
 import { fromConfig } from '../metadata/dependencies.js';
 import { callMethod, isProbe } from './forwarding.js';
 

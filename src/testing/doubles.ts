@@ -25,6 +25,7 @@ export function install(
   const key = container.getAlias(asked);
   const interceptor: PlanInterceptor = {
     binds,
+    isTemporary: true,
     plan: ({ route }, next) => (route === 'tag' ? next() : plan(key, next)),
     copy: () => interceptor,
   };

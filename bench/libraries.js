@@ -1,0 +1,263 @@
+// How each library wires a workload, as source text, so that every class and factory has code of its own.
+//
+// `wire` declares `root`. `key` names a service, and `get` resolves a key. `scope` opens `scope`, given `request`.
+import { injectedInto } from './workloads.js';
+
+const lines = (items, line) => items.map(line).join('\n');
+const built = ({ services }) => services.filter(({ lifetime }) => lifetime !== 'supplied');
+const quoted = (name) => `'${name}'`;
+const withMetadata = ({ name, deps }, decorator) =>
+  `Reflect.decorate([${decorator}, Reflect.metadata('design:paramtypes', [${deps}])], ${name});`;
+
+/** Whether a service is async, or needs one that is. */
+function isAsync(workload, name) {
+  const { factory, deps } = workload.services.find((each) => each.name === name);
+  return factory === 'async' || deps.some((dep) => isAsync(workload, dep));
+}
+
+/** A factory as one would write it by hand. Async dependencies are all started before any is awaited. */
+function factoryOf(workload, service, get, parameter = 'c') {
+  const deps = injectedInto(service);
+  if (!workload.async || !isAsync(workload, service.name))
+    return `(${parameter}) => new ${service.name}(${deps.map(get)})`;
+  const args = deps.map((dep, at) => (isAsync(workload, dep) ? `await v${at}` : `v${at}`));
+  return `async (${parameter}) => { ${lines(deps, (dep, at) => `const v${at} = ${get(dep)};`)} return new ${service.name}(${args}); }`;
+}
+
+const keelson = (options) => ({
+  imports: `import { Container, injectable } from 'keelson';`,
+  key: (name) => name,
+  get: (container, key, workload) => `${container}.${workload.async ? 'makeAsync' : 'make'}(${key})`,
+  wire: (workload) => `
+    const root = new Container(${JSON.stringify(options)});
+    ${lines(workload.services, (service) => {
+      const { name, lifetime, deps, factory, rule } = service;
+      const verb = lifetime === 'transient' ? 'bind' : lifetime;
+      if (lifetime === 'supplied') return `root.supplied(${name});`;
+      if (factory) return `root.${verb}(${name}, ${factoryOf(workload, service, (dep) => `c.make(${dep})`)});`;
+      const declaration =
+        workload.cold === 'lists' ? `${name}.inject = [${deps}];` : withMetadata(service, 'injectable()');
+      return `${declaration} root.${verb}(${name}); ${rule ? `root.when(${name}).needs(${rule.need}).give(${rule.give});` : ''}`;
+    })}
+    ${workload.hook ? 'root.resolving(hook);' : ''}`,
+  scope: ({ scope }) =>
+    `const scope = root.createScope(); ${{ supply: 'scope.instance(Request, request)', value: 'scope.instance(Log, request)', class: 'scope.bind(Log, OtherLog)' }[scope]};`,
+  dispose: 'scope.dispose()',
+});
+
+const byHand = {
+  can: ({ cold }) => cold !== 'metadata',
+  key: (name) => `make${name}`,
+  get: (_, key) => `${key}(request)`,
+  wire(workload) {
+    const find = (name) => workload.services.find((each) => each.name === name);
+    const expression = (name, isDefinition) => {
+      const service = find(name);
+      if (service.lifetime === 'supplied' || (name === 'Log' && workload.scope === 'value')) return 'request';
+      if (name === 'Log' && workload.scope === 'class') return 'new OtherLog()';
+      if (service.lifetime !== 'transient' && !isDefinition) return `the${name}`;
+      if (workload.async && isAsync(workload, name)) return `make${name}()`;
+      const made = `new ${name}(${injectedInto(service).map((dep) => expression(dep))})`;
+      return workload.hook ? `hooked(${made})` : made;
+    };
+    const define = (lifetime) =>
+      lines(
+        workload.services.filter((each) => each.lifetime === lifetime),
+        ({ name }) => `const the${name} = ${expression(name, true)};`,
+      );
+    if (workload.async)
+      return lines(
+        workload.services,
+        (service) => `const make${service.name} = ${factoryOf(workload, service, (dep) => expression(dep))};`,
+      );
+    return `const hooked = (value) => (hook(value), value); ${define('singleton')}
+      ${lines(workload.roots, (name) => `const make${name} = (request) => { ${define('scoped')} return ${expression(name)}; };`)}`;
+  },
+  scope: () => '',
+  dispose: '(result.d2[Symbol.dispose](), result.d0.d0[Symbol.dispose]())',
+};
+
+const inferdi = (style) => ({
+  imports: `import { Container } from '@inferdi/inferdi';`,
+  can: ({ hook, cold }) => !hook && cold !== 'metadata',
+  key: quoted,
+  get: (container, key) => `${container}.get(${key})`,
+  wire: (workload) => `
+    const root = new Container({ strict: false });
+    ${lines(built(workload), (service) => {
+      const { name, lifetime, factory } = service;
+      return style === 'factories' || factory || (workload.async && isAsync(workload, name))
+        ? `root.registerFactory('${name}', ${factoryOf(workload, service, (dep) => `c.get('${dep}')`)}, '${lifetime}');`
+        : `root.registerClass('${name}', ${name}, [${injectedInto(service).map(quoted)}], '${lifetime}');`;
+    })}`,
+  scope: ({ scope }) =>
+    `const scope = root.createScope(); scope.${{ supply: `registerValue('Request', request)`, value: `registerValue('Log', request)`, class: `registerClass('Log', OtherLog, [], 'transient')` }[scope]};`,
+  dispose: 'scope.dispose()',
+});
+
+const inversify = (jitless) => {
+  const binding = (container, workload, service, lifetime) => {
+    const { name, factory } = service;
+    const to = factory ? `toDynamicValue(${factoryOf(workload, service, (dep) => `c.get(${dep})`)})` : 'toSelf()';
+    const hooks = workload.hook
+      ? '.onActivation((_, value) => (hook(value), value))'
+      : service.disposable
+        ? '.onDeactivation((value) => value[Symbol.dispose]())'
+        : '';
+    return `${container}.bind(${name}).${to}.in${lifetime}Scope()${hooks};`;
+  };
+  return {
+    imports: `import 'reflect-metadata'; import { Container, injectable } from 'inversify';`,
+    can: ({ cold }) => cold !== 'lists',
+    key: (name) => name,
+    get: (container, key, workload) => `${container}.${workload.async ? 'getAsync' : 'get'}(${key})`,
+    wire: (workload) => `
+      const root = new Container({ jitless: ${jitless} });
+      ${lines(built(workload), (service) => withMetadata({ ...service, deps: injectedInto(service) }, 'injectable()'))}
+      ${lines(built(workload), (service) => {
+        // Its request scope lasts for one `get`, which is enough here, but disposes nothing.
+        if (service.lifetime === 'scoped' && workload.dispose) return '';
+        return binding(
+          'root',
+          workload,
+          service,
+          { transient: 'Transient', singleton: 'Singleton', scoped: 'Request' }[service.lifetime],
+        );
+      })}`,
+    scope: (workload) => `
+      const scope = new Container({ parent: root, jitless: ${jitless} });
+      scope.${{ supply: 'bind(Request).toConstantValue(request)', value: 'bind(Log).toConstantValue(request)', class: 'bind(Log).to(OtherLog)' }[workload.scope]};
+      ${lines(
+        workload.services.filter(({ lifetime }) => workload.dispose && lifetime === 'scoped'),
+        (service) => binding('scope', workload, service, 'Singleton'),
+      )}`,
+    dispose: 'scope.unbindAllAsync()',
+    // A parent keeps track of its children, so a batch must stay small enough to fit in memory.
+    leaks: true,
+  };
+};
+
+const ditox = {
+  imports: `import { createContainer, token } from 'ditox';`,
+  can: ({ hook, cold }) => !hook && cold !== 'metadata',
+  key: (name) => `$${name}`,
+  get: (container, key) => `${container}.resolve(${key})`,
+  wire: (workload) => `
+    const root = createContainer();
+    ${lines(workload.services, ({ name }) => `const $${name} = token('${name}');`)}
+    ${lines(built(workload), (service) => {
+      const { name, lifetime } = service;
+      const factory = factoryOf(workload, service, (dep) => `c.resolve($${dep})`);
+      return lifetime === 'scoped'
+        ? `const make${name} = ${factory};`
+        : `root.bindFactory($${name}, ${factory}, { scope: '${lifetime}' });`;
+    })}`,
+  scope: ({ scope, services }) => `
+    const scope = createContainer(root);
+    scope.${{ supply: 'bindValue($Request, request)', value: 'bindValue($Log, request)', class: `bindFactory($Log, () => new OtherLog(), { scope: 'transient' })` }[scope]};
+    ${lines(
+      services.filter(({ lifetime }) => lifetime === 'scoped'),
+      ({ name, disposable }) =>
+        `scope.bindFactory($${name}, make${name}, { scope: 'scoped'${disposable ? ', onRemoved: (value) => value[Symbol.dispose]()' : ''} });`,
+    )}`,
+  dispose: 'scope.removeAll()',
+};
+
+const tsyringe = {
+  imports: `import 'reflect-metadata'; import { Lifecycle, container, injectable } from 'tsyringe';`,
+  can: ({ async, cold }) => !async && cold !== 'lists',
+  key: (name) => name,
+  get: (container, key) => `${container}.resolve(${key})`,
+  wire: (workload) => `
+    const root = container.createChildContainer();
+    ${lines(built(workload), (service) => {
+      const { name, lifetime, factory } = service;
+      if (factory)
+        return `root.register(${name}, { useFactory: ${factoryOf(workload, service, (dep) => `c.resolve(${dep})`)} });`;
+      const lifecycle = { transient: 'Transient', singleton: 'Singleton', scoped: 'ContainerScoped' }[lifetime];
+      return `${withMetadata({ ...service, deps: injectedInto(service) }, 'injectable()')}
+        root.register(${name}, { useClass: ${name} }, { lifecycle: Lifecycle.${lifecycle} });
+        ${workload.hook ? `root.afterResolution(${name}, (_, value) => hook(value), { frequency: 'Always' });` : ''}`;
+    })}`,
+  scope: ({ scope }) =>
+    `const scope = root.createChildContainer(); scope.register(${{ supply: 'Request, { useValue: request }', value: 'Log, { useValue: request }', class: 'Log, { useClass: OtherLog }' }[scope]});`,
+  dispose: 'scope.dispose()',
+};
+
+const awilix = {
+  imports: `import { asClass, asFunction, asValue, createContainer } from 'awilix';`,
+  can: ({ hook, cold }) => !hook && cold !== 'metadata',
+  key: (name) => `'$${name}'`,
+  get: (container, key) => `${container}.resolve(${key})`,
+  wire: (workload) => `
+    const root = createContainer({ injectionMode: 'CLASSIC' });
+    const otherLog = ${workload.scope === 'class' && 'asClass(OtherLog)'};
+    ${lines(built(workload), (service) => {
+      const { name, lifetime, factory, disposable } = service;
+      const isFunction = factory || (workload.async && isAsync(workload, name));
+      const resolver = isFunction
+        ? `asFunction(${factoryOf(
+            workload,
+            service,
+            (dep) => `$${dep}`,
+            injectedInto(service).map((dep) => `$${dep}`),
+          )})`
+        : `asClass(${name})`;
+      return `root.register('$${name}', ${resolver}.${lifetime}()${disposable ? '.disposer((value) => value[Symbol.dispose]())' : ''});`;
+    })}`,
+  scope: ({ scope }) =>
+    `const scope = root.createScope(); scope.register(${{ supply: `'$Request', asValue(request)`, value: `'$Log', asValue(request)`, class: `'$Log', otherLog` }[scope]});`,
+  dispose: 'scope.dispose()',
+};
+
+const provide = (workload, service) => {
+  const { name, lifetime, factory } = service;
+  const deps = injectedInto(service);
+  const scope = `Scope.${lifetime === 'transient' ? 'Transient' : 'Singleton'}`;
+  if (!factory && !(workload.async && isAsync(workload, name))) return `provideClass('${name}', ${name}, ${scope})`;
+  const fn = factoryOf(
+    workload,
+    service,
+    (dep) => `$${dep}`,
+    deps.map((dep) => `$${dep}`),
+  );
+  return `provideFactory('${name}', Object.assign(${fn}, { inject: [${deps.map(quoted)}] }), ${scope})`;
+};
+const isPerRequest = (workload, { lifetime, name }) =>
+  workload.scope && lifetime !== 'singleton' && !name.endsWith('Log');
+
+const typedInject = {
+  imports: `import { Scope, createInjector } from 'typed-inject';`,
+  can: ({ hook, cold }) => !hook && cold !== 'metadata',
+  key: quoted,
+  get: (container, key) => `${container}.resolve(${key})`,
+  wire: (workload) => `
+    let injector = createInjector();
+    ${lines(built(workload), (service) => `${service.name}.inject = [${injectedInto(service).map(quoted)}]; ${isPerRequest(workload, service) ? '' : `injector = injector.${provide(workload, service)};`}`)}
+    const root = injector;`,
+  // A provider sees only what came before it, so all that depends on the request is provided again.
+  scope: (workload) => `
+    const first = root.${{ supply: `provideValue('Request', request)`, value: `provideValue('Log', request)`, class: `provideClass('Log', OtherLog, Scope.Transient)` }[workload.scope]};
+    const scope = first${built(workload)
+      .filter((service) => isPerRequest(workload, service))
+      .map((service) => `.${provide(workload, service)}`)
+      .join('')};`,
+  dispose: 'first.dispose()',
+  leaks: true,
+};
+
+export const libraries = {
+  keelson: keelson({}),
+  'keelson, compile: false': keelson({ compile: false }),
+  'by hand': byHand,
+  'inferdi, classes': inferdi('classes'),
+  'inferdi, factories': inferdi('factories'),
+  inversify: inversify(false),
+  'inversify, jitless': inversify(true),
+  ditox,
+  tsyringe,
+  awilix,
+  'typed-inject': typedInject,
+};
+
+export const isPeer = (name) => !name.startsWith('keelson') && name !== 'by hand';

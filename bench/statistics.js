@@ -1,0 +1,19 @@
+/** The median of some samples, and their spread: the interquartile range as a share of the median. */
+export function summarise(samples) {
+  const sorted = samples.toSorted((a, b) => a - b);
+  const at = (share) => sorted[Math.round((sorted.length - 1) * share)];
+  return { median: at(0.5), spread: (at(0.75) - at(0.25)) / at(0.5) };
+}
+
+export function duration(ns) {
+  const [value, unit] = ns >= 1e6 ? [ns / 1e6, 'ms'] : ns >= 1e3 ? [ns / 1e3, 'µs'] : [ns, 'ns'];
+  return `${Number(value.toPrecision(3))} ${unit}`;
+}
+
+export function withSpread({ median, spread }, format = duration) {
+  return `${format(median)} ±${Math.round(spread * 50)}%`;
+}
+
+export function table(head, rows) {
+  return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}

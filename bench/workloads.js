@@ -1,0 +1,154 @@
+// What is measured. A workload is a graph of services and the way that it is asked for; libraries.js wires it.
+
+const range = (length, make) => Array.from({ length }, (_, at) => make(at));
+const service = (name, lifetime, deps = [], more = {}) => ({ name, lifetime, deps, ...more });
+
+/** A tree in which each class has up to three children, leaves first. */
+function tree(size, more = () => ({})) {
+  const children = (at) => [1, 2, 3].map((nth) => at * 3 + nth).filter((child) => child < size);
+  return range(size, (at) =>
+    service(
+      `T${at}`,
+      'transient',
+      children(at).map((child) => `T${child}`),
+      more(at),
+    ),
+  ).reverse();
+}
+
+function controllers(count, more = () => ({})) {
+  return [
+    ...range(6, (at) => service(`Shared${at}`, 'singleton')),
+    ...range(12, (at) => service(`Service${at}`, 'transient', [`Shared${at % 6}`, `Shared${(at + 1) % 6}`], more(at))),
+    ...range(count, (at) =>
+      service(
+        `Controller${at}`,
+        'transient',
+        [0, 4, 8].map((step) => `Service${(at + step) % 12}`),
+      ),
+    ),
+  ];
+}
+
+function request(more = {}) {
+  return [
+    service('Pool', 'singleton'),
+    service('Request', 'supplied'),
+    service('Session', 'scoped', ['Request']),
+    service('Unit', 'scoped', ['Pool'], more),
+    service('Users', 'scoped', ['Unit']),
+    service('Orders', 'scoped', ['Unit', 'Session']),
+    service('Audit', 'scoped', ['Session', 'Pool'], more),
+    service('Handler', 'transient', ['Users', 'Orders', 'Audit']),
+  ];
+}
+
+/** Singletons that each need two earlier ones. */
+export function layered(size) {
+  return range(size, (at) =>
+    service(`S${at}`, 'singleton', at < 3 ? [] : [...new Set([`S${at >> 1}`, `S${Math.floor(at / 3)}`])]),
+  );
+}
+
+const overridable = [
+  service('Log', 'transient'),
+  service('OtherLog', 'transient'),
+  service('Pool', 'singleton'),
+  ...range(3, (at) => service(`Part${at}`, 'transient', ['Log', 'Pool'])),
+  service('Handler', 'transient', ['Part0', 'Part1', 'Part2']),
+];
+
+const names = (prefix, count) => range(count, (at) => prefix + at);
+
+/** `target` is the lead over the fastest peer that Keelson aims for. */
+export const workloads = {
+  singleton: {
+    title: 'Cached singleton',
+    target: 1,
+    services: range(16, (at) => service(`S${at}`, 'singleton')),
+    roots: names('S', 16),
+  },
+  transient: {
+    title: 'Transient, no dependencies',
+    target: 1,
+    services: range(16, (at) => service(`T${at}`, 'transient')),
+    roots: names('T', 16),
+  },
+  tree: { title: 'Tree of 40 classes', target: 4, services: tree(40), roots: ['T0'] },
+  controllers: { title: '8 controllers', target: 2, services: controllers(8), roots: names('Controller', 8) },
+  request: { title: 'Request scope', target: 3, services: request(), roots: ['Handler'], scope: 'supply' },
+  coldMetadata: {
+    title: 'Cold start, metadata',
+    target: 1,
+    services: layered(1000),
+    roots: names('S', 1000),
+    cold: 'metadata',
+  },
+  coldLists: {
+    title: 'Cold start, lists',
+    target: 1 / 1.5,
+    services: layered(1000),
+    roots: names('S', 1000),
+    cold: 'lists',
+  },
+  disposal: {
+    title: 'Request with disposal',
+    target: 2,
+    services: request({ disposable: true }),
+    roots: ['Handler'],
+    scope: 'supply',
+    dispose: true,
+  },
+  async: {
+    title: 'Async graph',
+    target: 2,
+    services: tree(13, (at) => ({ factory: at % 3 === 1 && at > 3 && 'async' })),
+    roots: ['T0'],
+    async: true,
+  },
+  factory: {
+    title: 'Factory in the middle',
+    target: 1,
+    services: tree(13, (at) => ({ factory: at === 2 })),
+    roots: ['T0'],
+  },
+  hook: { title: 'Global hook', target: 1, services: tree(13), roots: ['T0'], hook: true },
+  rule: {
+    title: 'Contextual rule',
+    target: 1,
+    services: [
+      service('Special', 'singleton'),
+      ...controllers(8, (at) => (at % 2 ? { rule: { need: `Shared${at % 6}`, give: 'Special' } } : {})),
+    ],
+    roots: names('Controller', 8),
+  },
+  overrideValue: {
+    title: 'Scope overriding with a value',
+    target: 1,
+    services: overridable,
+    roots: ['Handler'],
+    scope: 'value',
+  },
+  overrideClass: {
+    title: 'Scope overriding with a class',
+    target: 1,
+    services: overridable,
+    roots: ['Handler'],
+    scope: 'class',
+  },
+  wide: {
+    title: '10 parameters',
+    target: 1,
+    services: [
+      ...range(10, (at) => service(`P${at}`, at % 2 ? 'singleton' : 'transient')),
+      service('Wide', 'transient', names('P', 10)),
+    ],
+    roots: ['Wide'],
+  },
+  roots: { title: '500 hot roots', target: 1, services: controllers(500), roots: names('Controller', 500) },
+};
+
+/** The services that are really injected, once a service's rule has had its say. */
+export function injectedInto({ deps, rule }) {
+  return deps.map((dep) => (dep === rule?.need ? rule.give : dep));
+}

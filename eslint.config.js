@@ -1,0 +1,61 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+/** What each folder of src/ may import, besides itself, keys.ts and errors.ts. */
+const core = ['metadata', 'registry', 'resolution', 'container'];
+const mayImport = {
+  metadata: [],
+  registry: ['metadata'],
+  resolution: ['metadata', 'registry'],
+  container: core,
+  inspect: core,
+  support: ['metadata', 'container'],
+  application: ['metadata', 'container', 'support'],
+};
+const folders = [...Object.keys(mayImport), 'testing', 'node', 'http', 'cli'];
+
+function importRule(files, allowed) {
+  const others = folders.filter((folder) => !allowed.includes(folder));
+  const patterns = [
+    {
+      regex: `^\\.\\.?/(?!container/container\\.js)(${others.join('|')})/`,
+      message: 'Imports run one way: see docs/architecture.md.',
+    },
+    { regex: '^node:', message: 'Only the other entry points may depend on Node.' },
+  ];
+  if (!allowed.includes('container')) {
+    patterns.push({
+      regex: '/container/container\\.js$',
+      allowTypeImports: true,
+      message: 'Only its type may point back.',
+    });
+  }
+  return { files, rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist', '**/.tmp'] },
+  js.configs.recommended,
+  ts.configs.recommended,
+  {
+    rules: {
+      // The compiler checks names in src/, and running the rest does.
+      'no-undef': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],
+    },
+  },
+  {
+    files: ['src/**'],
+    extends: [ts.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // What users throw passes through unchanged, whatever it is.
+      '@typescript-eslint/prefer-promise-reject-errors': 'off',
+    },
+  },
+  importRule(['src/keys.ts', 'src/errors.ts'], []),
+  Object.entries(mayImport).map(([folder, allowed]) => importRule([`src/${folder}/**`], [folder, ...allowed])),
+  { files: ['test/compat/**'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+);

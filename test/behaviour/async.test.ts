@@ -1,0 +1,171 @@
+import { injectable, injecting, singleton } from 'keelson';
+import { describe, expect, test, vi } from 'vitest';
+import { fails, failsAsync, fresh, gate, rejected, tick } from '../support/helpers.js';
+
+function needing(...list) {
+  @injectable(list)
+  class User {
+    constructor(...all) {
+      this.all = all;
+    }
+  }
+  return User;
+}
+
+test('promises of factories, extenders and hooks are awaited at any depth', async () => {
+  const log = [];
+  const c = fresh()
+    .bind('a', async () => 1)
+    .extend('a', (n) => Promise.resolve(n + 1));
+  c.beforeResolving('a', () => tick().then(() => log.push('before'))).resolving(
+    'a',
+    async (n) => (await tick(), log.push(n)),
+  );
+  expect((await c.makeAsync(needing(needing('a'), 'a'))).all).toEqual([{ all: [2] }, 2]);
+  expect(log).toEqual(['before', 'before', 2, 2]);
+  expect(await c.callAsync(injecting(['a'], async (n) => n * 2))).toBe(4);
+});
+
+test('independent dependencies are awaited together', async () => {
+  const { opened, open } = gate();
+  const c = fresh()
+    .bind('waits', () => opened)
+    .bind('opens', async () => (open(1), 2));
+  expect((await c.makeAsync(needing('waits', 'opens'))).all).toEqual([1, 2]);
+});
+
+test('other thenables, and a promise given as an instance, are ordinary values', async () => {
+  const thenable = { then: vi.fn() };
+  const c = fresh()
+    .singleton('query', () => thenable)
+    .resolving('query', tick)
+    .bind('late', tick);
+  const promise = c.instance('promise', Promise.resolve(1));
+  const { all } = await c.makeAsync(needing('query', 'promise', 'late'));
+  expect([all[0] === thenable, all[1] === promise, c.make('promise') === promise]).toEqual([true, true, true]);
+  expect(thenable.then).not.toHaveBeenCalled();
+});
+
+test.each(['singleton', 'scoped'])('make on a %s that is not ready is ASYNC, and builds it once', async (verb) => {
+  const connect = vi.fn(() => tick().then(() => ({})));
+  const Repository = needing('connection');
+  const scope = fresh().bind('connection', connect)[verb](Repository).createScope();
+  fails(() => scope.make(Repository), 'ASYNC', [Repository, 'connection'], /'connection' is not ready.*makeAsync/s);
+  fails(() => scope.make(Repository), 'ASYNC');
+  expect(await scope.makeAsync(Repository)).toBe(scope.make(Repository));
+  expect(connect).toHaveBeenCalledOnce();
+});
+
+test('make leaves no rejection unhandled, and never runs the rest later', async () => {
+  const target = vi.fn();
+  const c = fresh()
+    .singleton('shared', () => Promise.reject(new Error()))
+    .bind('transient', () => Promise.reject(new Error()))
+    .bind('fine', tick);
+  for (const key of ['shared', 'transient', 'fine']) fails(() => c.call(injecting([key], target)), 'ASYNC', [key]);
+  await c.dispose();
+  expect(target).not.toHaveBeenCalled();
+});
+
+test('concurrent callers share one build, and wait for its hooks', async () => {
+  @singleton()
+  class Db {}
+  const { opened, open } = gate();
+  const hook = vi.fn(async (db) => (db.migrated = await opened));
+  const c = fresh().afterResolving(Db, hook);
+  const first = c.makeAsync(needing(Db));
+  await tick();
+  const second = c.makeAsync(Db).then((db) => ({ ...db }));
+  await tick();
+  open(true);
+  expect([(await first).all[0].migrated, await second]).toEqual([true, { migrated: true }]);
+  expect(hook).toHaveBeenCalledOnce();
+});
+
+test('a failed build fails all its callers with its own error, and is then retried', async () => {
+  const error = new Error('refused');
+  const c = fresh().singleton('db', vi.fn().mockRejectedValueOnce(error).mockResolvedValue('up'));
+  const errors = await Promise.all([rejected(c.makeAsync('db')), rejected(c.makeAsync(needing('db')))]);
+  expect(errors.map((each) => each === error)).toEqual([true, true]);
+  expect(await c.makeAsync('db')).toBe('up');
+});
+
+test('a build that is overtaken by a new binding does not take its place', async () => {
+  const { opened, open } = gate();
+  const c = fresh().singleton('db', () => opened);
+  const old = c.makeAsync('db');
+  c.singleton('db', () => 'new');
+  open('old');
+  expect([await old, c.make('db')]).toEqual(['old', 'new']);
+});
+
+describe('a cycle through async factories', () => {
+  const loop = (verb, through) => {
+    const c = fresh();
+    for (const [key, next] of ['ab', 'bc', 'ca']) c[verb](key, through(c, next));
+    return c.createScope();
+  };
+  const byArgument = (_, next) => async (container) => (await tick(), container.makeAsync(next));
+  const byThen = (_, next) => (container) => tick().then(() => container.makeAsync(next));
+  const byClosure = (c, next) => async () => (await tick(), c.makeAsync(next));
+
+  test.each([
+    ['bind', byArgument],
+    ['scoped', byArgument],
+    ['singleton', byArgument],
+    ['scoped', byThen],
+    ['singleton', byThen],
+    ['singleton', byClosure],
+  ])('is an error under %s, entered from one end or from all', async (verb, through) => {
+    await failsAsync(loop(verb, through).makeAsync('a'), 'CIRCULAR', ['a', 'b', 'c', 'a']);
+    const scope = loop(verb, through);
+    const errors = await Promise.all(['a', 'b', 'c'].map((key) => rejected(scope.makeAsync(key))));
+    for (const { code, path } of errors)
+      expect([code, 'abcabc'.includes(path.join('')), path.length]).toEqual(['CIRCULAR', true, 4]);
+  });
+
+  test('is an error when make began the build', async () => {
+    const scope = loop('singleton', byArgument);
+    fails(() => scope.make('a'), 'ASYNC');
+    await failsAsync(scope.makeAsync('a'), 'CIRCULAR');
+  });
+
+  test('is not seen in a diamond, nor in a container that a factory kept', async () => {
+    const slow = vi.fn(tick);
+    const c = fresh()
+      .singleton('slow', slow)
+      .bind('again', async (container) => () => container.makeAsync('again'));
+    for (const key of ['left', 'right']) c.singleton(key, byArgument(c, 'slow'));
+    await Promise.all([c.makeAsync('left'), c.makeAsync('right'), (await c.makeAsync('again'))()]);
+    expect(slow).toHaveBeenCalledOnce();
+  });
+});
+
+test('a singleton that reaches a scoped key after an await is CAPTIVE', async () => {
+  const c = fresh()
+    .scoped('session', () => 1)
+    .singleton('holder', async (container) => (await tick(), container.make('session')));
+  await failsAsync(c.createScope().makeAsync('holder'), 'CAPTIVE', ['holder', 'session']);
+});
+
+test('a scoped value still being built is not built again once its singleton is ready', async () => {
+  const Unit = needing('db');
+  const c = fresh().singleton('db', tick).scoped(Unit);
+  const [a, b] = [c.createScope(), c.createScope()];
+  const [, first, second] = await Promise.all([
+    a.makeAsync(Unit),
+    b.makeAsync(Unit),
+    c.makeAsync('db').then(() => b.makeAsync(Unit)),
+  ]);
+  expect(second).toBe(first);
+});
+
+test('async graphs give the same results once they are hot', async () => {
+  let count = 0;
+  const Top = needing(needing('a', 'shared'), 'a');
+  const c = fresh({ compile: true })
+    .bind('a', async () => count++)
+    .scoped('shared', async () => 's');
+  for (let pass = 0; pass < 200; pass++)
+    expect((await c.createScope().makeAsync(Top)).all).toEqual([{ all: [pass * 2, 's'] }, pass * 2 + 1]);
+});

@@ -1,0 +1,162 @@
+import { injectable, injecting, singleton } from 'keelson';
+import { expect, test, vi } from 'vitest';
+import { closing, fails, failsAsync, fresh, gate, rejected, tick } from '../support/helpers.js';
+
+test('a repository still has its connection while it is disposed', async () => {
+  const log = [];
+  @singleton()
+  class Connection {
+    [Symbol.dispose]() {
+      log.push('connection');
+    }
+  }
+  @singleton()
+  class Repository {
+    constructor(public connection: Connection) {}
+    async [Symbol.asyncDispose]() {
+      await tick();
+      log.push('repository');
+    }
+    [Symbol.dispose]() {
+      log.push('the lesser method');
+    }
+  }
+  {
+    await using c = fresh();
+    c.make(Repository);
+  }
+  expect(log).toEqual(['repository', 'connection']);
+});
+
+test('a disposing hook takes the place of the method, by key, by concrete or by class', async () => {
+  const log = [];
+  class Pool {
+    [Symbol.dispose]() {
+      log.push('own');
+    }
+  }
+  const c = fresh()
+    .singleton('fd', () => 3)
+    .bind('inner', () => 4)
+    .singleton('outer', 'inner')
+    .singleton('pool', () => new Pool());
+  for (const key of ['fd', 'outer', 'pool']) c.make(key);
+  c.disposing('fd', (fd) => log.push(fd))
+    .disposing('inner', (fd) => log.push(fd))
+    .disposing(Pool, () => log.push('pool'));
+  await c.dispose();
+  expect(log).toEqual(['pool', 4, 3]);
+});
+
+test('every disposer runs, and the failures come back together', async () => {
+  const [log, first, second] = [[], new Error('1'), new Error('2')];
+  const c = fresh()
+    .singleton('a', () => closing(log, 'a'))
+    .singleton('b', () => 1)
+    .singleton('c', () => 1);
+  c.disposing('c', () => Promise.reject(first)).disposing('b', () => {
+    throw second;
+  });
+  for (const key of 'abc') c.make(key);
+  const error = await rejected(c.dispose());
+  expect([error.constructor, error.errors, error.message, log]).toEqual([
+    AggregateError,
+    [first, second],
+    "Could not dispose 'c', 'b'.",
+    ['a'],
+  ]);
+  await c.dispose();
+  expect(log).toEqual(['a']);
+});
+
+test('an object is disposed once, by its first owner, and the caller’s never', async () => {
+  const log = [];
+  const outside = closing(log, 'outside');
+  const c = fresh()
+    .singleton('pool', () => closing(log, 'pool'))
+    .singleton('again', 'pool')
+    .bind('transient', () => closing(log, 'transient'));
+  c.instance('given', closing(log, 'given'));
+  c.supplied('request')
+    .scoped('outside', () => outside)
+    .scoped('self', (scope) => scope);
+  for (const key of ['pool', 'given', 'request']) c.scoped(`borrowed ${key}`, (scope) => scope.make(key));
+  const [a, b] = [c.createScope(), c.createScope()];
+  a.instance('request', closing(log, 'request'));
+  for (const key of ['again', 'transient', 'borrowed pool', 'borrowed given', 'borrowed request', 'outside', 'self'])
+    a.make(key);
+  b.make('outside');
+  await b.dispose();
+  expect(log).toEqual([]);
+  await a.dispose();
+  await c.dispose();
+  expect(log).toEqual(['outside', 'pool']);
+});
+
+test('a hook on a second key of one object disposes it, once', async () => {
+  const log = [];
+  const c = fresh()
+    .singleton('pool', () => closing(log, 'own'))
+    .singleton('db', (container) => container.make('pool'))
+    .disposing('db', () => log.push('hook'));
+  c.make('db');
+  await c.dispose();
+  expect(log).toEqual(['hook']);
+});
+
+test('values that were forgotten, rebound or flushed are still disposed', async () => {
+  const log = [];
+  let count = 0;
+  const c = fresh()
+    .singleton('a', () => ++count)
+    .disposing('a', (n) => log.push(n));
+  c.make('a');
+  c.forgetInstance('a');
+  c.make('a');
+  c.singleton('a', () => 'last').make('a');
+  c.flush();
+  expect(log).toEqual([]);
+  await c.dispose();
+  expect(log).toEqual(['last', 2, 1]);
+});
+
+test('dispose waits for a build under way, which may go on resolving', async () => {
+  const [log, { opened, open }] = [[], gate()];
+  const c = fresh().singleton('inner', () => closing(log, 'inner'));
+  c.singleton('outer', async (container) => (await opened, container.make('inner'), closing(log, 'outer')));
+  const building = c.makeAsync('outer');
+  const disposals = [c.dispose(), c.dispose()];
+  fails(() => c.make('inner'), 'DISPOSED');
+  open();
+  await Promise.all([building, disposals[1]]);
+  expect(log).toEqual(['outer', 'inner']);
+});
+
+test('nothing resolves afterwards, in the container or its scopes', async () => {
+  @injectable()
+  class Job {}
+  const c = fresh().singleton('a', () => 1);
+  const [scope, later] = [c.createScope().createScope(), c.factory('a')];
+  scope.make('a');
+  await c.dispose();
+  for (const action of [
+    () => c.make('a'),
+    () => scope.make('a'),
+    () => c.build(Job),
+    () => c.call(injecting([], () => 1)),
+    () => c.createScope(),
+    later,
+  ])
+    fails(action, 'DISPOSED');
+  await failsAsync(c.makeAsync(Job), 'DISPOSED');
+});
+
+test('a disposer may dispose its own container', async () => {
+  const disposer = vi.fn(() => c.dispose());
+  const c = fresh()
+    .singleton('a', () => 1)
+    .disposing('a', disposer);
+  c.make('a');
+  await c.dispose();
+  expect(disposer).toHaveBeenCalledOnce();
+});

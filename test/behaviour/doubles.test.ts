@@ -1,0 +1,81 @@
+import { facade, injectable } from 'keelson';
+import { mock, spy, swap } from 'keelson/testing';
+import { expect, test } from 'vitest';
+import { fails, fresh, freshApp, thrown } from '../support/helpers.js';
+
+class Mailer {
+  #sent = 0;
+  send(to) {
+    if (!to) throw new RangeError('nobody');
+    return ++this.#sent;
+  }
+}
+@injectable()
+class Signup {
+  constructor(public mailer: Mailer) {}
+}
+
+test('swap beats rules and scopes, reaches facades, and restores the very value', () => {
+  const app = freshApp().singleton(Mailer).alias(Mailer, 'mail');
+  const [real, fake, Mail] = [app.make(Mailer), { send: () => 'fake' }, facade(Mailer)];
+  app.when(Signup).needs(Mailer).giveValue('ruled');
+  {
+    using _ = swap(app, 'mail', fake);
+    expect([app.make(Signup).mailer, app.createScope().bind(Mailer).make(Mailer), app.fork().make(Mailer)]).toEqual([
+      fake,
+      fake,
+      fake,
+    ]);
+    expect(Mail.send('a')).toBe('fake');
+  }
+  expect([app.make(Mailer) === real, app.make(Signup).mailer, Mail.send('a')]).toEqual([true, 'ruled', 1]);
+});
+
+test('nested swaps restore in any order, down to nothing bound', () => {
+  const c = fresh();
+  const [first, second, third] = [1, 2, 3].map((n) => swap(c, 'n', n));
+  second.restore();
+  second.restore();
+  expect(c.make('n')).toBe(3);
+  third.restore();
+  expect(c.make('n')).toBe(1);
+  first.restore();
+  expect(c.bound('n')).toBe(false);
+});
+
+test('a mock has the members it was given, and any other throws', async () => {
+  const c = fresh().bind('made', (container) => container.make(Mailer));
+  mock(c, Mailer, { send: () => 'mocked' });
+  const mailer = await c.makeAsync('made');
+  expect(mailer.send()).toBe('mocked');
+  fails(() => mailer.queue(), 'NOT_BOUND', [Mailer], /mock of Mailer has no member queue/);
+});
+
+test('a spy records real calls, by whatever route, until it is restored', () => {
+  const app = freshApp().singleton(Mailer);
+  const real = app.make(Mailer);
+  const watcher = spy(app, Mailer);
+  const { mailer } = app.make(Signup);
+  expect([mailer.send('a'), facade(Mailer).send('b'), mailer instanceof Mailer, mailer === app.make(Mailer)]).toEqual([
+    1,
+    2,
+    true,
+    true,
+  ]);
+  const error = thrown(() => mailer.send());
+  watcher.restore();
+  mailer.send('unrecorded');
+  expect(watcher.calls).toEqual([
+    { method: 'send', args: ['a'], result: 1 },
+    { method: 'send', args: ['b'], result: 2 },
+    { method: 'send', args: [], error },
+  ]);
+  expect(app.make(Mailer)).toBe(real);
+});
+
+test('a spy builds nothing itself, and watches a function too', () => {
+  const c = fresh().scoped('double', () => (n) => n * 2);
+  const { calls } = spy(c, 'double');
+  c.createScope().make('double')(2);
+  expect(calls).toEqual([{ method: undefined, args: [2], result: 4 }]);
+});

@@ -1,0 +1,298 @@
+import { Container, app, inject, injectable, lazy, singleton, token } from 'keelson';
+import { describe, expect, test } from 'vitest';
+import { fails, failsAsync, fresh, thrown } from '../support/helpers.js';
+
+describe('NO_METADATA', () => {
+  test('says what failed, where, and what to do', () => {
+    interface Mailer {
+      send(): void;
+    }
+    class Users {}
+    @injectable()
+    class Signup {
+      constructor(
+        public users: Users,
+        public mailer: Mailer,
+      ) {}
+    }
+    @injectable()
+    class SignupController {
+      constructor(public signup: Signup) {}
+    }
+    expect(
+      thrown(() => fresh().make(SignupController))
+        .message.split('\n')
+        .slice(0, 3),
+    ).toEqual([
+      'Cannot resolve parameter 2 (mailer) of Signup: its type was emitted as Object.',
+      '  Path: SignupController → Signup',
+      expect.stringContaining('@inject('),
+    ]);
+  });
+
+  test.each([
+    ['no decorator', () => {}, /nothing declares.*@injectable\(\)/s],
+    ['a compiler that emits nothing', (type) => injectable()(type), /esbuild.*@injectable\(\[A, B\]\)/s],
+    ['a short list', (type) => injectable([])(type), /list has no entry/],
+    ['an undefined list entry', (type) => injectable([undefined])(type), /import each other.*thunk/],
+    ['an undefined @inject', (type) => inject(undefined)(type, undefined, 0), /import each other/],
+    ...[undefined, Function].map((emitted) => [
+      'an erased type',
+      (type) => Reflect.defineMetadata('design:paramtypes', [emitted], type),
+      /type-only import.*import each other/s,
+    ]),
+    ...[String, Number, Array, Date, Promise, URL].map((emitted) => [
+      emitted.name,
+      (type) => Reflect.defineMetadata('design:paramtypes', [emitted], type),
+      /needs\('\$thing'\)/,
+    ]),
+  ])('is the answer to %s', (_, declare, advice) => {
+    class User {
+      constructor(public thing) {}
+    }
+    declare(User);
+    fails(() => fresh().make(User), 'NO_METADATA', [User], advice);
+  });
+
+  test('is the answer to a required parameter after a default', () => {
+    class User {
+      constructor(
+        public a = 1,
+        public b,
+      ) {}
+    }
+    fails(() => fresh().make(User), 'NO_METADATA', [User], /parameter 2 \(b\)/);
+  });
+});
+
+test('NOT_BOUND suggests a near or same-named key', () => {
+  const c = fresh()
+    .bind('mailer', () => 1)
+    .bind(token('Db'), () => 1);
+  fails(() => c.make('mailre'), 'NOT_BOUND', ['mailre'], /Did you mean 'mailer'/);
+  fails(() => c.make(token('Db')), 'NOT_BOUND', undefined, /different key is also named Db/);
+  expect(thrown(() => c.make('other')).message).not.toMatch(/Did you mean|also named/);
+  fails(() => c.make(Date), 'NOT_BOUND', [Date], /built-in/);
+});
+
+test('a path runs through factories and constructor bodies', () => {
+  const c = fresh().bind('made', (container) => container.make('missing'));
+  class Body {
+    value = c.make('made');
+  }
+  @injectable([class Sibling {}, Body])
+  class Top {
+    constructor(
+      public sibling,
+      public body,
+    ) {}
+  }
+  fails(() => c.make(Top), 'NOT_BOUND', [Top, Body, 'made', 'missing']);
+});
+
+test('BAD_PARAMETER lists the parameters that there are', () => {
+  class Report {
+    constructor(
+      public title = '',
+      { size } = {},
+    ) {
+      this.size = size;
+    }
+  }
+  fails(
+    () => fresh().make(Report, { titel: 1 }),
+    'BAD_PARAMETER',
+    [Report],
+    /named titel.*parameters: title, 1\. Minifiers/s,
+  );
+  fails(() => fresh().make(Report, [1, 2, 3]), 'BAD_PARAMETER', [Report], /position 2/);
+});
+
+describe('CIRCULAR shows the whole loop', () => {
+  const Port = token('Port');
+  @injectable([Port])
+  class A {
+    constructor(public port) {}
+  }
+  @injectable([A])
+  class B {
+    constructor(public a) {}
+  }
+
+  test('through classes and tokens', async () => {
+    const c = fresh().bind(Port, B);
+    fails(() => c.make(A), 'CIRCULAR', [A, Port, B, A], /lazy/);
+    await failsAsync(c.makeAsync(B), 'CIRCULAR', [B, A, Port, B]);
+    expect(c.bind(Port, lazy(B)).make(A)).toBeInstanceOf(A);
+  });
+
+  test.each(['bind', 'singleton', 'scoped'])('through a factory under %s, which runs once', (verb) => {
+    let calls = 0;
+    const scope = fresh()
+      [verb](Port, (container) => (calls++, container.make(B)))
+      .createScope();
+    fails(() => scope.make(A), 'CIRCULAR', [A, Port, B, A]);
+    expect(calls).toBe(1);
+  });
+
+  test.each([injectable, singleton])('through a constructor body', (decorator) => {
+    @decorator()
+    class Body {
+      a = app(A);
+    }
+    Container.setInstance(fresh().bind(Port, Body));
+    fails(() => app(A), 'CIRCULAR', [A, Port, Body, A]);
+  });
+
+  test('through aliases that meet only in a scope', () => {
+    const c = fresh();
+    const scope = c.createScope().alias('a', 'b');
+    c.alias('b', 'a');
+    fails(() => scope.make('a'), 'CIRCULAR', ['a', 'b', 'a']);
+  });
+
+  test('and is not fooled by one key in two scopes', () => {
+    const c = fresh().bind('depth', (container) => (container === c ? 0 : 1 + c.make('depth')));
+    expect(c.createScope().make('depth')).toBe(1);
+  });
+});
+
+describe('TOO_DEEP', () => {
+  const links = {
+    classes: (c, verb, key, next) => c[verb](key, Object.assign(class {}, { inject: [next] })).make && 2,
+    keys: (c, verb, key, next) => c[verb](key, next) && 1,
+    factories: (c, verb, key, next) => c[verb](key, (container) => container.make(next)) && 1,
+    'async factories': (c, verb, key, next) => c[verb](key, async (container) => container.makeAsync(next)) && 1,
+    'factories that await first': (c, verb, key, next) =>
+      c[verb](key, async (container) => (await 0, container.makeAsync(next))) && 1,
+  };
+
+  describe.each(Object.keys(links))('through %s', (kind) => {
+    test.each(['bind', 'singleton', 'scoped'])('begins after 500 levels under %s', async (verb) => {
+      const chain = (levels) => {
+        const c = fresh()
+          .bind('k0', () => 1)
+          .resolving(() => {});
+        let at = 0;
+        for (let left = levels - 1; left > 0; at++)
+          left -= (left > 1 ? links[kind] : links.keys)(c, verb, `k${at + 1}`, `k${at}`);
+        return c.createScope().makeAsync(`k${at}`);
+      };
+      await expect(chain(500)).resolves.toBeDefined();
+      await failsAsync(chain(501), 'TOO_DEEP');
+      await failsAsync(chain(20_000), 'TOO_DEEP', undefined, /^.{0,400}$/s);
+    });
+  });
+
+  test('holds for a chain that was planned from the bottom up', () => {
+    const c = fresh().bind('k1', () => 1);
+    for (let at = 2; at <= 500; at++) c.bind(`k${at}`, `k${at - 1}`);
+    c.bind('k501', 'k500').make('k300');
+    expect(c.make('k500')).toBe(1);
+    fails(() => c.make('k501'), 'TOO_DEEP');
+  });
+
+  test('lets a factory recurse on its own key with parameters, up to the limit', () => {
+    const c = fresh().bind('count', (container, { n }) => (n === 1 ? 1 : 1 + container.make('count', { n: n - 1 })));
+    expect(c.make('count', { n: 500 })).toBe(500);
+    fails(() => c.make('count', { n: 501 }), 'TOO_DEEP');
+  });
+});
+
+describe('BAD_ARGUMENT', () => {
+  const f = () => 1;
+  const key = ['k'];
+  const valid = {
+    ...Object.fromEntries(
+      [
+        'bind',
+        'singleton',
+        'scoped',
+        'bindIf',
+        'singletonIf',
+        'scopedIf',
+        'extend',
+        'rebinding',
+        'disposing',
+        'resolving',
+        'afterResolving',
+        'beforeResolving',
+      ].map((name) => [name, ['k', f]]),
+    ),
+    ...Object.fromEntries(
+      [
+        'supplied',
+        'unbind',
+        'tagged',
+        'factory',
+        'bound',
+        'has',
+        'resolved',
+        'isShared',
+        'isAlias',
+        'getAlias',
+        'forgetInstance',
+        'forgetExtenders',
+        'instance',
+      ].map((name) => [name, key]),
+    ),
+    ...Object.fromEntries(['make', 'makeWith', 'get', 'makeAsync'].map((name) => [name, ['k', []]])),
+    ...Object.fromEntries(['call', 'callAsync', 'wrap'].map((name) => [name, [f, []]])),
+    alias: ['k', 'j'],
+    tag: ['k', 't'],
+    when: [class {}],
+    build: [class {}, []],
+    bindMethod: [[Date, 'getTime'], f],
+    refresh: ['k', { f }, 'f'],
+  };
+
+  test('is tried here for every method that takes an argument', () => {
+    const none = [
+      'constructor',
+      'environment',
+      'forgetInstances',
+      'forgetScopedInstances',
+      'flush',
+      'createScope',
+      'fork',
+      'current',
+      'dispose',
+    ];
+    expect(Object.getOwnPropertyNames(Container.prototype).sort()).toEqual([...Object.keys(valid), ...none].sort());
+  });
+
+  test.each(Object.entries(valid))('%s refuses nonsense and changes nothing', async (method, args) => {
+    const c = fresh().singleton('k', () => ({}));
+    const before = c.make('k');
+    for (const [at, arg] of args.entries()) {
+      const isOptional = at > 0 && Array.isArray(arg);
+      for (const nonsense of [null, 42, true, new Map(), ...(isOptional ? ['text'] : [undefined, {}, [[null]]])]) {
+        await failsAsync((async () => c[method](...args.with(at, nonsense)))(), 'BAD_ARGUMENT');
+      }
+    }
+    expect(c.make('k')).toBe(before);
+    expect([c.tagged('t'), c.bound('j')]).toEqual([[], false]);
+  });
+
+  test('covers options, rules and decorators', () => {
+    const rule = () => fresh().when(class {});
+    for (const action of [
+      () => new Container(null),
+      () => new Container({ compile: 'yes' }),
+      () => Container.setInstance({}),
+      () => fresh().bind(token('Alone')),
+      () => fresh().resolving(Date),
+      () => rule().needs(undefined),
+      () => rule().needs('k').giveTagged(1),
+      () => rule().needs('k').giveConfig(),
+      () => injectable(class {}),
+      () => singleton()({}, 'method', { value() {} }),
+      () => inject(42),
+      () => inject('k')(class {}, 'staticField'),
+      () => lazy(undefined),
+      () => token(),
+    ]) {
+      fails(action, 'BAD_ARGUMENT');
+    }
+  });
+});

@@ -1,0 +1,5 @@
+import { ServiceProvider } from 'keelson';
+
+export default class PdfProvider extends ServiceProvider {
+  singletons = [['pdf', () => ({})]];
+}

@@ -1,0 +1,41 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
+
+const alias = [
+  { find: /^keelson$/, replacement: source('index.ts') },
+  { find: /^keelson\/(testing|node)$/, replacement: source('$1/index.ts') },
+  { find: /^keelson\/(express|fastify|hono)$/, replacement: source('http/$1.ts') },
+];
+
+function project(name: string, folders: string, more: object = {}, flags: string[] = []): object {
+  return {
+    resolve: { alias },
+    test: {
+      name,
+      include: [`test/${folders}/*.test.ts`],
+      testTimeout: 180_000,
+      hookTimeout: 300_000,
+      execArgv: ['--expose-gc', ...flags],
+      ...more,
+    },
+  };
+}
+
+export default defineConfig({
+  test: {
+    projects: [
+      // The behaviour suite runs once for each way that a plan can run.
+      project('interpreted', 'behaviour', { env: { KEELSON_MODE: 'interpreted' } }),
+      project('compiled', 'behaviour', { env: { KEELSON_MODE: 'compiled' } }),
+      project('no-eval', 'behaviour', { env: { KEELSON_MODE: 'no-eval' } }, [
+        '--disallow-code-generation-from-strings',
+      ]),
+      project('properties', 'properties'),
+      project('inspection', 'inspection'),
+      project('servers', 'servers'),
+      project('package', 'package', { globalSetup: 'test/package/setup.ts' }),
+    ],
+  },
+});
