@@ -35,13 +35,15 @@ function importRule(files, allowed) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/.tmp'] },
+  { ignores: ['**/dist', '**/.tmp', 'test/compat/fixtures'] },
   js.configs.recommended,
   ts.configs.recommended,
   {
     rules: {
       // The compiler checks names in src/, and running the rest does.
       'no-undef': 'off',
+      // The formatter decides where lines break.
+      'no-unexpected-multiline': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],
     },
   },

@@ -13,7 +13,23 @@ const entry = {
   hono: 'src/http/hono.ts',
 };
 
-const common: Options = { target: 'es2022', splitting: true, treeshake: true, removeNodeProtocol: false };
+/**
+ * esbuild writes `var X = class _X`, which renames the class in error messages, and makes every top-level constant a
+ * `var`, which the engine cannot fold. This puts both back.
+ */
+function restoreDeclarations(code: string): { code: string } {
+  for (const [, name] of code.matchAll(/^var (\w+) = class _\1\b/gm))
+    code = code.replace(new RegExp(`\\b_${name}\\b`, 'g'), name!);
+  return { code: code.replace(/^var (?=\w+ = (?:class\b|\{|\[))/gm, 'const ') };
+}
+
+const common: Options = {
+  target: 'es2022',
+  splitting: true,
+  treeshake: true,
+  removeNodeProtocol: false,
+  plugins: [{ name: 'restore-declarations', renderChunk: restoreDeclarations }],
+};
 
 /**
  * On Node, `import` gets a thin module over the CommonJS build, so a process has one Keelson however it is loaded. The

@@ -4,7 +4,7 @@ import { isPeer, libraries } from './libraries.js';
 import { duration, summarise, table, withSpread } from './statistics.js';
 import { workloads } from './workloads.js';
 
-const ROUNDS = 31;
+const ROUNDS = 61;
 
 function start(name) {
   const child = fork(new URL('worker.js', import.meta.url), [name]);

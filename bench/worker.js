@@ -71,7 +71,7 @@ async function time(module, count) {
   return performance.now() - start;
 }
 
-const BATCH_MS = 15;
+const BATCH_MS = 8;
 const WARM_UP_MS = 500;
 let current;
 

@@ -44,7 +44,7 @@ function request(more = {}) {
 }
 
 /** Singletons that each need two earlier ones. */
-export function layered(size) {
+function layered(size) {
   return range(size, (at) =>
     service(`S${at}`, 'singleton', at < 3 ? [] : [...new Set([`S${at >> 1}`, `S${Math.floor(at / 3)}`])]),
   );

@@ -37,7 +37,8 @@ export function errorOf([code, summary, advice]: Fault, path: readonly Key[] = [
   return new ContainerError(code, `${summary}${where}\n  ${advice}`, path);
 }
 
-export const IMPORT_CYCLE = 'If two files import each other, name the class in a thunk: @inject(() => TheClass).';
+export const IMPORT_CYCLE =
+  'If two files import each other, use a thunk and a type that is not emitted: @inject(() => Shop) shop: Readonly<Shop>.';
 
 /** Refuses an argument. Every public function checks all of its arguments before it changes anything. */
 export function check(ok: boolean, caller: string, expected: string, received: unknown): asserts ok {

@@ -57,7 +57,7 @@ export function kindOf(value: unknown): string | undefined {
 
 export function isKey(value: unknown): value is Key {
   return typeof value === 'function'
-    ? value.prototype !== undefined
+    ? Object.hasOwn(value, 'prototype')
     : typeof value === 'string' || typeof value === 'symbol' || kindOf(value) === 'token';
 }
 

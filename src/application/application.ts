@@ -56,7 +56,7 @@ export class Application extends Container {
 
     const previous = replaceGlobal(this);
     try {
-      for (const provider of providers) this.register(provider);
+      for (const provider of providers as readonly ProviderClass[]) this.register(provider);
     } catch (error) {
       replaceGlobal(previous);
       throw error;

@@ -14,8 +14,7 @@ export interface When {
 }
 
 /** An array is for a rest parameter. */
-type Given<T> =
-  Class<T> | Typed<T> | Typed<T[]> | Factory<T | T[]> | Injected<T | Promise<T>> | Exclude<T, Callable> | T[];
+type Given<T> = Class<T> | Typed<T | T[]> | Factory<T | T[]> | Injected<T | Promise<T>> | Exclude<T, Callable> | T[];
 
 /** What `when(classes).needs(need)` returns. */
 export interface Needs<T> {

@@ -4,8 +4,9 @@ import type { Dependency, Overrides } from '../metadata/dependencies.js';
 import { ambient } from '../resolution/context.js';
 import { Container } from './container.js';
 
-/** The ambient scope, or else the global container. With a key, what that container resolves for it. */
+/** The ambient scope, or else the global container. */
 export function app(): Container;
+/** The same as {@link resolve}. */
 export function app<const D extends Dependency>(key: D, parameters?: Overrides): Resolved<D>;
 export function app(...args: [key?: Dependency, parameters?: Overrides]): unknown {
   return args.length === 0 ? currentContainer() : resolve(args[0]!, args[1]);

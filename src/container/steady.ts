@@ -38,7 +38,7 @@ export function steady(key: Key): () => unknown {
     }
     const scope = scopeOf(container);
     scope.assertOpen();
-    const node = scope.planner.plans.get(key) ?? scope.planner.plan(key);
+    const node = scope.planner.plan(key);
     if (node.ready) return node.value;
     return node.lifetime === 'transient' ? hold(scope, key, slot) : container.make(key);
   };

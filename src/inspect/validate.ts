@@ -1,9 +1,9 @@
 import type { Container } from '../container/container.js';
 import { type Class, KIND, type Key, nameOf } from '../keys.js';
-import { declarationOf, parentOf, staticList } from '../metadata/declarations.js';
+import { declarationOf, isClass, parentOf, staticList } from '../metadata/declarations.js';
 import type { Dependency } from '../metadata/dependencies.js';
 import { sourceOf } from '../metadata/platform.js';
-import { methodSignature, methodsOf } from '../metadata/signature.js';
+import { constructorSignature, methodSignature, methodsOf } from '../metadata/signature.js';
 import type { Rule } from '../registry/registry.js';
 import { nameIn } from '../resolution/arguments.js';
 import { planCall } from '../resolution/injection.js';
@@ -70,6 +70,11 @@ function warningsAt(node: Node, { findings }: Survey): Warning[] {
     const subject = binding.home ? nameOf(binding.key) : `a rule of ${nameOf(binding.key)}`;
     const message = `What the factory of ${subject} resolves was not checked. Give it a list with injecting() to have it checked.`;
     return [{ code: 'UNCHECKED', path: [binding.key], message }];
+  }
+  if (note?.reason === 'default' && isClass(note.site.consumer)) {
+    const { isDeclared, list, emitted } = constructorSignature(note.site.consumer);
+    const message = `${nameOf(note.site.consumer)} has neither emitted types nor a list, so its parameters keep their defaults whatever is bound.`;
+    return isDeclared && !list && !emitted ? [{ code: 'UNCHECKED', path: [note.site.consumer], message }] : [];
   }
   const target = note?.reason === 'type' || note?.reason === 'declared' ? node.inputs[0]! : undefined;
   if (target?.type && target.binding?.home === undefined && looksAbstract(target.type)) {

@@ -63,7 +63,7 @@ interface Context {
   static?: boolean;
   private?: boolean;
   metadata?: object;
-  access: { set(object: object, value: unknown): void };
+  access: { set: (object: object, value: unknown) => void };
 }
 
 type Where = Context | string | symbol | undefined;
@@ -115,11 +115,11 @@ function marker(caller: string, list: List | undefined, more?: Declaration): Mar
  * class Users { constructor(db: Db, log?: Log) {} }
  */
 export function injectable<const L extends List | undefined = undefined>(list?: L): Marker<L> {
-  return marker('injectable', list) as Marker<L>;
+  return marker('injectable', list);
 }
 
 function living<L extends List | undefined>(lifetime: Lifetime, list?: L): ClassMarker<L> {
-  return marker(lifetime, list, { lifetime }) as ClassMarker<L>;
+  return marker(lifetime, list, { lifetime });
 }
 
 /** Like {@link injectable}, and the root container builds the class once. An explicit binding's lifetime wins. */
@@ -175,11 +175,13 @@ declare const INJECTED: unique symbol;
 
 /** A function that has a list. Made by {@link injecting}. */
 export interface Injected<Result> {
-  (...args: never): Result;
-  readonly [INJECTED]: true;
+  readonly [INJECTED]: Result;
 }
 
 type Received<L extends List> = { -readonly [I in keyof L]: Resolved<L[I]> };
+/** As a method, so that a parameter may name a narrower type than the `unknown` of an untyped dependency. */
+type Receiver<L extends List> = { receive(...args: Received<L>): unknown }['receive'];
+type Takes<F, L extends List> = F extends (...args: Given<L>) => unknown ? unknown : Misfit<L, ParamsOf<F>>;
 
 /**
  * Gives a plain function a list. The result serves as a factory or as the target of `call`.
@@ -187,14 +189,14 @@ type Received<L extends List> = { -readonly [I in keyof L]: Resolved<L[I]> };
  * @example
  * container.singleton(Pool, injecting([Config], (config) => connect(config.get('db'))));
  */
-export function injecting<const L extends List, Result>(
+export function injecting<const L extends List, F extends Receiver<L>>(
   list: L,
-  fn: (...args: [...Received<L>, ...never[]]) => Result,
-): Injected<Result> & ((...args: Received<L>) => Result) {
+  fn: F & NoInfer<Takes<F, L>>,
+): F & Injected<ReturnType<F>> {
   check(Array.isArray(list), 'injecting', 'a list', list);
   checkFunction('injecting', fn);
   // A wrapper, so that one function can be given two lists.
-  const injected = (...args: unknown[]): Result => Reflect.apply(fn, undefined, args) as Result;
+  const injected = (...args: unknown[]): unknown => Reflect.apply(fn, undefined, args);
   Object.assign(declare(injected), { list, wraps: fn });
   return injected as never;
 }

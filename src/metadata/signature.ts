@@ -8,6 +8,8 @@ import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
 export class Signature {
   /** How many parameters there are to fill, short of any that only a name or a position would reach. */
   readonly length: number;
+  /** The parameters before this position have no default and are not a rest, which is known without reading source. */
+  readonly required: number;
 
   constructor(
     /** The class or function whose source spells the parameters out. */
@@ -18,6 +20,7 @@ export class Signature {
     readonly injected?: ReadonlyMap<number, unknown>,
     readonly emitted?: readonly unknown[],
   ) {
+    this.required = author ? lengthOf(author) : 0;
     const lastInjected = injected ? Math.max(...injected.keys()) : -1;
     // With no list or types to count, only the source shows a required parameter that follows a default.
     const isUncounted = author && !list && !emitted && /^(?!class\b)|constructor\s*\((?!\))/.test(sourceOf(author));
@@ -25,14 +28,13 @@ export class Signature {
     this.length = Math.max(this.required, counted, lastInjected + 1);
   }
 
-  /** The parameters before this position have no default and are not a rest, which is known without reading source. */
-  get required(): number {
-    return this.author?.length ?? 0;
-  }
-
   get parameters(): readonly Parameter[] {
     return this.author ? parametersOf(this.author) : [];
   }
+}
+
+function lengthOf(fn: object): number {
+  return Reflect.get(fn, 'length') as number;
 }
 
 export function parametersOf(fn: object): readonly Parameter[] {
@@ -49,7 +51,7 @@ function forwards(type: Class): boolean {
 
 /** The nearest class, from this one up, whose constructor has parameters of its own. */
 function authorOf(type: Class): Class {
-  const parent = type.length === 0 ? parentOf(type) : undefined;
+  const parent = lengthOf(type) === 0 ? parentOf(type) : undefined;
   if (parent === undefined || !forwards(type)) return type;
   const author = authorOf(parent);
   if (declarationOf(author)?.list ?? staticList(author)) return author;

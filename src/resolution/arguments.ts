@@ -64,7 +64,7 @@ function planParameter(
   const site: Site = { consumer: subject, position: at };
   const isInjected = signature.injected?.has(at) === true;
   const isDeclared = isInjected || at < (signature.list?.length ?? 0);
-  const asked = isInjected ? signature.injected!.get(at) : (isDeclared ? signature.list : signature.emitted)?.[at];
+  const asked = isInjected ? signature.injected.get(at) : (isDeclared ? signature.list : signature.emitted)?.[at];
   const type = !isDeclared && isKey(asked) && asked !== Object ? (asked as Class) : undefined;
   const hasDefault = at >= signature.required && signature.parameters[at]?.hasDefault === true;
   let reason: 'passed' | 'declared' | 'type' | 'default' = isDeclared ? 'declared' : 'type';

@@ -1,4 +1,4 @@
-import { type Callable, type Class, type Key, isKey } from '../keys.js';
+import { type Class, type Key, isKey } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import type { Binding } from '../registry/binding.js';
@@ -94,7 +94,7 @@ function planSource(node: Node, binding: Binding, trail: Trail, parameters: Over
   if (binding.source === 'value') return void (node.inputs = [constant(target)]);
   if (binding.source === 'factory') {
     const factory = target as (...args: unknown[]) => unknown;
-    if (declarationOf(factory)?.list) planInjected(node, factory as Callable, trail, parameters);
+    if (declarationOf(factory)?.list) planInjected(node, factory, trail, parameters);
     else node.create = calling(factory, (_, container) => factory(container, parameters ?? NO_PARAMETERS));
     return undefined;
   }

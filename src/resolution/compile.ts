@@ -1,7 +1,6 @@
 import { NONE, type Node } from './node.js';
-import { Pending } from './pending.js';
-import { complete, createWhenReady, perform, run } from './run.js';
-import type { Scope } from './scope.js';
+import { Pending, after } from './pending.js';
+import { complete, perform, run } from './run.js';
 import type { Frame } from './stack.js';
 
 /** The most nodes written into one program. Those beyond it are run as they were. */
@@ -10,20 +9,16 @@ const BUDGET = 300;
 let isForbidden = false;
 let programs = 0;
 
-/** A plan as one generated function, which calls the constructors directly and the interpreter for anything else. */
-export class Program {
-  constructor(
-    readonly run: (scope: Scope, frame: Frame) => unknown,
-    private readonly identities: ReadonlySet<unknown>,
-  ) {}
-
-  /** The generated code does not look for cycles. Where it could close one, the interpreter runs instead. */
-  mayLoopIn(frame: Frame): boolean {
-    for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
-      if (this.identities.has(inner.from?.identity ?? null)) return true;
-    }
-    return false;
+/**
+ * Generated code neither looks for cycles nor expects a scoped value to be half built. Where either could be, the
+ * interpreter runs instead.
+ */
+export function suitsProgram(frame: Frame): boolean {
+  const { entry, scope, mode } = frame;
+  for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
+    if (entry.inlined.includes(inner.from?.identity ?? null)) return false;
   }
+  return mode === 'refuse' || scope.busy === 0 || entry.needsScope === undefined;
 }
 
 /** Writes a program's source from numbers and fixed text alone. Everything else goes in as a constant. */
@@ -50,20 +45,33 @@ class Writer {
   }
 
   private produce(node: Node, lines: string[]): string {
-    const { type, create } = node;
     const args = node.inputs.map((input) => this.get(input, lines));
+    const waits = args.filter((_, at) => !node.inputs[at]!.sync).map((arg) => `${arg} instanceof ${this.ref(Pending)}`);
+    this.identities.add(node.identity);
+    if (waits.length === 0) return this.assign(lines, this.create(node, args));
+    // The same work once more, as a function to go on with when the pending arguments are there.
+    const resume = `r${this.functions.length}`;
+    this.functions.push(
+      `const ${resume}=(a,f,s=f.scope)=>${this.create(
+        node,
+        args.map((_, at) => `a[${at}]`),
+      )}`,
+    );
+    return this.assign(
+      lines,
+      `${waits.join('||')}?${this.ref(after)}([${args.join()}],f,${resume}):${this.create(node, args)}`,
+    );
+  }
+
+  private create(node: Node, args: string[]): string {
+    const { type, create } = node;
     const list = args.length > 0 ? `[${args.join()}]` : this.ref(NONE);
     let value = args[0]!;
     if (type) value = `new ${this.ref(type)}(${args.join()})`;
     else if (create?.timing === 'plain') value = `${this.ref(create.run)}(${list},s.container,s)`;
     else if (create) value = `${this.ref(perform)}(${this.ref(node)},${this.ref(create)},s,f,${list})`;
     if (type || create) value = `(f.at=${this.ref(node)},${value})`;
-    if (node.after.length > 0 || node.binding?.resolved === false) value = this.call(complete, node, value);
-
-    const waits = args.filter((_, at) => !node.inputs[at]!.sync).map((arg) => `${arg} instanceof ${this.ref(Pending)}`);
-    if (waits.length > 0) value = `${waits.join('||')}?${this.call(createWhenReady, node, list)}:${value}`;
-    this.identities.add(node.identity);
-    return this.assign(lines, value);
+    return node.after.length > 0 || node.binding?.resolved === false ? this.call(complete, node, value) : value;
   }
 
   /** A scoped node is a function of its own, so that it is written once however many nodes need it. */
@@ -97,23 +105,27 @@ class Writer {
   }
 }
 
-/** `undefined` where the runtime forbids generated code. */
-export function compile(root: Node): Program | undefined {
-  if (isForbidden) return undefined;
+/**
+ * Gives a plan its program: one generated function, which calls the constructors directly and the interpreter for
+ * anything else. Where the runtime forbids generated code, it does nothing.
+ */
+export function compile(root: Node): void {
+  if (isForbidden) return;
   const writer = new Writer();
   const lines: string[] = [];
   const main = writer.function(lines, writer.get(root, lines));
   const { constants, functions, identities } = writer;
   // The number keeps the engine from sharing one function's type feedback between plans of the same shape.
   const source = `"use strict";const[${[...constants.values()].join()}]=k;${functions.join(';')};return ${main}//${programs++}`;
-  let link: (constants: unknown[]) => Program['run'];
+  let link: (constants: unknown[]) => Node['program'];
   try {
     // eslint-disable-next-line @typescript-eslint/no-implied-eval -- generating code is this module's job
     link = new Function('k', source) as typeof link;
   } catch (error) {
     if (error instanceof SyntaxError) throw error;
     isForbidden = true;
-    return undefined;
+    return;
   }
-  return new Program(link([...constants.keys()]), identities);
+  root.program = link([...constants.keys()]);
+  root.inlined = [...identities];
 }

@@ -1,7 +1,7 @@
 import { errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
-import { compile } from './compile.js';
-import { activeFrame } from './context.js';
+import { compile, suitsProgram } from './compile.js';
+import { activeFrame, context } from './context.js';
 import { TOO_DEEP, captive, noScope } from './faults.js';
 import { MAX_DEPTH, type Node, follow, keysOf } from './node.js';
 import { Pending, after, awaited } from './pending.js';
@@ -12,39 +12,54 @@ import { type Frame, pathOf, stack } from './stack.js';
 /** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
 const UNWIND_EVERY = 100;
 
-/**
- * Runs a plan in a frame of its own, below whatever is under way: compiled once it is hot. Gives the value, or a
- * `Pending` if the mode allows one.
- */
+/** Runs a plan: compiled, once it is hot. Gives the value, or a `Pending` if the mode allows one. */
 export function resolve(node: Node, scope: Scope, mode: Frame['mode'] = 'refuse'): unknown {
+  const frame = node.rootFrame;
+  if (
+    frame === undefined ||
+    frame.scope !== scope ||
+    mode !== 'refuse' ||
+    stack.top !== undefined ||
+    context.carried > 0
+  ) {
+    return enter(node, scope, mode);
+  }
+  stack.top = frame;
+  try {
+    return node.program!(scope, frame);
+  } finally {
+    stack.top = undefined;
+  }
+}
+
+/** Runs a plan in a new frame, below whatever is under way. */
+function enter(node: Node, scope: Scope, mode: Frame['mode']): unknown {
   if (node.ready) return node.value;
   const { top } = stack;
   const outer = activeFrame();
   if (node.needsScope !== undefined && scope.parent === undefined) throw rootError(node, outer);
-  if (node.program === undefined && node.runs++ === scope.settings.hotAfter) node.program = compile(node);
+  if (node.program === undefined && node.runs++ === scope.settings.hotAfter) compile(node);
 
-  // Generated code takes it that no scoped value is half built.
-  let program = mode !== 'refuse' && scope.busy > 0 && node.needsScope !== undefined ? undefined : node.program;
-  let frame: Frame;
-  if (outer === undefined) {
-    frame = { entry: node, at: undefined, scope, outer, from: undefined, depth: 0, within: undefined, mode };
-  } else {
-    frame = {
-      entry: node,
-      at: undefined,
-      scope,
-      outer,
-      from: outer.at,
-      depth: depthBelow(outer, node),
-      within: outer.within,
-      mode,
-    };
-    if (mode === 'async' && frame.depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY) return runNextTurn(frame);
-    if (program?.mayLoopIn(frame)) program = undefined;
-  }
+  const depth = outer === undefined ? 0 : depthBelow(outer, node);
+  const frame: Frame = {
+    entry: node,
+    at: undefined,
+    scope,
+    outer,
+    from: outer?.at,
+    depth,
+    within: outer?.within,
+    mode,
+  };
+  if (mode === 'async' && outer !== undefined && depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY)
+    return runNextTurn(frame);
+  const program = node.program !== undefined && suitsProgram(frame) ? node.program : undefined;
+  // Nothing changes such a frame but `at`, so the next call can use it again. That takes a third off a small `make`.
+  if (program !== undefined && outer === undefined && mode === 'refuse' && scope.parent === undefined)
+    node.rootFrame = frame;
   stack.top = frame;
   try {
-    return program === undefined ? run(node, scope, frame) : program.run(scope, frame);
+    return program === undefined ? run(node, scope, frame) : program(scope, frame);
   } finally {
     stack.top = top;
   }

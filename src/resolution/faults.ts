@@ -73,8 +73,8 @@ export function noMetadata(subject: string, consumer: unknown, signature: Signat
     if (!emitted) {
       return [
         'the compiler emitted no types',
-        'esbuild, tsx and standard decorators never do: list them, @injectable([A, B]). With tsc or SWC, you can ' +
-          'turn on experimentalDecorators and emitDecoratorMetadata.',
+        'esbuild, tsx and standard decorators never do: list them, @injectable([A, B]). Other compilers need ' +
+          'experimentalDecorators and emitDecoratorMetadata.',
       ];
     }
     const erased = 'An interface, a union or a type-only import leaves no type at run time. Name a key: @inject(Key).';
@@ -99,7 +99,11 @@ export function noProperty(type: Class, name: string | symbol): Fault {
 
 export function noKey(received: unknown): Fault {
   const advice = 'A thunk returns a key. To bind a function as a factory, use bind(key, fn); to run it, use call(fn).';
-  return ['NO_METADATA', `A thunk returned ${nameOf(received)}, which is not a key.`, advice];
+  return [
+    received === undefined ? 'NO_METADATA' : 'BAD_ARGUMENT',
+    `A thunk returned ${nameOf(received)}, which is not a key.`,
+    advice,
+  ];
 }
 
 export function badParameter(subject: string, signature: Signature, asked: string | number, by = ''): Fault {

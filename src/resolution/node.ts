@@ -2,7 +2,6 @@ import type { Container } from '../container/container.js';
 import type { Class, Key } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
 import type { Binding } from '../registry/binding.js';
-import type { Program } from './compile.js';
 import type { Scope } from './scope.js';
 import type { Frame } from './stack.js';
 
@@ -39,6 +38,9 @@ export class Node {
   /** The value is settled for as long as this plan lasts: a constant, or a singleton that has been built. */
   ready = false;
   value: unknown = undefined;
+  /** The plan from here down as generated code, and the frame in which the root container last ran that. */
+  program: ((scope: Scope, frame: Frame) => unknown) | undefined = undefined;
+  rootFrame: Frame | undefined = undefined;
   lifetime: Lifetime = 'transient';
   /** The container that keeps a singleton. */
   owner: Scope | undefined = undefined;
@@ -64,7 +66,8 @@ export class Node {
   needsScope: Node | undefined = undefined;
 
   runs = 0;
-  program: Program | undefined = undefined;
+  /** The identities of the nodes that the program runs itself. */
+  inlined: readonly unknown[] = NONE;
 
   constructor(
     /** Its name in a path. */

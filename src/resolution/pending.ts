@@ -1,6 +1,8 @@
 import type { Scope } from './scope.js';
 import { type Frame, stack } from './stack.js';
 
+type Resume = (values: unknown[], frame: Frame) => unknown;
+
 interface Listener {
   hear(failed: boolean, outcome: unknown, slot: number): void;
 }
@@ -14,6 +16,7 @@ interface Listener {
 export class Pending implements Listener {
   private listener: Listener | undefined = undefined;
   private slot = 0;
+  /** Holds the listeners after the first, which is mostly the only one. */
   private others: [Listener, number][] | undefined = undefined;
 
   listen(listener: Listener, slot = 0): void {
@@ -24,7 +27,7 @@ export class Pending implements Listener {
 
   hear(failed: boolean, outcome: unknown): void {
     this.listener?.hear(failed, outcome, this.slot);
-    if (this.others !== undefined) for (const [listener, slot] of this.others) listener.hear(failed, outcome, slot);
+    if (this.others !== undefined) tell(this.others, failed, outcome);
   }
 
   /** In a box, an array of one, the value is safe from being taken for a promise. */
@@ -35,6 +38,10 @@ export class Pending implements Listener {
   }
 }
 
+function tell(listeners: [Listener, number][], failed: boolean, outcome: unknown): void {
+  for (const [listener, slot] of listeners) listener.hear(failed, outcome, slot);
+}
+
 /** Waits for the pending items among some values, all at once, and then goes on in the frame that it was made in. */
 class Continuation implements Listener {
   readonly result = new Pending();
@@ -43,7 +50,7 @@ class Continuation implements Listener {
   constructor(
     private readonly values: unknown[],
     private readonly frame: Frame,
-    private readonly resume: (values: unknown[]) => unknown,
+    private readonly resume: Resume,
   ) {
     for (let slot = 0; slot < values.length; slot++) {
       const value = values[slot];
@@ -62,7 +69,7 @@ class Continuation implements Listener {
     if (!failed) {
       (stack.top = this.frame).mode = 'async';
       try {
-        outcome = this.resume(this.values);
+        outcome = this.resume(this.values, this.frame);
       } catch (error) {
         failed = true;
         outcome = error;
@@ -75,7 +82,7 @@ class Continuation implements Listener {
 }
 
 /** Goes on once every pending item of `values` has been replaced by its value. */
-export function after(values: unknown[], frame: Frame, resume: (values: unknown[]) => unknown): Pending {
+export function after(values: unknown[], frame: Frame, resume: Resume): Pending {
   return new Continuation(values, frame, resume).result;
 }
 

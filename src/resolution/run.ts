@@ -11,8 +11,7 @@ type Constructor = new (...args: unknown[]) => unknown;
 /** Runs a node. Gives its value, or a `Pending` if the frame waits and something has to be waited for. */
 export function run(node: Node, scope: Scope, frame: Frame): unknown {
   if (node.ready) return node.value;
-  if (node.lifetime !== 'transient') return share(node, scope, frame, produce);
-  return node.plain && node.isImmediate(scope, frame) ? construct(node, scope, frame) : produce(node, scope, frame);
+  return node.lifetime === 'transient' ? produce(node, scope, frame) : share(node, scope, frame, produce);
 }
 
 /** A short cut for the commonest node. Passing a few arguments without an array halves its time in the benchmark. */
@@ -20,11 +19,17 @@ function construct(node: Node, scope: Scope, frame: Frame): unknown {
   const { inputs } = node;
   const count = inputs.length;
   const type = node.type as unknown as Constructor;
-  const a = count > 0 ? run(inputs[0]!, scope, frame) : undefined;
-  const b = count > 1 ? run(inputs[1]!, scope, frame) : undefined;
-  const c = count > 2 ? run(inputs[2]!, scope, frame) : undefined;
+  const a = count > 0 ? argument(inputs[0]!, scope, frame) : undefined;
+  const b = count > 1 ? argument(inputs[1]!, scope, frame) : undefined;
+  const c = count > 2 ? argument(inputs[2]!, scope, frame) : undefined;
   mark(node, frame);
   return count === 0 ? new type() : count === 1 ? new type(a) : count === 2 ? new type(a, b) : new type(a, b, c);
+}
+
+/** Below a node that cannot wait, nothing can, so the checks of `run` are not needed. */
+function argument(node: Node, scope: Scope, frame: Frame): unknown {
+  if (node.plain && node.lifetime === 'transient') return construct(node, scope, frame);
+  return node.ready ? node.value : run(node, scope, frame);
 }
 
 function produce(node: Node, scope: Scope, frame: Frame, hasFiredBefore = false): unknown {
@@ -41,13 +46,18 @@ function produce(node: Node, scope: Scope, frame: Frame, hasFiredBefore = false)
   return isImmediate ? create(node, scope, frame, args) : createWhenReady(node, scope, frame, args);
 }
 
+// The closures of the `…After` functions are kept out of their callers, which would otherwise allocate on every run.
 function produceAfter(fired: Pending, node: Node, scope: Scope, frame: Frame): Pending {
   return after([fired], frame, () => produce(node, scope, frame, true));
 }
 
-export function createWhenReady(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
-  for (const arg of args) if (arg instanceof Pending) return after(args, frame, () => create(node, scope, frame, args));
+function createWhenReady(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
+  for (const arg of args) if (arg instanceof Pending) return createAfter(args, node, scope, frame);
   return create(node, scope, frame, args);
+}
+
+function createAfter(args: unknown[], node: Node, scope: Scope, frame: Frame): Pending {
+  return after(args, frame, () => create(node, scope, frame, args));
 }
 
 function create(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {

@@ -85,7 +85,7 @@ export class Dispatcher {
 
   /** Lets a subscriber add its listeners. A class is resolved now. */
   subscribe(subscriber: Subscriber | Class<Subscriber>): void {
-    const object = isClass(subscriber) ? this.#current().make(subscriber as Class<Subscriber>) : subscriber;
+    const object = isClass(subscriber) ? this.#current().make(subscriber) : subscriber;
     check(
       isObject(object) && typeof object.subscribe === 'function',
       'subscribe',

@@ -128,6 +128,15 @@ test('warnings name idle rules, empty classes, and what could not be seen', () =
   expect(warnings.find(({ code }) => code === 'UNUSED_RULE').message).toContain("needs('idle')");
 });
 
+test('a default that no emitted type stands behind is a warning', () => {
+  class Untyped {
+    constructor(public log = console) {}
+  }
+  expect(validate(new Container(), [Untyped]).warnings).toEqual([]);
+  injectable()(Untyped);
+  expect(codes(validate(new Container(), [Untyped]).warnings)).toEqual(['UNCHECKED']);
+});
+
 test('a very long chain is one TOO_DEEP', () => {
   const c = new Container();
   for (let at = 0; at < 3000; at++) c.bind(`k${at}`, `k${at + 1}`);

@@ -1,0 +1,30 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { expect, onTestFinished, test } from 'vitest';
+import { run, tool } from './project.js';
+
+test('the quickstart runs against the built package', () => {
+  expect(run('.', 'npm', 'run', '--silent', 'example').split('\n')).toEqual([
+    'mail to ada: welcome',
+    'page to ops: 1 signed up',
+    'mail to grace: welcome',
+    'page to ops: 2 signed up',
+    '',
+  ]);
+});
+
+test('the orders service passes its own tests, serves, and shuts down cleanly', async () => {
+  run('.', tool('tsc'), '-p', 'examples/orders');
+  expect(run('.', 'node', '--test', '--test-reporter=tap', 'examples/orders/dist/orders.test.js')).toContain(
+    '# pass 5',
+  );
+
+  const child = spawn('node', ['--env-file=examples/orders/example.env', 'examples/orders/dist/main.js'], {
+    env: { ...process.env, PORT: '0' },
+  });
+  onTestFinished(() => void child.kill('SIGKILL'));
+  const [line] = await once(child.stdout, 'data');
+  expect(await (await fetch(`${/http\S+/.exec(line)[0]}/orders`)).json()).toEqual([]);
+  child.kill('SIGTERM');
+  expect(await once(child, 'exit')).toEqual([0, null]);
+});

@@ -1,0 +1,99 @@
+import { cpSync, readFileSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
+import { expect, inject, test } from 'vitest';
+import { folderWith, project, run, tool, tsconfig } from './project.js';
+
+test('publint and Are the Types Wrong find nothing', () => {
+  expect(run('.', tool('publint'), '--strict', inject('tarball'))).toContain('All good');
+  expect(run('.', tool('attw'), inject('tarball'))).toContain('No problems found');
+});
+
+test('a decorated program runs as ESM and as CommonJS', () => {
+  const program = `import { Container, injectable, singleton } from 'keelson';
+    @singleton() class Db {}
+    @injectable() class Users { constructor(readonly db: Db) {} }
+    const container = new Container();
+    console.log(container.make(Users).db === container.make(Db), Container.name);`;
+  // With nothing else to lean on, the package's own types are checked too.
+  const cwd = folderWith('formats', {
+    'esm.mts': program,
+    'cjs.cts': program,
+    'tsconfig.json': tsconfig({ types: [], skipLibCheck: false }),
+  });
+  run(cwd, tool('tsc'));
+  expect([run(cwd, 'node', 'esm.mjs'), run(cwd, 'node', 'cjs.cjs')]).toEqual(['true Container\n', 'true Container\n']);
+});
+
+test('import and require give the same things, from every entry point', () => {
+  const cwd = folderWith('both', {
+    'main.js': `import assert from 'node:assert';
+      import { createRequire } from 'node:module';
+      for (const name of ['', '/testing', '/node', '/express', '/fastify', '/hono'].map((path) => 'keelson' + path)) {
+        const [imported, required] = [await import(name), createRequire(import.meta.url)(name)];
+        assert.deepEqual(Object.keys(imported), Object.keys(required).sort());
+        console.log(Object.keys(required).every((key) => imported[key] === required[key]));
+      }`,
+  });
+  expect(run(cwd, 'node', 'main.js')).toBe('true\n'.repeat(6));
+});
+
+test('classes and tokens of a second installed copy work with the first', () => {
+  const cwd = folderWith('copies', {
+    'main.js': `import { Container } from 'keelson';
+      import * as other from 'other';
+      const Name = other.token('Name');
+      class Shared { constructor(name) { this.name = name; } }
+      other.singleton([other.optional(Name)])(Shared);
+      const container = new Container().bind(Name, () => 'ada');
+      console.log(other.Container !== Container, container.make(Shared) === container.make(Shared), container.make(Shared).name);`,
+  });
+  cpSync(join(project, 'node_modules/keelson'), join(cwd, 'node_modules/other'), { recursive: true });
+  expect(run(cwd, 'node', 'main.js')).toBe('true true ada\n');
+});
+
+test('it installs from a git URL', () => {
+  const repository = folderWith('repository', { '.gitignore': readFileSync('.gitignore', 'utf8') });
+  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts'])
+    cpSync(path, join(repository, path), { recursive: true });
+  for (const args of ['init -q', 'add .', '-c user.name=test -c user.email=test@example.com commit -qm test'])
+    run(repository, 'git', ...args.split(' '));
+  const cwd = folderWith('from-git', { 'package.json': { private: true } });
+  run(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', `git+file://${repository}`);
+  expect(
+    run(
+      cwd,
+      'node',
+      '-p',
+      'require.resolve("keelson") + " " + new (require("keelson").Container)().bind("a", () => 1).make("a")',
+    ),
+  ).toMatch(/from-git.* 1\n$/);
+}, 600_000);
+
+test.each(['browser', 'node'])(
+  'the core bundles for %s without the layers above it, within its size limit',
+  (platform) => {
+    const contents = `export { Container, token, contract, inject, injectable, scoped, singleton } from 'keelson';`;
+    const [{ text }] = buildSync({
+      stdin: { contents, resolveDir: project },
+      bundle: true,
+      minify: true,
+      format: 'esm',
+      platform,
+      write: false,
+    }).outputFiles;
+    expect(text).not.toMatch(
+      /bootstrapWith|facade of|has no driver|flushMacros|array of pipes|flowchart|promised|new Config|an event class/,
+    );
+    expect(gzipSync(text, { level: 9 }).length).toBeLessThan(24_000);
+  },
+);
+
+test('users receive no `any`', () => {
+  const dist = join(project, 'node_modules/keelson/dist');
+  const declarations = readdirSync(dist).filter((name) => /\.d\.c?ts$/.test(name));
+  expect(declarations.length).toBeGreaterThan(11);
+  for (const name of declarations)
+    expect(readFileSync(join(dist, name), 'utf8').replace(/\/\*[^]*?\*\//g, '')).not.toMatch(/\bany\b/);
+});
