@@ -59,5 +59,6 @@ export default defineConfig(
   },
   importRule(['src/keys.ts', 'src/errors.ts'], []),
   Object.entries(mayImport).map(([folder, allowed]) => importRule([`src/${folder}/**`], [folder, ...allowed])),
+  { files: ['test/package/types/**'], rules: { '@typescript-eslint/no-unsafe-declaration-merging': 'off' } },
   { files: ['test/compat/**'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

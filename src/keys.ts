@@ -6,6 +6,12 @@ declare const TYPE: unique symbol;
 /** A class, abstract or not, whose instances are `T`. */
 export type Class<T = unknown> = abstract new (...args: never) => T;
 
+/** A class whose constructor is private or protected. It can be a key, though never a concrete. */
+export type Sealed<T = unknown> = { readonly prototype: T; readonly name: string };
+
+/** The name of a member. */
+export type Name = string | symbol;
+
 /** Any function. */
 export type Callable<Result = unknown> = (...args: never) => Result;
 
@@ -22,7 +28,7 @@ export interface Token<T = unknown> extends Typed<T> {
 }
 
 /** What a value is bound to and asked for by. Identity decides, never a name. */
-export type Key<T = unknown> = Class<T> | Token<T> | string | symbol;
+export type Key<T = unknown> = Class<T> | Sealed<T> | Token<T> | string | symbol;
 
 /**
  * The types of string keys. Add your own by augmenting it.
@@ -45,7 +51,11 @@ export type Resolved<D> =
         ? Bindings[D]
         : D extends () => infer Inner
           ? Resolved<Inner>
-          : unknown;
+          : D extends Sealed<infer T>
+            ? T
+            : unknown;
+
+export const NONE: readonly never[] = [];
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);

@@ -84,7 +84,7 @@ export class Application extends Container {
       this.#providers.drop(type);
       throw error;
     }
-    if (this.isBooted) this.#lifecycle.runLate(() => this.#providers.boot(provider));
+    if (this.isBooted) this.#lifecycle.waitLater(this.#providers.boot(provider));
     return provider as Provider;
   }
 
@@ -164,6 +164,8 @@ export class Application extends Container {
           [this.#events, copy.#events],
         ]),
     );
+    // A subclass's constructor may need anything, so it is not run. The fork gets its methods and public fields.
+    Object.assign(Object.setPrototypeOf(fork, Object.getPrototypeOf(this) as object), this);
     fork.#events.copyFrom(this.#events);
     fork.#providers.copyFrom(this.#providers);
     if (this.isBooted) fork.#lifecycle.phase = 'booted';
@@ -174,7 +176,7 @@ export class Application extends Container {
 
   #on(phase: keyof Lifecycle['callbacks'], callback: (app: Application) => unknown, isPast: boolean): this {
     checkFunction(phase, callback);
-    if (isPast) this.#lifecycle.runLate(() => callback(this));
+    if (isPast) this.#lifecycle.callLate(callback);
     else this.#lifecycle.callbacks[phase].push(callback);
     return this;
   }
@@ -190,8 +192,8 @@ export class Application extends Container {
       get isFetched() {
         return type !== undefined;
       },
-      get startsAsync() {
-        return (type!.prototype as ServiceProvider).boot?.constructor.name === 'AsyncFunction';
+      get starter() {
+        return Reflect.get(type!.prototype as object, 'boot') as unknown;
       },
       async fetch() {
         const loaded = await load!();
@@ -203,7 +205,11 @@ export class Application extends Container {
           loaded,
         );
       },
-      register: (app) => (app as Application).#providers.register((app as Application).#providers.obtain(type!)),
+      register(container, isPreview) {
+        const app = container as Application;
+        if (isPreview) app.#lifecycle.phase = 'new';
+        app.#providers.register(app.#providers.obtain(type!));
+      },
       start(app, view) {
         // Before the application boots, a provider only registers. It boots with the rest.
         if ((app as Application).#lifecycle.phase === 'new') return undefined;

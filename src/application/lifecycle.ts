@@ -1,4 +1,5 @@
 import { isPromise } from '../container/extension.js';
+import { errorOf } from '../errors.js';
 import type { Application } from './application.js';
 import type { Providers } from './providers.js';
 
@@ -10,6 +11,10 @@ export class Lifecycle {
   readonly callbacks = { booting: [] as Callback[], booted: [] as Callback[], terminating: [] as Callback[] };
   #boot: Promise<void> | undefined;
   #end: Promise<void> | undefined;
+  /** The boot of the provider whose turn it is. */
+  #booting: unknown;
+  #isCallingProvider = false;
+  #isInBootedCallback = false;
   /** Work that began after the boot, with nobody awaiting it. The next `boot()` or `terminate()` does. */
   readonly #late: Promise<unknown>[] = [];
 
@@ -19,23 +24,41 @@ export class Lifecycle {
   ) {}
 
   async boot(): Promise<void> {
-    // Begun a turn later, so that a callback which calls `boot()` finds it under way.
-    await (this.#boot ??= Promise.resolve().then(() => this.#bootAll()));
+    this.#refuseFromProvider('boot');
+    // Begun a turn later, so that whatever calls `boot()` meanwhile finds it under way.
+    this.#boot ??= Promise.resolve().then(() => this.#bootAll());
+    // A `booted` callback that registers a provider must be able to wait for it.
+    if (!this.#isInBootedCallback) await this.#boot;
     while (this.#late.length > 0) {
       const first = this.#late[0]!;
       await first.finally(() => this.#late[0] === first && void this.#late.shift());
     }
   }
 
-  runLate(work: () => unknown): void {
-    const result = work();
-    if (!isPromise(result)) return;
-    result.catch(() => {});
-    this.#late.push(result);
+  waitLater(work: unknown): void {
+    if (!isPromise(work)) return;
+    work.catch(() => {});
+    this.#late.push(work);
   }
 
-  terminate(): Promise<void> {
-    return this.#end ? this.#end.catch(() => {}) : (this.#end = this.#shutDown());
+  /** Nothing waits for a late callback, which may itself be waiting for `terminate()`. Only its failure is kept. */
+  callLate(callback: Callback): void {
+    const result = callback(this.app);
+    if (isPromise(result)) result.catch(() => this.waitLater(result));
+  }
+
+  async terminate(): Promise<void> {
+    this.#refuseFromProvider('terminate');
+    await (this.#end ? this.#end.catch(() => {}) : (this.#end = this.#shutDown()));
+  }
+
+  #refuseFromProvider(caller: string): void {
+    if (!this.#isCallingProvider) return;
+    throw errorOf([
+      'CIRCULAR',
+      `A provider's boot() called app.${caller}(), which waits for that provider.`,
+      'Call it from a booted() callback.',
+    ]);
   }
 
   async #bootAll(): Promise<void> {
@@ -45,11 +68,21 @@ export class Lifecycle {
     // The set is live: a provider that one of these registers joins the end of it.
     for (const provider of providers.waiting) {
       if (this.#end) return;
-      const result = providers.boot(provider);
-      if (result) await (result as Promise<void>);
+      this.#isCallingProvider = true;
+      try {
+        this.#booting = providers.boot(provider);
+      } finally {
+        this.#isCallingProvider = false;
+      }
+      if (isPromise(this.#booting)) await this.#booting;
     }
     this.phase = 'booted';
-    while (callbacks.booted.length > 0) await callbacks.booted.shift()!(app);
+    this.#isInBootedCallback = true;
+    try {
+      while (callbacks.booted.length > 0 && !this.#end) await callbacks.booted.shift()!(app);
+    } finally {
+      this.#isInBootedCallback = false;
+    }
   }
 
   async #shutDown(): Promise<void> {
@@ -63,7 +96,7 @@ export class Lifecycle {
       }
     };
     // Whoever called `boot()` has heard if it failed.
-    await this.#boot?.catch(() => {});
+    await Promise.allSettled([this.#booting]);
     while (this.#late.length > 0) await attempt(() => this.#late.shift());
     while (callbacks.terminating.length > 0) await attempt(() => callbacks.terminating.shift()!(app));
     const stopRunning = async (): Promise<void> => {

@@ -1,5 +1,5 @@
 import { check, errorOf } from '../errors.js';
-import { type Callable, type Class, type Key, isKey, isObject } from '../keys.js';
+import { type Callable, type Class, type Key, type Name, isKey, isObject } from '../keys.js';
 import { hasClassSyntax } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature, methodSignature } from '../metadata/signature.js';
@@ -12,7 +12,6 @@ import { whenReady } from '../resolution/pending.js';
 import type { Planner } from '../resolution/planner.js';
 import type { Scope } from '../resolution/scope.js';
 
-type Name = string | symbol;
 type Target = Callable | readonly [holder: unknown, method: Name];
 
 export function isName(value: unknown): value is Name {
@@ -67,7 +66,7 @@ export function planArgumentsOf(
  * Calls a target. When `awaiting`, the result is a promise only if a dependency had to be waited for.
  * The function itself runs outside the build stack: it is not being built, so it may resolve what it likes.
  */
-export function call(scope: Scope, target: unknown, passed: unknown, awaiting = false): unknown {
+export function call(scope: Scope, target: unknown, passed: unknown, awaiting = false, ifNothing?: unknown): unknown {
   const caller = awaiting ? 'callAsync' : 'call';
   checkTarget(caller, target);
   const parameters = checkedParameters(caller, passed);
@@ -78,7 +77,10 @@ export function call(scope: Scope, target: unknown, passed: unknown, awaiting = 
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>
     get(
       (planner) => planArgumentsOf(planner, fn, object, name, parameters),
-      (args) => Reflect.apply(fn, object, args as unknown[]),
+      (args) => {
+        const result: unknown = Reflect.apply(fn, object, args as unknown[]);
+        return result === undefined ? ifNothing : result;
+      },
     );
   if (typeof target === 'function') return invoke(target);
 

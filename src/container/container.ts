@@ -1,5 +1,5 @@
 import { check, checkKey } from '../errors.js';
-import { type Callable, type Class, type Key, type Resolved, isKey, isObject } from '../keys.js';
+import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isObject } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
 import { type Dependency, type Overrides, type Tag, factory, isDependency, tagged } from '../metadata/dependencies.js';
 import { Binding } from '../registry/binding.js';
@@ -17,8 +17,6 @@ import { addHook, addObserver, alias, bind, bindingOf, extend, instance, peek, r
 import { flush, forgetExtenders, forgetInstance, forgetInstances, forgetScopedInstances, unbind } from './resets.js';
 import { optionsOf, settingsOf } from './settings.js';
 import type { ConcreteFor, ContainerOptions, MethodName, MethodTarget, ResultOf } from './types.js';
-
-type Name = string | symbol;
 
 /**
  * Builds objects and what they depend on, and keeps those that are shared.
@@ -85,21 +83,21 @@ export class Container {
   /** Like `bind`, unless the key is bound. */
   bindIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   bindIf(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'bindIf', 'transient', key, concrete);
+    bind(this.#scope, 'bindIf', 'transient', key, concrete, true);
     return this;
   }
 
   /** Like `singleton`, unless the key is bound. */
   singletonIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   singletonIf(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'singletonIf', 'singleton', key, concrete);
+    bind(this.#scope, 'singletonIf', 'singleton', key, concrete, true);
     return this;
   }
 
   /** Like `scoped`, unless the key is bound. */
   scopedIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   scopedIf(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'scopedIf', 'scoped', key, concrete);
+    bind(this.#scope, 'scopedIf', 'scoped', key, concrete, true);
     return this;
   }
 

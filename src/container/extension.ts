@@ -20,9 +20,9 @@ export function withValue(container: Container, key: Key, use: (value: unknown) 
   return whenReady(resolve(scope.planner.plan(key), scope, 'async'), use);
 }
 
-/** Like `callAsync`, but gives a promise only if a dependency or the target does. */
-export function callSoon(container: Container, target: unknown): unknown {
-  return call(scopeOf(container), target, undefined, true);
+/** Like `callAsync`, but gives a promise only if a dependency or the target does. `ifNothing` stands for `undefined`. */
+export function callSoon(container: Container, target: unknown, ifNothing?: unknown): unknown {
+  return call(scopeOf(container), target, undefined, true, ifNothing);
 }
 
 /** Throws `DISPOSED` if the container no longer resolves. */

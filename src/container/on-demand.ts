@@ -1,16 +1,18 @@
 import type { Fault } from '../errors.js';
-import { type Key, type Token, nameOf } from '../keys.js';
+import { type Key, NONE, type Token, nameOf } from '../keys.js';
 import { token } from '../metadata/token.js';
 import { tagged } from '../metadata/dependencies.js';
-import { Binding } from '../registry/binding.js';
+import { asOwner } from '../resolution/context.js';
 import { resolve } from '../resolution/entry.js';
-import { NONE, Node, type Step, plain } from '../resolution/node.js';
+import { Node, type Step, isAsyncFunction, plain } from '../resolution/node.js';
 import { whenReady } from '../resolution/pending.js';
 import type { PlanInterceptor, Request } from '../resolution/planner.js';
 import { run } from '../resolution/run.js';
 import { type Scope, scopeOf } from '../resolution/scope.js';
 import { failure, stack } from '../resolution/stack.js';
 import type { Container } from './container.js';
+import { replaceGlobal } from './extension.js';
+import { unboundSingleton } from './kept.js';
 
 /** Something that binds keys, or fills tags, when one of them is first needed. It serves a container and its forks. */
 export interface Loader {
@@ -18,11 +20,11 @@ export interface Loader {
   readonly provides: readonly Key[];
   /** Whether `fetch` has nothing left to do. */
   readonly isFetched: boolean;
-  /** Whether `start` is known to return a promise. */
-  readonly startsAsync: boolean;
+  /** The user's function that `start` calls, if any. */
+  readonly starter: unknown;
   fetch(): Promise<void>;
-  /** Binds the keys. One that is bound already stays as it is. */
-  register(container: Container): void;
+  /** Binds the keys. One that is bound already stays as it is. In a preview, nothing may be started. */
+  register(container: Container, isPreview: boolean): void;
   /** Runs before any key is served. What it resolves through `view` is served at once. */
   start(container: Container, view: Container): unknown;
 }
@@ -43,20 +45,17 @@ export class Gate implements PlanInterceptor {
   ) {
     const start: Step = {
       get timing() {
-        return loader.startsAsync ? 'async' : 'open';
+        return isAsyncFunction(loader.starter) ? 'async' : 'open';
       },
       observes: true,
       run: (_, view) => loader.start(scope.container, view),
     };
     const hook = (action: () => void): Step => ({ ...plain(action), observes: true });
-    const node = new Node(handle, NONE, {
+    const node = unboundSingleton(scope, handle, {
       timing: 'open',
       observes: false,
       run: () => (loader.isFetched ? undefined : loader.fetch()),
     });
-    node.binding = node.identity = new Binding(handle, 'factory', 'singleton');
-    node.lifetime = 'singleton';
-    node.owner = scope;
     node.after = [hook(() => this.#register()), start, hook(() => this.#open())];
     this.#load = node.seal();
   }
@@ -94,23 +93,30 @@ export class Gate implements PlanInterceptor {
   /** For inspection, in a fork: registers without fetching or starting anything, and keeps what went wrong. */
   preview(): void {
     if (!this.loader.isFetched) return;
+    // A facade that the loader uses must reach the fork too.
+    const previous = replaceGlobal(this.scope.container);
     try {
-      this.#register();
+      asOwner(this.scope, () => this.#register(true));
       this.#open();
     } catch (error) {
       this.#failure = this.#brokenPromise() ?? ['NOT_BOUND', `${this.loader.name} failed to register.`, String(error)];
+    } finally {
+      replaceGlobal(previous);
     }
   }
 
-  #register(): void {
+  #register(isPreview = false): void {
     if (!this.#isRegistered) {
       const registry = this.scope.edit();
       const { yielding } = registry;
+      const hookCount = registry.hooks.length;
       registry.yielding = this.#filled;
       this.#isRegistered = true;
       try {
-        this.loader.register(this.scope.container);
+        this.loader.register(this.scope.container, isPreview);
       } catch (error) {
+        // The next try replaces bindings and rules, but would add hooks a second time.
+        registry.hooks = registry.hooks.slice(0, hookCount);
         this.#isRegistered = false;
         throw error;
       } finally {
@@ -142,10 +148,14 @@ export function onDemand(container: Container, loader: Loader): (container: Cont
   const handle = token(loader.name);
   const gate = new Gate(scopeOf(container), loader, handle);
   const { interceptors } = scopeOf(container).edit();
-  for (const key of new Set([...loader.provides, handle])) interceptors.add(key, gate);
+  // Innermost, so that loaders of one tag run in the order in which they came.
+  for (const key of new Set([...loader.provides, handle]))
+    interceptors.set(key, [gate, ...(interceptors.get(key) ?? [])]);
   const trigger = tagged(handle);
   return (target) => {
     const scope = scopeOf(target);
+    if (!scope.registry.interceptors.has(handle)) return undefined;
+    scope.assertOpen();
     return whenReady(resolve(scope.planner.plan(trigger), scope, 'wait'), () => undefined);
   };
 }

@@ -1,9 +1,10 @@
 import { check, checkFunction, checkKey } from '../errors.js';
 import { type Class, type Key, isKey, nameOf } from '../keys.js';
-import { type Lifetime, isClass } from '../metadata/declarations.js';
+import { type Lifetime, hasClassSyntax, isClass } from '../metadata/declarations.js';
 import { isDependency } from '../metadata/dependencies.js';
 import { Binding } from '../registry/binding.js';
 import { type Hook, aliasLoop } from '../registry/registry.js';
+import { activeFrame } from '../resolution/context.js';
 import { resolve } from '../resolution/entry.js';
 import { claim } from '../resolution/instances.js';
 import { Pending } from '../resolution/pending.js';
@@ -14,7 +15,14 @@ export function bindingOf(scope: Scope, key: Key): Binding | undefined {
   return scope.registry.binding(key) ?? scope.settings.implied.get(key as Class);
 }
 
-export function bind(scope: Scope, caller: string, lifetime: Lifetime, key: Key, concrete: unknown): void {
+export function bind(
+  scope: Scope,
+  caller: string,
+  lifetime: Lifetime,
+  key: Key,
+  concrete: unknown,
+  unlessBound = false,
+): void {
   checkKey(caller, key);
   const target = concrete === undefined ? key : concrete;
   let source: Binding['source'] = 'class';
@@ -24,8 +32,7 @@ export function bind(scope: Scope, caller: string, lifetime: Lifetime, key: Key,
     }
     source = typeof target === 'function' && !isClass(target) ? 'factory' : 'forward';
   }
-  if (!caller.endsWith('If') || !scope.registry.isBound(key, true))
-    replace(scope, new Binding(key, source, lifetime, target));
+  if (!unlessBound || !scope.registry.isBound(key, true)) replace(scope, new Binding(key, source, lifetime, target));
 }
 
 export function alias(scope: Scope, key: Key, name: Key): void {
@@ -64,7 +71,11 @@ export function replace(scope: Scope, binding: Binding): void {
   const { yielding } = scope.registry;
   const previous = bindingOf(scope, key);
   if (yielding !== undefined) {
-    if (previous?.home !== undefined && !yielding.has(key)) return;
+    if (previous?.home !== undefined && !yielding.has(key)) {
+      // It serves once the instance that is in its way has been forgotten.
+      if (previous.source === 'instance') previous.hidden ??= binding;
+      return;
+    }
     yielding.add(key);
   }
   if (previous !== undefined) {
@@ -78,9 +89,7 @@ export function replace(scope: Scope, binding: Binding): void {
 /** Lets go of what a container holds for a binding, and of the extenders that wrapped just that value. */
 export function release(scope: Scope, binding: Binding): void {
   scope.forget(binding);
-  if (binding.late === undefined || binding.depth !== scope.depth) return;
-  binding.late = undefined;
-  scope.outdate();
+  if (binding.depth === scope.depth && binding.dropLayers()) scope.outdate();
 }
 
 export function addHook(
@@ -100,7 +109,8 @@ export function addHook(
 export function addObserver(scope: Scope, event: Hook['event'], args: readonly unknown[]): void {
   const [key, callback] = args;
   if (args.length > 1) checkKey(event, key);
-  else check(!isClass(key) && (typeof key === 'function' || !isKey(key)), event, 'a callback after its key', callback);
+  else
+    check(typeof key === 'function' ? !hasClassSyntax(key) : !isKey(key), event, 'a callback after its key', callback);
   addHook(scope, event, args.length > 1 ? (key as Key) : undefined, args.length > 1 ? callback : key);
 }
 
@@ -124,6 +134,9 @@ export function extend(scope: Scope, asked: Key, extender: unknown): void {
       binding.late = late;
       throw error;
     }
+  } else if (isOwn && binding.planned && binding.lifetime === 'singleton' && (activeFrame() ?? scope.busy > 0)) {
+    // A plan that is running may yet build it without this extender.
+    binding.late = [...(binding.late ?? []), hook];
   }
   if (binding.resolved) rebound(scope, key);
 }

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
@@ -15,6 +16,17 @@ export interface RequestScopeOptions {
 
 /** How long a scope outlives a client that hung up, if nothing shows whether the request is still being handled. */
 const GRACE_MS = 30_000;
+
+const queues = new WeakMap<Socket, Set<() => void>>();
+
+/** A pipelined response that is still waiting its turn is never told that the connection closed. This tells it. */
+function queueOf(socket: Socket): Set<() => void> {
+  if (!queues.has(socket)) {
+    queues.set(socket, new Set());
+    socket.once('close', () => queues.get(socket)!.forEach((closed) => closed()));
+  }
+  return queues.get(socket)!;
+}
 
 /** One request and its response. Its scope is disposed once, when the last thing that holds it open lets go. */
 export class Exchange {
@@ -66,10 +78,20 @@ export class Exchange {
 
   /** Holds the scope open until the response has ended, or until the client has gone and the request is handled. */
   holdFor(response: ServerResponse): void {
-    const closed = (): void => (response.writableEnded ? this.release() : this.#abandoned(response));
+    const { socket } = response.req;
+    let queue: Set<() => void> | undefined;
+    let isClosed = false;
+    const closed = (): void => {
+      if (isClosed) return;
+      isClosed = true;
+      queue?.delete(closed);
+      if (response.writableEnded) this.release();
+      else this.#abandoned(response);
+    };
     this.hold();
-    if (response.closed) closed();
-    else response.on('close', closed);
+    if (response.closed || socket.destroyed) return closed();
+    response.on('close', closed);
+    if (response.socket === null) (queue = queueOf(socket)).add(closed);
   }
 
   /** The client hung up. Middleware may still be at work, and a handler may be yet to start. */

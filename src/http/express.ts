@@ -13,38 +13,38 @@ export const HttpRequest: Token<Request> = token('HttpRequest');
 /** The response, which each request's scope supplies. */
 export const HttpResponse: Token<Response> = token('HttpResponse');
 
-interface Route {
-  stack: { method?: string; handle: RequestHandler }[];
+/** A route or a router. */
+interface Stack {
+  stack?: { method?: string; route?: Stack; handle: RequestHandler & Stack }[];
 }
 
 const open = new WeakMap<Request, Exchange>();
-const watched = new WeakSet<object>();
+/** How many of each stack's layers have been wrapped. */
+const watched = new WeakMap<object, number>();
 
-/**
- * Express tells middleware nothing of when a handler settles. So the first time that a route is used, its handlers are
- * wrapped to say so.
- */
-function watch(route: Route | undefined): void {
-  route?.stack?.forEach((layer, at) => {
+/** Express tells middleware nothing of when a handler settles. So handlers are wrapped, once, to say so. */
+function watch(holder: Stack | undefined, isRoute: boolean): void {
+  const stack = holder?.stack ?? [];
+  for (let at = watched.get(stack) ?? 0; at < stack.length; watched.set(stack, ++at)) {
+    const layer = stack[at]!;
     const { handle } = layer;
-    if (watched.has(layer) || handle.length > 3) return;
-    watched.add(layer);
-    const isFinal = !route.stack.slice(at + 1).some(({ method }) => method === layer.method);
+    if (handle.stack) watch(handle, false);
+    if (handle.stack ?? layer.route ?? handle.length > 3) continue;
+    const isFinal = isRoute && !stack.slice(at + 1).some(({ method }) => method === layer.method);
     layer.handle = (request, response, next) => {
+      const exchange = open.get(request);
+      if (exchange === undefined) return handle(request, response, next);
       let passedOn = false;
       const passOn: NextFunction = (signal?: unknown) => {
         passedOn = true;
         next(signal);
       };
-      const exchange = open.get(request);
-      return exchange
-        ? exchange.handle(
-            () => handle(request, response, passOn),
-            () => isFinal && !passedOn,
-          )
-        : handle(request, response, next);
+      return exchange.handle(
+        () => handle(request, response, passOn),
+        () => isFinal && !passedOn,
+      );
     };
-  });
+  }
 }
 
 /**
@@ -64,13 +64,14 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     open.set(request, exchange);
     exchange.holdFor(response);
 
-    let route = request.route as Route | undefined;
-    watch(route);
+    let route = request.route as Stack | undefined;
+    watch(route, true);
+    watch(request.app.router as Stack, false);
     Object.defineProperty(request, 'route', {
       configurable: true,
       enumerable: true,
       get: () => route,
-      set: (value?: Route) => watch((route = value)),
+      set: (value?: Stack) => watch((route = value), true),
     });
     // The request's events come from the socket, outside the scope, and body parsers go on from them.
     const emit = request.emit.bind(request) as (...args: unknown[]) => boolean;

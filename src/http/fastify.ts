@@ -71,11 +71,12 @@ export function requestScope(container: Container, options: RequestScopeOptions 
  */
 export function action<const H extends object | Key, const N extends string | symbol>(
   target: MethodTarget<H, N> | Callable,
-): (request: FastifyRequest) => unknown {
+): (request: FastifyRequest, reply: FastifyReply) => unknown {
   const required = forAction(target);
-  const handler = (request: Scoped): unknown => {
+  const handler = (request: Scoped, reply: FastifyReply): unknown => {
     const exchange = required(request[EXCHANGE]);
-    return exchange.handle(() => callSoon(exchange.scope, target));
+    // A method that returns nothing will reply later, which Fastify is told by the reply itself.
+    return exchange.handle(() => callSoon(exchange.scope, target, reply));
   };
   actions.add(handler);
   return handler;

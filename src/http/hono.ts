@@ -68,7 +68,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
 
 /**
  * A route handler that resolves a controller from the request's scope and calls a method with injection. A `Response`
- * is sent as it is, a string as text, `undefined` as 204, and anything else as JSON.
+ * or bytes are sent as they are, a string as text, `undefined` as 204, and anything else as JSON.
  *
  * @example
  * server.get('/orders', action([OrderController, 'list']));
@@ -83,6 +83,7 @@ export function action<const H extends object | Key, const N extends string | sy
     if (Object.prototype.toString.call(result) === '[object Response]' || result instanceof Response)
       return result as Response;
     if (result === undefined) return context.finalized ? context.res : context.body(null, 204);
+    if (result instanceof Uint8Array) return context.body(result as Uint8Array<ArrayBuffer>);
     return typeof result === 'string' ? context.text(result) : context.json(result as object);
   };
 }

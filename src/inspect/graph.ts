@@ -50,6 +50,8 @@ const SOURCES: Record<Binding['source'], GraphNode['source']> = {
   class: 'class',
   forward: 'key',
   alias: 'key',
+  layer: 'key',
+  view: 'key',
   factory: 'factory',
   instance: 'instance',
   value: 'value',
@@ -126,7 +128,7 @@ class Drawing {
       return [[this.#add(note.request.key, nameOf(note.request.key), 'deferred'), route]];
     const below = this.survey.below(node);
     // A rule that forwards, or an extender's layer, is no place of its own.
-    const isPassage = binding?.source === 'forward' && binding.home === undefined;
+    const isPassage = binding !== undefined && SOURCES[binding.source] === 'key' && binding.home === undefined;
     if (below.length > 0 && (isPassage || (key === undefined && binding === undefined))) {
       return below.flatMap((input) => this.#ends(input, extended(route, note)));
     }

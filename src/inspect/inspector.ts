@@ -13,6 +13,8 @@ export interface Problem {
 
 /** The target of a `lazy` or `factory`, which resolution plans only when it is called. */
 export interface Postponed {
+  /** The same for edges that are sure to have the same target. */
+  readonly id: string;
   readonly edge: Node;
   readonly path: readonly Key[];
   readonly isFactory: boolean;
@@ -87,7 +89,8 @@ export class Inspector extends Planner {
     const kind = note.reason === 'modifier' ? note.modifier[KIND] : undefined;
     if (note.reason === 'modifier' && (kind === 'lazy' || kind === 'factory')) {
       const path = [...this.findings.prefix, ...keysOn(note.trail)];
-      this.findings.postponed.push({ edge, path, isFactory: kind === 'factory', plan: () => note.later(this) });
+      const id = [this, note.modifier, note.site?.consumer].map((part) => this.findings.idOf(part)).join();
+      this.findings.postponed.push({ id, edge, path, isFactory: kind === 'factory', plan: () => note.later(this) });
     }
     return edge;
   }

@@ -60,8 +60,9 @@ export class Survey {
 
   #planPostponed(): void {
     const { findings } = this;
+    const planned = new Map<string, Node>();
     // The list grows as it is worked through.
-    for (const { edge, path, isFactory, plan } of findings.postponed) {
+    for (const { id, edge, path, isFactory, plan } of findings.postponed) {
       findings.prefix = path.slice(-20);
       findings.excuse = ([, summary], local) => {
         const isPassed =
@@ -69,7 +70,8 @@ export class Survey {
         if (isPassed) this.leftToCallers.push({ summary, path: [...path, ...local] });
         return isPassed;
       };
-      this.targets.set(edge, plan());
+      if (!planned.has(id)) planned.set(id, plan());
+      this.targets.set(edge, planned.get(id)!);
     }
     findings.prefix = [];
     findings.excuse = undefined;

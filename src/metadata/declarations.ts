@@ -16,6 +16,8 @@ export interface Declaration {
   injected?: Map<number, unknown>;
   /** The function that `injecting` was given. */
   wraps?: Callable;
+  /** The method as `@injectable` found it, before any later decorator wrapped it. */
+  decorated?: Callable;
   lifetime?: Lifetime;
   /** The implementations of a contract, by environment. */
   contract?: Readonly<Record<string, () => Key>>;
@@ -77,5 +79,6 @@ export function isClass(value: unknown): value is Class {
   if (!Object.hasOwn(type.prototype as object, 'constructor')) return !(Symbol.toStringTag in type);
   if (Reflect.ownKeys(type.prototype as object).length > 1 || parentOf(type)) return true;
   const source = sourceOf(type);
-  return /\bthis\.[\w$]+\s*=[^=]/.test(source) || (!/\breturn\b|\bthrow\b/.test(source) && !/^[a-z]../.test(type.name));
+  const isNamedAsOne = /^[A-Z]/.test(type.name) && !/\breturn\b/.test(source);
+  return isNamedAsOne || /\bthis\.[\w$]+\s*=[^=]|^function [\w$]+\(\)\s*\{\s*\}$/.test(source);
 }

@@ -1,5 +1,5 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
-import { type Callable, type Class, type Key, type Resolved, isObject } from '../keys.js';
+import { type Callable, type Class, type Key, type Resolved, type Sealed, isObject } from '../keys.js';
 import { type Declaration, type Lifetime, declare } from './declarations.js';
 import { type Dependency, isDependency } from './dependencies.js';
 
@@ -103,7 +103,8 @@ function marker(caller: string, list: List | undefined, more?: Declaration): Mar
     const kind = isObject(where) ? (where as Context).kind : legacy;
     const fits = isObject(target) && (kind === 'class' || (kind === 'method' && !more));
     check(fits, `@${caller}`, more ? 'a class' : 'a class or a method', isObject(where) ? kind : (where ?? target));
-    Object.assign(subjectOf(target, where as Where), more, list && { list });
+    const decorated = isObject(where) ? target : ((member as PropertyDescriptor | undefined)?.value as unknown);
+    Object.assign(subjectOf(target, where as Where), more, list && { list }, kind === 'method' && { decorated });
   };
 }
 
@@ -139,11 +140,13 @@ export function scoped<const L extends List | undefined = undefined>(list?: L): 
  * \@contract({ default: () => SmtpMailer, testing: () => FakeMailer })
  * abstract class Mailer {}
  */
-export function contract(implementations: Readonly<Record<string, () => Key>> = {}): ClassMarker {
+export function contract(
+  implementations: Readonly<Record<string, () => Key>> = {},
+): (type: Class | Sealed, context?: { kind: 'class' }) => void {
   const valid = typeof implementations === 'object' && implementations !== null;
   check(valid, '@contract', 'its parentheses, with an object of thunks or nothing in them', implementations);
   for (const thunk of Object.values(implementations)) checkFunction('@contract', thunk);
-  return marker('contract', undefined, { contract: { ...implementations } });
+  return marker('contract', undefined, { contract: { ...implementations } }) as (type: object) => void;
 }
 
 /** Names the dependency of a parameter or a property. */
@@ -192,7 +195,7 @@ type Takes<F, L extends List> = F extends (...args: Given<L>) => unknown ? unkno
 export function injecting<const L extends List, F extends Receiver<L>>(
   list: L,
   fn: F & NoInfer<Takes<F, L>>,
-): F & Injected<ReturnType<F>> {
+): NoInfer<F & Injected<ReturnType<F>>> {
   check(Array.isArray(list), 'injecting', 'a list', list);
   checkFunction('injecting', fn);
   // A wrapper, so that one function can be given two lists.

@@ -1,5 +1,5 @@
-import type { Callable, Class } from '../keys.js';
-import { type Declaration, type Property, declarationOf, hasClassSyntax } from './declarations.js';
+import { type Callable, type Class, NONE, type Name } from '../keys.js';
+import { type Property, declarationOf, hasClassSyntax } from './declarations.js';
 import { membersOf, parentOf, staticList } from './declarations.js';
 import { type Parameter, readParameters } from './parameters.js';
 import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
@@ -42,8 +42,8 @@ export function parametersOf(fn: object): readonly Parameter[] {
   return typeof reading === 'object' ? reading : [];
 }
 
-/** Whether a class passes its arguments on to its parent, having no parameters of its own. */
-function forwards(type: Class): boolean {
+/** Whether a class or function only passes its arguments on, having no parameters of its own. */
+function forwards(type: Class | Callable): boolean {
   if (type.length > 0) return false;
   const reading = readParameters(type);
   return typeof reading !== 'object' || reading[0]?.isRest === true;
@@ -75,24 +75,38 @@ export function constructorSignature(type: Class): Signature {
   }
 }
 
-export function functionSignature(
-  fn: Callable,
-  declaration = declarationOf(fn),
-  emitted?: readonly unknown[],
-): Signature {
-  return new Signature(declaration?.wraps ?? fn, !!declaration, declaration?.list, declaration?.injected, emitted);
+export function functionSignature(fn: Callable): Signature {
+  const declaration = declarationOf(fn);
+  return new Signature(declaration?.wraps ?? fn, !!declaration, declaration?.list, declaration?.injected);
 }
 
-export function methodSignature(object: object, name: string | symbol, method: Callable): Signature {
-  let owner: object | null = object;
+/** The prototype that defines a method. A spy, a facade or a bound copy may stand in front of it. */
+function definerOf(object: object, name: Name): object | undefined {
+  let owner = (
+    typeof object === 'function' ? object : ((object.constructor as Class | undefined)?.prototype ?? null)
+  ) as object | null;
   while (owner !== null && !Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) as object | null;
-  const type = owner?.constructor as Class | undefined;
-  const onPrototype: Declaration | undefined =
-    type?.prototype === owner ? membersOf(type)?.methods?.get(name) : undefined;
-  return functionSignature(method, onPrototype, owner ? emittedTypes(owner, name) : undefined);
+  return owner ?? undefined;
 }
 
-const NONE: readonly Property[] = [];
+/** Whether another decorator has put `function (...args)` in a method's place, which says nothing of its parameters. */
+function isWrapper(fn: Callable, name: Name): boolean {
+  const isMethod = fn.name === name && !/^(?:async\s*)?(?:function\b|[([])/.test(sourceOf(fn));
+  return !isMethod && typeof name === 'string' && forwards(fn);
+}
+
+export function methodSignature(object: object, name: Name, method: Callable): Signature {
+  const owner = definerOf(object, name);
+  const defined = owner && (Object.getOwnPropertyDescriptor(owner, name)!.value as unknown);
+  if (typeof defined !== 'function' || declarationOf(method)?.wraps) return functionSignature(method);
+  const declaration =
+    (typeof owner === 'function' ? undefined : membersOf(owner!.constructor as Class)?.methods?.get(name)) ??
+    declarationOf(defined);
+  const emitted = emittedTypes(owner!, name);
+  const author = declaration?.decorated ?? (defined as Callable);
+  const isOpaque = (declaration ?? emitted) !== undefined && isWrapper(author, name);
+  return new Signature(isOpaque ? undefined : author, !!declaration, declaration?.list, declaration?.injected, emitted);
+}
 
 /** The injected properties of a class, its parents' first. */
 export function propertiesOf(type: Class): readonly Property[] {

@@ -9,6 +9,8 @@ export type Source =
   | 'factory' //  a function
   | 'instance' // the value itself
   | 'value' //    the value that a contextual rule gives, which extenders still apply to
+  | 'layer' //    nothing: an extender wraps a value that the same container keeps
+  | 'view' //     nothing: an extender wraps a value that is somebody else's, so the result is not disposed either
   | 'alias' //    the key that this one is another name for
   | 'supplied' // nothing: `supplied()` declared that each scope holds the value
   | 'given'; //   nothing: a scope holds the value, in place of whatever its parents bound
@@ -17,6 +19,8 @@ export type Source =
 export class Binding {
   /** Whether it has ever produced a value. */
   resolved = false;
+  /** Whether it is in some plan. */
+  planned = false;
   /** The registry that it is in, whose container owns a singleton. */
   home: Registry | undefined = undefined;
   /** The binding that this instance hides until it is forgotten. */
@@ -55,8 +59,17 @@ export class Binding {
   /** What to file the result under when an extender wraps this binding's finished value. */
   layer(extender: Hook): Binding {
     const layers = (this.#layers ??= new WeakMap());
-    if (!layers.has(extender)) layers.set(extender, new Binding(this.key, 'forward', this.lifetime));
+    const isBorrowed = this.isProvided || (this.lifetime === 'singleton' && extender.depth > this.depth);
+    if (!layers.has(extender))
+      layers.set(extender, new Binding(this.key, isBorrowed ? 'view' : 'layer', this.lifetime));
     return layers.get(extender)!;
+  }
+
+  /** Forgets what was wrapped around a value that is gone, in scopes too. Says whether there was any such thing. */
+  dropLayers(): boolean {
+    const hadAny = (this.late ?? this.#layers) !== undefined;
+    this.late = this.#layers = undefined;
+    return hadAny;
   }
 
   /** The same registration with nothing built. */

@@ -1,6 +1,6 @@
 import type { Container } from '../container/container.js';
 import { errorOf } from '../errors.js';
-import { type Class, type Key, nameOf } from '../keys.js';
+import { type Class, type Key, NONE, nameOf } from '../keys.js';
 import type { Binding } from './binding.js';
 
 export interface Hook {
@@ -29,8 +29,6 @@ export interface Interceptor {
   /** Its counterpart in a fork. */
   copy(container: Container): Interceptor;
 }
-
-const NONE: readonly never[] = [];
 
 /** Lists by key, in the order of arrival. */
 export class Lists<T> extends Map<Key, readonly T[]> {

@@ -1,4 +1,4 @@
-import { type Class, type Key, isKey } from '../keys.js';
+import { type Class, type Key, NONE, isKey } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import type { Binding } from '../registry/binding.js';
@@ -8,7 +8,7 @@ import { TOO_DEEP, captive, circular, noKey, notBound, notSupplied } from './fau
 import { attachHooks, extending } from './hooks.js';
 import { implementationOf, whyNotBuilt } from './implied.js';
 import { planConstructor, planInjected } from './injection.js';
-import { MAX_DEPTH, NONE, Node, calling, constant, follow, keysOf, plain } from './node.js';
+import { MAX_DEPTH, Node, calling, constant, follow, keysOf, plain } from './node.js';
 import type { Planner, Trail, Variant } from './planner.js';
 import { failure } from './stack.js';
 
@@ -38,6 +38,7 @@ export function planBinding(
   const built = lifetime === 'singleton' ? planner.scope!.find(binding) : undefined;
   let node = new Node(key);
   node.binding = binding;
+  binding.planned = true;
   node.lifetime = lifetime;
   if (lifetime === 'singleton') node.owner = planner.scope;
 

@@ -1,4 +1,5 @@
-import { NONE, type Node } from './node.js';
+import { NONE } from '../keys.js';
+import { type Node } from './node.js';
 import { Pending, after } from './pending.js';
 import { complete, perform, run } from './run.js';
 import type { Frame } from './stack.js';

@@ -1,4 +1,4 @@
-import { type Class, KIND, type Key, isKey } from '../keys.js';
+import { type Class, KIND, type Key, NONE, isKey } from '../keys.js';
 import { type Modifier, type Overrides, type Site, isModifier, unwrap } from '../metadata/dependencies.js';
 import type { Rule } from '../registry/registry.js';
 import { planBinding } from './bindings.js';
@@ -7,7 +7,7 @@ import { ambient, asOwner } from './context.js';
 import { resolve, scopeError } from './entry.js';
 import { noKey } from './faults.js';
 import { isAvailable } from './implied.js';
-import { NONE, Node, calling, constant, plain } from './node.js';
+import { Node, calling, constant, plain } from './node.js';
 import { checkedParameters } from './overrides.js';
 import type { Planner, Trail } from './planner.js';
 import { type Scope, scopeOf } from './scope.js';
@@ -64,7 +64,7 @@ export function planDependency(
         ? planDependency(from, of, undefined, site, passed)
         : from.plan(of, passed);
     const node = planModifier(planner, dependency, later, trail, site, parameters);
-    return planner.link(node, { reason: 'modifier', modifier: dependency, trail, later });
+    return planner.link(node, { reason: 'modifier', modifier: dependency, site, trail, later });
   }
   if (!isKey(dependency)) return planner.fail(noKey(dependency), trail);
   const rule = ruleFor(planner, site, dependency);

@@ -1,7 +1,6 @@
-import { type Key, isObject, nameOf } from '../keys.js';
+import { type Key, NONE, isObject, nameOf } from '../keys.js';
 import { Binding } from '../registry/binding.js';
-import type { Entry } from './instances.js';
-import { NONE } from './node.js';
+import { type Entry, disclaim } from './instances.js';
 import type { Scope } from './scope.js';
 import { stack } from './stack.js';
 
@@ -19,7 +18,9 @@ class Retired {
 function hooksFor(scope: Scope, id: unknown, value: unknown): readonly Disposer[] {
   if (id instanceof Retired) return id.hooks;
   const { registry } = scope;
-  if (!(id instanceof Binding) || registry.allHooks().length === 0) return [];
+  // The hooks of a key are for the value that was built for it, not for each wrapper put around that later.
+  if (!(id instanceof Binding) || id.source === 'layer' || id.source === 'view' || registry.allHooks().length === 0)
+    return [];
   const byKey = registry.chain(id.key).flatMap((key) => registry.hooksOf('disposing', key));
   const byClass = registry
     .allHooks()
@@ -113,6 +114,8 @@ class Disposal {
     const { scope } = this;
     let result: unknown;
     if (!entry.owned) return undefined;
+    // A hook may give the object back to a pool, and whoever is handed it next owns it anew.
+    if (hooks.length > 0) disclaim(entry.value);
     scope.state = 'calling a disposer';
     try {
       result = hooks.length > 0 ? hooks[at]!(entry.value as never) : ownDisposer(entry.value)?.call(entry.value);

@@ -47,7 +47,9 @@ export function whyNotBuilt(settings: Settings, type: Class, isNamed = false): s
 export function isProvided({ registry, settings }: Planner, asked: Key): boolean {
   const key = registry.canonical(asked);
   return (
-    registry.isBound(key) || key === settings.self || (typeof key === 'function' && !!implementationOf(settings, key))
+    registry.isBound(key) ||
+    key === settings.self ||
+    (typeof key === 'function' && !!implementationOf(settings, key as Class))
   );
 }
 
@@ -55,6 +57,7 @@ export function isProvided({ registry, settings }: Planner, asked: Key): boolean
 export function isAvailable(planner: Planner, asked: Key): boolean {
   if (isProvided(planner, asked)) return true;
   const key = planner.registry.canonical(asked);
-  if (typeof key !== 'function' || whyNotBuilt(planner.settings, key) !== undefined) return false;
-  return isDeclared(key) || constructorSignature(key).required === 0;
+  const type = key as Class;
+  if (typeof key !== 'function' || whyNotBuilt(planner.settings, type) !== undefined) return false;
+  return isDeclared(type) || constructorSignature(type).required === 0;
 }

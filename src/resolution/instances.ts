@@ -27,6 +27,10 @@ export function claim(value: unknown): void {
   if (isObject(value)) claimed.add(value);
 }
 
+export function disclaim(value: unknown): void {
+  claimed.delete(value as object);
+}
+
 /** The values that one container holds, in the order in which they were completed. */
 export class Instances {
   newest: Entry | undefined = undefined;

@@ -1,5 +1,5 @@
 import type { Container } from '../container/container.js';
-import type { Class, Key } from '../keys.js';
+import { type Class, type Key, NONE } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
 import type { Binding } from '../registry/binding.js';
 import type { Scope } from './scope.js';
@@ -18,13 +18,14 @@ export function plain(run: Step['run']): Step {
   return { timing: 'plain', observes: false, run };
 }
 
-/** A step that calls a user's function. */
-export function calling(fn: object, run: Step['run'], observes = false): Step {
-  const isAsync = (fn as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction';
-  return { timing: isAsync ? 'async' : 'open', observes, run };
+export function isAsyncFunction(fn: unknown): boolean {
+  return (fn as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag] === 'AsyncFunction';
 }
 
-export const NONE: readonly never[] = [];
+/** A step that calls a user's function. */
+export function calling(fn: object, run: Step['run'], observes = false): Step {
+  return { timing: isAsyncFunction(fn) ? 'async' : 'open', observes, run };
+}
 
 export const MAX_DEPTH = 500;
 
@@ -57,7 +58,7 @@ export class Node {
   /** The value is always one that this node has just constructed. */
   fresh = false;
   /** All there is to do is to construct `type` from the inputs. Set once that has been done the long way. */
-  plain = false;
+  isSimple = false;
   /** A factory is handed the value, and may give it back as its own. */
   exposed = false;
   /** The most keys on any path down from here. */

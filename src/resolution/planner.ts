@@ -52,7 +52,13 @@ export type Note =
   | { reason: 'alias'; name: Key }
   | { reason: 'rule'; rule: Rule }
   | { reason: 'deferred'; request: Request; name: string; failure: Fault | undefined }
-  | { reason: 'modifier'; modifier: Modifier; trail: Trail | undefined; later: (planner: Planner) => Node };
+  | {
+      reason: 'modifier';
+      modifier: Modifier;
+      site: Site | undefined;
+      trail: Trail | undefined;
+      later: (planner: Planner) => Node;
+    };
 
 /** Unbound classes beyond this many are cached weakly, so that ever-new ones grow nothing. */
 const MANY = 1024;
@@ -153,7 +159,7 @@ export class Planner {
         [],
         plain((_, container) => container),
       ).seal();
-    const why = typeof key === 'function' ? whyNotBuilt(this.settings, key, variant?.named) : '';
+    const why = typeof key === 'function' ? whyNotBuilt(this.settings, key as Class, variant?.named) : '';
     if (why !== undefined) return this.fail(notBound(key, this.registry.allKeys(), why), trail, [key]);
     return planBinding(this, impliedBinding(this.settings, key as Class), key, trail, variant);
   }

@@ -28,13 +28,13 @@ function construct(node: Node, scope: Scope, frame: Frame): unknown {
 
 /** Below a node that cannot wait, nothing can, so the checks of `run` are not needed. */
 function argument(node: Node, scope: Scope, frame: Frame): unknown {
-  if (node.plain && node.lifetime === 'transient') return construct(node, scope, frame);
+  if (node.isSimple && node.lifetime === 'transient') return construct(node, scope, frame);
   return node.ready ? node.value : run(node, scope, frame);
 }
 
 function produce(node: Node, scope: Scope, frame: Frame, hasFiredBefore = false): unknown {
   const isImmediate = node.isImmediate(scope, frame);
-  if (node.plain && isImmediate) return construct(node, scope, frame);
+  if (node.isSimple && isImmediate) return construct(node, scope, frame);
   if (node.before.length > 0 && !hasFiredBefore) {
     const fired = apply(node, node.before, scope, frame, undefined);
     if (fired instanceof Pending) return produceAfter(fired, node, scope, frame);
@@ -71,7 +71,7 @@ function create(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknow
   }
   mark(node, frame);
   const value = new (node.type as unknown as Constructor)(...args);
-  node.plain = node.sync && args.length <= 3;
+  node.isSimple = node.sync && args.length <= 3;
   return complete(node, scope, frame, value);
 }
 
@@ -87,14 +87,7 @@ function completeAfter(value: Pending, node: Node, scope: Scope, frame: Frame): 
   return after([value], frame, ([made]) => complete(node, scope, frame, made));
 }
 
-export function apply(
-  node: Node,
-  steps: readonly Step[],
-  scope: Scope,
-  frame: Frame,
-  value: unknown,
-  from = 0,
-): unknown {
+function apply(node: Node, steps: readonly Step[], scope: Scope, frame: Frame, value: unknown, from = 0): unknown {
   for (let at = from; at < steps.length; at++) {
     const step = steps[at]!;
     if (step.observes && steps === node.after && frame.within?.node === node) frame.within.preview ??= { value };

@@ -22,10 +22,10 @@ export interface Settings {
 }
 
 /** A scope with more overrides than this gets a registry of its own. */
-const FEW = 8;
+const MOST_OVERRIDES = 8;
 
 function fitsAmong(overrides: readonly Binding[], binding: Binding): boolean {
-  return overrides.length < FEW && overrides.every(({ key }) => key !== binding.key);
+  return overrides.length < MOST_OVERRIDES && overrides.every(({ key }) => key !== binding.key);
 }
 
 /**

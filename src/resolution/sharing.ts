@@ -41,7 +41,7 @@ export class Build {
     this.done = true;
     entry.build = this.starter = this.joiners = undefined;
     if (failed) return owner.remove(entry);
-    entry.owned = node.fresh || owner.adopts(value);
+    entry.owned = node.fresh || (node.binding!.source !== 'view' && owner.adopts(value));
     entry.value = value;
     owner.complete(entry);
     if (this.forgotten) retire(owner, entry, node.binding);

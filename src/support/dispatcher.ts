@@ -69,9 +69,10 @@ export class Dispatcher {
    */
   listen<E>(type: Class<E> | readonly Class<E>[], listener: Listener<(event: E) => unknown>): () => void;
   listen(
-    type: EventType | readonly EventType[],
+    type: string | readonly string[],
     listener: Listener<{ hear(...payload: unknown[]): unknown }['hear']>,
   ): () => void;
+  listen(type: readonly EventType[], listener: Listener<(...payload: unknown[]) => unknown>): () => void;
   listen(type: EventType | readonly EventType[], listener: unknown): () => void {
     const isPair = Array.isArray(listener) && (isObject(listener[0]) || isKey(listener[0])) && isKey(listener[1]);
     check(

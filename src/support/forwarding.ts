@@ -1,8 +1,8 @@
+import { noMethod } from '../container/extension.js';
 import { errorOf } from '../errors.js';
-import { KIND } from '../keys.js';
+import { KIND, type Name } from '../keys.js';
 import { hasClassSyntax } from '../metadata/declarations.js';
 
-type Name = string | symbol;
 type Members = Record<Name, unknown>;
 
 /** What `await`, loggers and the container read on any value, to tell what kind of thing it is. */
@@ -15,11 +15,7 @@ export function isProbe(name: Name): boolean {
 export function callMethod(object: object, name: Name, args: readonly unknown[]): unknown {
   const method = (object as Members)[name];
   if (typeof method === 'function') return Reflect.apply(method, object, args);
-  throw errorOf([
-    'BAD_ARGUMENT',
-    `The service has no method ${String(name)}.`,
-    'Check the name, and what its key is bound to.',
-  ]);
+  throw errorOf(noMethod(object.constructor, name));
 }
 
 /** The traps of a proxy that stands for whatever `subject` gives at each use. Its own target stays empty. */

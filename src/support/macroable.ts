@@ -1,7 +1,5 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
-import { type Class, isObject, nameOf } from '../keys.js';
-
-type Name = string | symbol;
+import { type Class, type Name, isObject, nameOf } from '../keys.js';
 
 /** A method of `T`, written with `T` as its `this`. */
 export type Macro<T, N extends keyof T> = T[N] extends (...args: infer Args) => infer Result

@@ -1,8 +1,8 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
+import { Kept } from '../container/kept.js';
 import { checkFunction, checkString, errorOf } from '../errors.js';
-import { type Token, type Typed, nameOf } from '../keys.js';
-import { token } from '../metadata/token.js';
+import { type Typed, nameOf } from '../keys.js';
 import { fromConfig } from '../metadata/dependencies.js';
 import { callMethod, isProbe } from './forwarding.js';
 
@@ -10,46 +10,46 @@ import { callMethod, isProbe } from './forwarding.js';
 export class Drivers<Driver> {
   readonly #container: Container;
   readonly #defaultName: Typed<string>;
-  readonly #keys = new Map<string, Token>();
-  /** Each driver is a singleton of this scope, which gives it one build, a cycle check and disposal. */
-  readonly #scope: Container;
+  readonly #drivers = new Map<string, Kept>();
+  /** Those that were replaced too, which may still be in use. */
+  readonly #all = new Set<Kept>();
 
   constructor(container: Container, configPath: string) {
     checkContainer('new Manager', container);
     checkString('new Manager', configPath);
     this.#container = container;
     this.#defaultName = fromConfig(configPath);
-    this.#scope = container.createScope();
   }
 
   /** Adds a driver, or replaces one. Its creator runs when it is first asked for. */
   extend(name: string, creator: (container: Container) => Driver | Promise<Driver>): this {
     checkString('extend', name);
     checkFunction('extend', creator);
-    if (!this.#keys.has(name)) this.#keys.set(name, token(`the driver '${name}'`));
-    this.#scope.singleton(this.#keys.get(name)!, () => creator(this.#container));
+    const driver = new Kept(this.#container, `the driver '${name}'`, creator);
+    this.#drivers.set(name, driver);
+    this.#all.add(driver);
     return this;
   }
 
   /** The named driver, or the one that the config names as the default. */
   driver(name?: string): Driver {
-    return this.#scope.make(this.#keyOf(name)) as Driver;
+    return this.#named(name).get() as Driver;
   }
 
   /** Like `driver`, for one whose creator is async. Once it is ready, `driver` serves it too. */
   async driverAsync(name?: string): Promise<Driver> {
-    return (await this.#scope.makeAsync(this.#keyOf(name))) as Driver;
+    return (await this.#named(name).getAsync()) as Driver;
   }
 
-  /** Disposes the drivers that it built, newest first. A container does this for a manager that it keeps. */
+  /** Disposes the drivers that it built, newest first. Otherwise they are disposed with its container. */
   [Symbol.asyncDispose](): Promise<void> {
-    return this.#scope.dispose();
+    return Kept.dispose(this.#container, this.#all);
   }
 
-  #keyOf(name: string = this.#container.make(this.#defaultName)): Token {
-    const key = this.#keys.get(name);
-    if (key !== undefined) return key;
-    const known = [...this.#keys.keys()].map(nameOf).join(', ') || 'none';
+  #named(name: string = this.#container.make(this.#defaultName)): Kept {
+    const driver = this.#drivers.get(name);
+    if (driver !== undefined) return driver;
+    const known = [...this.#drivers.keys()].map(nameOf).join(', ') || 'none';
     throw errorOf([
       'NOT_BOUND',
       `${nameOf(this.constructor)} has no driver ${nameOf(name)}.`,

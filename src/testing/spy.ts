@@ -44,7 +44,7 @@ export function spy(container: Container, key: Key): Spy {
     }
   };
 
-  const watch = (real: unknown): unknown => {
+  const watch = (real: unknown, isKept: boolean): unknown => {
     if (!isObject(real) || isPromise(real)) return real;
     if (!watchers.has(real)) {
       const watcher =
@@ -58,18 +58,20 @@ export function spy(container: Container, key: Key): Spy {
               ),
             );
       watchers.set(real, watcher).set(watcher, watcher);
-      claim(watcher);
+      // Whoever keeps the real value disposes it.
+      if (isKept) claim(watcher);
     }
     return watchers.get(real);
   };
 
-  const double = install(container, key, false, (_, real) =>
-    new Node(
+  const double = install(container, key, false, (_, plan) => {
+    const real = plan();
+    return new Node(
       undefined,
-      [real()],
-      plain(([value]: unknown[]) => watch(value)),
-    ).seal(),
-  );
+      [real],
+      plain(([value]: unknown[]) => watch(value, real.lifetime !== 'transient')),
+    ).seal();
+  });
   const restore = (): void => {
     isRecording = false;
     double.restore();

@@ -190,3 +190,27 @@ test('a fork has its own config, events and boot, and is not global', async () =
   const second = original.fork();
   expect(second.make(Application)).toBe(second);
 });
+
+test('a booted callback may wait for the boot or the end, and a provider is told that it may not', async () => {
+  const log = [];
+  await freshApp()
+    .booted(async (application) => {
+      application.register(logging(log, 'late'));
+      await application.boot();
+      await application.terminate();
+    })
+    .boot();
+  expect(log).toEqual(['register late', 'boot late', 'shutdown late']);
+  for (const verb of ['boot', 'terminate'])
+    await failsAsync(freshApp({ providers: [logging([], 'a', { boot: () => app()[verb]() })] }).boot(), 'CIRCULAR');
+});
+
+test('the fork of a subclass has its members', () => {
+  class Shop extends Application {
+    name = 'shop';
+    describe() {
+      return this.name;
+    }
+  }
+  expect(new Shop().fork().make(Shop).describe()).toBe('shop');
+});

@@ -169,3 +169,35 @@ test('async graphs give the same results once they are hot', async () => {
   for (let pass = 0; pass < 200; pass++)
     expect((await c.createScope().makeAsync(Top)).all).toEqual([{ all: [pass * 2, 's'] }, pass * 2 + 1]);
 });
+
+test.each(['scoped', 'singleton'])(
+  'a plan with nothing async in it still waits for a %s that an older plan is building',
+  async (verb) => {
+    const Unit = needing('db');
+    const Top = needing(Unit);
+    const { opened, open } = gate();
+    const c = fresh()
+      .bind('db', () => opened)
+      [verb](Unit);
+    const scope = c.createScope();
+    const first = scope.makeAsync(Top);
+    c.instance('db', 'new');
+    const second = scope.makeAsync(Top);
+    open('old');
+    expect([(await second).all[0].all, (await first).all[0].all]).toEqual([['old'], ['old']]);
+  },
+);
+
+test('two failures below one build end it once', async () => {
+  const later = gate();
+  const c = fresh()
+    .bind('a', vi.fn().mockRejectedValueOnce(new Error('a')))
+    .bind('b', vi.fn().mockReturnValueOnce(later.opened))
+    .singleton('top', needing('a', 'b'));
+  expect((await rejected(c.makeAsync('top'))).message).toBe('a');
+  const top = await c.makeAsync('top');
+  later.open();
+  await tick();
+  c.bind('outdates the plans', () => 1);
+  expect(c.make('top')).toBe(top);
+});

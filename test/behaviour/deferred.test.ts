@@ -173,3 +173,38 @@ test('an import loads once for concurrent callers, and is retried if it fails', 
     /provider of 'other'/,
   );
 });
+
+const deferring = (key, register) =>
+  class extends ServiceProvider {
+    provides = () => [key];
+    register = () => void register(this.app);
+  };
+
+test('providers of one tag fill it in the order of their registration', () => {
+  const providers = ['a', 'b'].map((name) => deferring('t', (app) => app.bind(name, () => name).tag(name, 't')));
+  expect(freshApp({ providers }).tagged('t')).toEqual(['a', 'b']);
+});
+
+test('its extender reaches a singleton that the same make goes on to build', () => {
+  const Provider = deferring('a', (app) => app.bind('a', () => 1).extend('list', (list) => [...list, 'extended']));
+  const app = freshApp({ providers: [Provider] }).singleton('list', () => []);
+  app.make(Object.assign(class {}, { inject: ['a', 'list'] }));
+  expect(app.make('list')).toEqual(['extended']);
+});
+
+test('a register that failed leaves no extender behind', () => {
+  const finish = vi.fn().mockImplementationOnce(() => JSON.parse('{'));
+  const app = freshApp({
+    providers: [deferring('a', (app) => finish(app.bind('a', () => 'a').extend('a', (a) => `${a}!`)))],
+  });
+  expect(() => app.make('a')).toThrow(SyntaxError);
+  expect(app.make('a')).toBe('a!');
+});
+
+test('what it would have bound serves once the instance in its way is forgotten', () => {
+  const app = freshApp({ providers: [deferring('a', (app) => app.bind('a', () => 1).bind('b', () => 'real'))] });
+  app.instance('b', 'fake');
+  app.make('a');
+  app.forgetInstance('b');
+  expect(app.make('b')).toBe('real');
+});

@@ -160,3 +160,43 @@ test('a disposer may dispose its own container', async () => {
   await c.dispose();
   expect(disposer).toHaveBeenCalledOnce();
 });
+
+test('an object that a hook gives back to a pool is owned anew each time it is lent', async () => {
+  const free = [{}];
+  const c = fresh()
+    .scoped('connection', () => free.pop())
+    .disposing('connection', (connection) => free.push(connection));
+  for (let turn = 0; turn < 3; turn++) {
+    await using scope = c.createScope();
+    expect([scope.make('connection'), free]).toEqual([{}, []]);
+  }
+  expect(free).toHaveLength(1);
+});
+
+test('wrapping a value that exists never closes it early, or twice', async () => {
+  const log = [];
+  const c = fresh()
+    .singleton('db', () => closing(log, 'own'))
+    .disposing('db', () => log.push('hook'));
+  const scope = c.createScope().extend('db', (db) => new Proxy(db, {}));
+  scope.make('db');
+  await scope.dispose();
+  expect(log).toEqual([]);
+  await c.extend('db', (db) => ({ db })).dispose();
+  expect(log).toEqual(['hook']);
+});
+
+test('a root waits for the builds of its scopes', async () => {
+  const [log, { opened, open }] = [[], gate()];
+  const c = fresh()
+    .singleton('pool', () => closing(log, 'pool'))
+    .scoped(
+      'unit',
+      injecting(['pool'], () => opened.then(() => log.push('built'))),
+    );
+  const all = [c.createScope().makeAsync('unit'), c.dispose()];
+  await tick();
+  open();
+  await Promise.all(all);
+  expect(log).toEqual(['built', 'pool']);
+});

@@ -170,3 +170,11 @@ describe('rebinding', () => {
     expect(heard).toHaveBeenCalledExactlyOnceWith(c, 2);
   });
 });
+
+test('a scope’s extender follows the root’s singleton when that is forgotten', () => {
+  const c = fresh().singleton(Smtp);
+  const scope = c.createScope().extend(Smtp, (inner) => ({ inner }));
+  scope.make(Smtp);
+  c.forgetInstance(Smtp);
+  expect(scope.make(Smtp).inner).toBe(c.make(Smtp));
+});

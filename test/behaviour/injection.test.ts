@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import {
   Container,
   dependency,
+  facade,
   factory,
   fromConfig,
   inject,
@@ -12,8 +13,9 @@ import {
   tagged,
   token,
 } from 'keelson';
+import { spy } from 'keelson/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { fails, fresh } from '../support/helpers.js';
+import { fails, fresh, freshApp } from '../support/helpers.js';
 
 class Db {}
 interface Log {
@@ -337,4 +339,38 @@ describe('call', () => {
     c.when(Controller).needs('$id').give(9);
     expect(c.call([Controller, 'show'])).toEqual(['special', 9, 1]);
   });
+});
+
+test('a method keeps its dependencies behind another decorator, a bound copy, a spy or a facade', () => {
+  const logged = (_, __, descriptor) => {
+    const { value } = descriptor;
+    descriptor.value = function (...args) {
+      return value.apply(this, args);
+    };
+  };
+  class Controller {
+    constructor() {
+      this.bound = this.bound.bind(this);
+    }
+    @injectable() bound(db: Db, id: number = 0) {
+      return [db, id];
+    }
+    @injectable() @logged inner(db: Db) {
+      return [db, 1];
+    }
+    @logged @injectable() outer(db: Db, id: number = 2) {
+      return [db, id];
+    }
+    @injectable([tagged('t')]) @logged all(list) {
+      return list;
+    }
+  }
+  const c = freshApp().tag([Db, Controller], 't');
+  spy(c, Controller);
+  for (const holder of [new Controller(), Controller, facade(Controller)]) {
+    expect(['bound', 'inner', 'outer'].map((name) => c.call([holder, name]))).toStrictEqual(
+      [0, 1, 2].map((id) => [new Db(), id]),
+    );
+    expect([c.call([holder, 'bound'], { id: 5 })[1], c.call([holder, 'all']).length]).toEqual([5, 2]);
+  }
 });

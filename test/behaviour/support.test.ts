@@ -206,3 +206,42 @@ test('macros reach subclasses, not siblings, and never replace a member', () => 
   Money.flushMacros();
   expect([new Euro().double, new Euro().fine, Euro.hasMacro('sign')]).toEqual([undefined, undefined, true]);
 });
+
+test('a driver closes before what it resolved, and cannot keep a scoped value', async () => {
+  const log = [];
+  const c = fresh()
+    .singleton('redis', () => closing(log, 'redis'))
+    .scoped('session', () => 1);
+  c.singleton('cache', (container) => new Manager(container, 'unused'));
+  const cache = c
+    .make('cache')
+    .extend('a', (container) => (container.make('redis'), closing(log, 'driver')))
+    .extend('b', (container) => container.make('session'));
+  cache.driver('a');
+  fails(() => cache.driver('b'), 'CAPTIVE');
+  await c.dispose();
+  expect(log).toEqual(['driver', 'redis']);
+});
+
+test('a `function` that returns nothing is a callback, not a class', async () => {
+  const [c, seen] = [fresh(), []];
+  const events = new Dispatcher(c);
+  events.listen('e', function (value) {
+    seen.push(value);
+  });
+  await events.dispatch('e', 1);
+  new Pipeline(c)
+    .send(2)
+    .through([
+      function (value, next) {
+        next(value);
+      },
+    ])
+    .run((value) => seen.push(value));
+  c.bind('n', () => 3)
+    .resolving(function (value) {
+      seen.push(value);
+    })
+    .make('n');
+  expect(seen).toEqual([1, 2, 3]);
+});

@@ -208,3 +208,27 @@ test('it is ok exactly when every key resolves in a scope', () => {
   );
   expect(outcomes.size).toBe(2);
 });
+
+test('on a booted application it still starts nothing, and leaves it as it was', async () => {
+  const started = vi.fn();
+  class Inner extends ServiceProvider {
+    boot = started;
+  }
+  class Deferred extends ServiceProvider {
+    provides = () => ['a'];
+    register() {
+      this.app.bind('a', needing()).booted(started).register(Inner);
+      Container.getInstance().instance('through the global', 1);
+    }
+  }
+  const app = new Application({ providers: [Deferred] });
+  await app.boot();
+  expect([validate(app).ok, started.mock.calls, app.bound('through the global')]).toEqual([true, [], false]);
+});
+
+test('it ends where a rule makes a factory of the class itself', () => {
+  const Tree = needing(factory('child'));
+  const c = new Container().resolving(() => {});
+  c.when(Tree).needs('child').give(Tree);
+  expect(validate(c).ok).toBe(true);
+});

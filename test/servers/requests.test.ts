@@ -1,7 +1,11 @@
+import { once } from 'node:events';
 import { Agent, request } from 'node:http';
+import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Application, Dispatcher, Pipeline, app, facade, injectable } from 'keelson';
+import express from 'express';
+import fastify from 'fastify';
+import { Application, Dispatcher, Pipeline, app, facade, injectable, injecting } from 'keelson';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gate, heapUsed } from '../support/helpers.js';
 import { frameworks, honoApp } from './frameworks.js';
@@ -92,7 +96,7 @@ describe.each(Object.entries(frameworks))('%s', (_, { start, tokens, header }) =
       const response = await send(path, id).head;
       return [response.statusCode, await text(response)];
     };
-    return { send, answer, ...rest };
+    return { port, send, answer, ...rest };
   }
 
   test('app(), facades, listeners and pipes see their own request', async () => {
@@ -156,6 +160,19 @@ describe.each(Object.entries(frameworks))('%s', (_, { start, tokens, header }) =
       await allClosed(1);
     },
   );
+
+  test('a client that hangs up on pipelined requests ends all their scopes', async () => {
+    const { port, state, allClosed } = await running();
+    const { opened, open } = gate();
+    state.pause = () => opened;
+    const socket = connect(port, '127.0.0.1');
+    socket.write('POST /action HTTP/1.1\r\nHost: localhost\r\nContent-Length: 0\r\n\r\n'.repeat(3));
+    await vi.waitFor(() => expect(state.opened).toBe(3));
+    socket.destroy();
+    await sleep(30);
+    open();
+    await allClosed(3);
+  });
 
   test('a failing disposer is reported, even if reporting fails, and the server goes on', async () => {
     const [error, onError] = [new Error('close'), vi.fn().mockRejectedValueOnce(new Error('report'))];
@@ -225,4 +242,36 @@ test('without a Node response, Hono holds the scope by the body', async () => {
   await cancelling;
   expect(await read.text()).toBe('first a');
   await allClosed(4);
+});
+
+test('Express middleware that goes on after its response keeps the scope', async () => {
+  const { container, routes, allClosed } = service(() => 'a');
+  const finished = gate();
+  const server = express().use(frameworks.express.tokens.requestScope(container));
+  server.use(
+    '/',
+    express
+      .Router()
+      .use(async (_, response) =>
+        finished.open(await (response.send('sent'), sleep(30)).then(routes.plain).catch((error) => error)),
+      ),
+  );
+  const listener = server.listen(0, '127.0.0.1');
+  onTestFinished(() => void listener.close().closeAllConnections());
+  await once(listener, 'listening');
+  await fetch(`http://127.0.0.1:${listener.address().port}`);
+  expect(await finished.opened).toEqual({ ids: [...'aaaa'] });
+  await allClosed(1);
+});
+
+test('a Fastify action may reply later, whether or not its dependencies are async', async () => {
+  const { requestScope, action, HttpResponse } = frameworks.fastify.tokens;
+  const server = fastify();
+  await server.register(requestScope(new Application().bind('sync', () => 1).bind('async', async () => 1)));
+  for (const key of ['sync', 'async'])
+    server.get(
+      `/${key}`,
+      action(injecting([HttpResponse, key], (reply) => void setTimeout(() => reply.send('late'), 5))),
+    );
+  expect([(await server.inject('/sync')).body, (await server.inject('/async')).body]).toEqual(['late', 'late']);
 });

@@ -1,5 +1,7 @@
 import { PGlite, type Transaction as Connection } from '@electric-sql/pglite';
-import { ServiceProvider, fromConfig, injectable, injecting } from 'keelson';
+import { ServiceProvider, fromConfig, inject, injectable, injecting, token } from 'keelson';
+
+const Database = token<PGlite>('Database');
 
 /** One request's transaction. Unless it is committed, the end of the request rolls it back. */
 export class Transaction {
@@ -35,15 +37,15 @@ export class Transaction {
 export class DatabaseProvider extends ServiceProvider {
   register() {
     this.app.singleton(
-      PGlite,
+      Database,
       injecting([fromConfig<string>('database.folder')], (folder) => PGlite.create(folder)),
     );
-    this.app.disposing(PGlite, (db) => db.close());
-    this.app.scoped(Transaction, injecting([PGlite], Transaction.begin));
+    this.app.disposing(Database, (db) => db.close());
+    this.app.scoped(Transaction, injecting([Database], Transaction.begin));
   }
 
   @injectable()
-  async boot(db: PGlite) {
+  async boot(@inject(Database) db: PGlite) {
     await db.exec('create table if not exists orders (id serial primary key, item text not null, cents int not null)');
   }
 }

@@ -1,5 +1,5 @@
 // Compiled and never run. Each line under an expected error must fail to compile; every other line must compile.
-import { Container, Manager, Macroable, contract, facade, factory, fromConfig, inject, injectable, injecting, lazy, optional, singleton, tagged, token } from 'keelson';
+import { Container, Dispatcher, Manager, Macroable, contract, facade, factory, fromConfig, inject, injectable, injecting, lazy, optional, singleton, tagged, token } from 'keelson';
 import { action } from 'keelson/express';
 import { mock, swap } from 'keelson/testing';
 
@@ -155,3 +155,21 @@ Money.macro('double', function () {
 });
 // @ts-expect-error a macro of another type
 Money.macro('double', () => 'text');
+
+@contract()
+abstract class Guarded {
+  protected constructor(readonly id: number) {}
+}
+class Client {
+  private constructor(readonly url: string) {}
+  static open() {
+    return new Client('');
+  }
+}
+is<Client>()(c.singleton(Client, () => Client.open()).make(Client));
+is<Guarded>()(c.make(Guarded));
+// @ts-expect-error a value of another type
+c.instance(Client, new Db());
+// @ts-expect-error a listener for another event
+new Dispatcher().listen(Db, (_event: Smtp) => {});
+is<unknown>()(c.call<unknown>(injecting([Db], (db) => db.query())));
