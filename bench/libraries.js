@@ -18,6 +18,7 @@ function isAsync(workload, name) {
 /** A factory as one would write it by hand. Async dependencies are all started before any is awaited. */
 function factoryOf(workload, service, get, parameter = 'c') {
   const deps = injectedInto(service);
+  if (deps.length === 0) parameter = '';
   if (!workload.async || !isAsync(workload, service.name))
     return `(${parameter}) => new ${service.name}(${deps.map(get)})`;
   const args = deps.map((dep, at) => (isAsync(workload, dep) ? `await v${at}` : `v${at}`));

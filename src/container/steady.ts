@@ -5,6 +5,7 @@ import { Binding } from '../registry/binding.js';
 import { ambient, context } from '../resolution/context.js';
 import type { Planner } from '../resolution/planner.js';
 import { type Scope, scopeOf } from '../resolution/scope.js';
+import type { Container } from './container.js';
 
 interface Held {
   planner: Planner;
@@ -30,8 +31,10 @@ function revisionOf({ registry }: Scope, key: Key): unknown[] {
 export function steady(key: Key): () => unknown {
   // Filed as a scoped value, so that it goes when a container forgets those.
   const slot = new Binding(token('facade'), 'factory', 'scoped');
-  return () => {
-    const container = ambient() ?? context.global;
+  // A value of the global container that is settled, for as long as that container's plans stay as they are.
+  let settledIn: Planner | undefined;
+  let settled: unknown;
+  const lookUp = (container: Container | undefined): unknown => {
     if (container === undefined) {
       const advice = 'Create an Application, call Container.setInstance(container), or use it inside runInScope().';
       throw errorOf(['NOT_BOUND', `The facade of ${nameOf(key)} has no container to ask.`, advice], [key]);
@@ -39,8 +42,13 @@ export function steady(key: Key): () => unknown {
     const scope = scopeOf(container);
     scope.assertOpen();
     const node = scope.planner.plan(key);
-    if (node.ready) return node.value;
-    return node.lifetime === 'transient' ? hold(scope, key, slot) : container.make(key);
+    if (!node.ready) return node.lifetime === 'transient' ? hold(scope, key, slot) : container.make(key);
+    if (container === context.global) [settledIn, settled] = [scope.planner, node.value];
+    return node.value;
+  };
+  return () => {
+    const container = ambient() ?? context.global;
+    return container !== undefined && scopeOf(container).isServing(settledIn) ? settled : lookUp(container);
   };
 }
 

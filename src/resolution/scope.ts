@@ -67,6 +67,12 @@ export class Scope extends Instances {
     return this.current !== undefined && base === this.base ? this.current : this.derive(base);
   }
 
+  /** Whether it is open, and resolves through this planner. */
+  isServing(planner: Planner | undefined): boolean {
+    if (this.state !== 'open' || this.current !== planner || planner === undefined) return false;
+    return this.parent === undefined || this.parent.isServing(this.base);
+  }
+
   /** The registrations that this container sees. */
   get registry(): Registry {
     return this.parent === undefined ? this.own! : this.planner.registry;

@@ -1,28 +1,7 @@
 import { steady } from '../container/steady.js';
 import { ContainerError, checkKey } from '../errors.js';
-import { type Key, type Resolved, nameOf } from '../keys.js';
-import { Forwarding, isProbe } from './forwarding.js';
-
-class Facade extends Forwarding {
-  constructor(
-    key: Key,
-    private readonly label: () => string,
-  ) {
-    super(steady(key) as () => object);
-  }
-
-  override get(target: object, name: string | symbol): unknown {
-    if (isProbe(name)) return undefined;
-    try {
-      return super.get(target, name);
-    } catch (error) {
-      // It can be printed even where its service cannot be resolved.
-      const isPrinting = name === Symbol.toPrimitive || name === 'toString' || name === 'toJSON';
-      if (isPrinting && error instanceof ContainerError) return this.label;
-      throw error;
-    }
-  }
-}
+import { type Key, type Name, type Resolved, nameOf } from '../keys.js';
+import { callMethod, forwarding, isProbe } from './forwarding.js';
 
 /**
  * An object that forwards each use to a key's value in the current container: the ambient scope, or else the global one.
@@ -34,7 +13,24 @@ class Facade extends Forwarding {
 export function facade<const K extends Key>(key: K): Resolved<K> {
   checkKey('facade', key);
   const label = (): string => `[facade of ${nameOf(key)}]`;
-  // Node prints a proxy's target without asking the proxy.
-  const target = Object.create({ [Symbol.for('nodejs.util.inspect.custom')]: label }) as object;
-  return new Proxy(target, new Facade(key, label)) as Resolved<K>;
+  const service = steady(key) as () => object;
+  // It can be printed even where its service cannot be resolved. Node prints a proxy's target without asking the proxy.
+  const printers = {
+    [Symbol.for('nodejs.util.inspect.custom')]: label,
+    [Symbol.toPrimitive]: label,
+    toString: label,
+    toJSON: label,
+  };
+  const isOwn = (name: Name): boolean => isProbe(name) || (Object.hasOwn(printers, name) && !resolves(service));
+  return new Proxy(Object.create(printers) as object, forwarding(service, callMethod, isOwn)) as Resolved<K>;
+}
+
+function resolves(service: () => object): boolean {
+  try {
+    service();
+    return true;
+  } catch (error) {
+    if (error instanceof ContainerError) return false;
+    throw error;
+  }
 }

@@ -18,45 +18,47 @@ export function callMethod(object: object, name: Name, args: readonly unknown[])
   throw errorOf(noMethod(object.constructor, name));
 }
 
-/** The traps of a proxy that stands for whatever `subject` gives at each use. Its own target stays empty. */
-export class Forwarding implements ProxyHandler<object> {
-  readonly #methods = new Map<Name, (...args: unknown[]) => unknown>();
+type Method = (...args: unknown[]) => unknown;
 
-  constructor(
-    protected readonly subject: () => object,
-    private readonly call: typeof callMethod = callMethod,
-  ) {}
+/**
+ * The traps of a proxy that stands for whatever `subject` gives at each use. The members that `isOwn` accepts
+ * come from the proxy's target instead, which has none of its own.
+ */
+export function forwarding(
+  subject: () => object,
+  call = callMethod,
+  isOwn?: (name: Name) => boolean,
+): ProxyHandler<object> {
+  const methods = new Map<Name, Method>();
+  // The method that was last read, so that a run of calls to it passes the Map by.
+  let lastName: Name | undefined;
+  let lastMethod: Method | undefined;
 
-  get(_: object, name: Name): unknown {
-    const member = (this.subject() as Members)[name];
-    if (typeof member !== 'function') return member;
-    let method = this.#methods.get(name);
-    if (method !== undefined) return method;
-    if (name === 'constructor' || hasClassSyntax(member)) return member;
-    // It looks its subject up again when it is called, so a method that was taken off and kept is never stale.
-    this.#methods.set(name, (method = (...args) => this.call(this.subject(), name, args)));
-    return method;
-  }
+  const methodFor = (target: object, name: Name, member: object): unknown => {
+    if (!methods.has(name)) {
+      if (name === 'constructor' || hasClassSyntax(member)) return member;
+      // It looks its subject up again when it is called, so a method that was taken off and kept is never stale.
+      methods.set(name, (...args) => call(subject(), name, args));
+    }
+    if (!(name in target)) [lastName, lastMethod] = [name, methods.get(name)];
+    return methods.get(name);
+  };
 
-  set(_: object, name: Name, value: unknown): boolean {
-    return Reflect.set(this.subject(), name, value);
-  }
-
-  has(_: object, name: Name): boolean {
-    return name in this.subject();
-  }
-
-  deleteProperty(_: object, name: Name): boolean {
-    return Reflect.deleteProperty(this.subject(), name);
-  }
-
-  ownKeys(): Name[] {
-    return Reflect.ownKeys(this.subject());
-  }
-
-  getOwnPropertyDescriptor(_: object, name: Name): PropertyDescriptor | undefined {
-    const descriptor = Reflect.getOwnPropertyDescriptor(this.subject(), name);
-    // A proxy may not report as fixed what its target lacks.
-    return descriptor && { ...descriptor, configurable: true };
-  }
+  return {
+    get(target, name) {
+      if (name !== lastName && isOwn?.(name)) return (target as Members)[name];
+      const member = (subject() as Members)[name];
+      if (typeof member !== 'function') return member;
+      return name === lastName ? lastMethod : methodFor(target, name, member);
+    },
+    set: (_, name, value) => Reflect.set(subject(), name, value),
+    has: (_, name) => name in subject(),
+    deleteProperty: (_, name) => Reflect.deleteProperty(subject(), name),
+    ownKeys: () => Reflect.ownKeys(subject()),
+    getOwnPropertyDescriptor(_, name) {
+      const descriptor = Reflect.getOwnPropertyDescriptor(subject(), name);
+      // A proxy may not report as fixed what its target lacks.
+      return descriptor && { ...descriptor, configurable: true };
+    },
+  };
 }

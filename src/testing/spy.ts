@@ -5,7 +5,7 @@ import { checkKey } from '../errors.js';
 import { type Key, isObject } from '../keys.js';
 import { claim } from '../resolution/instances.js';
 import { Node, plain } from '../resolution/node.js';
-import { Forwarding, callMethod } from '../support/forwarding.js';
+import { callMethod, forwarding } from '../support/forwarding.js';
 import { type Double, install } from './doubles.js';
 
 /** One call that a spy saw. */
@@ -52,7 +52,7 @@ export function spy(container: Container, key: Key): Spy {
           ? new Proxy(real, { apply: (fn, self, args) => record(undefined, args, () => Reflect.apply(fn, self, args)) })
           : new Proxy(
               Object.create(Object.getPrototypeOf(real) as object | null) as object,
-              new Forwarding(
+              forwarding(
                 () => real,
                 (_, name, args) => record(name, args, () => callMethod(real, name, args)),
               ),
