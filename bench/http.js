@@ -5,12 +5,12 @@ import { once } from 'node:events';
 import autocannon from 'autocannon';
 import { summarise, table, withSpread } from './statistics.js';
 
-const ROUNDS = 31;
+const ROUNDS = 25;
 
-async function rate(port) {
+async function rate(port, pipelining) {
   const options = {
     connections: 32,
-    pipelining: 8,
+    pipelining,
     duration: 1,
     headers: { 'x-user': 'ada' },
     expectBody: '{"user":"ada","from":"pool"}',
@@ -21,6 +21,11 @@ async function rate(port) {
 }
 
 export async function reportHttp() {
+  return `${await measure(1)}\n\n${await measure(8)}`;
+}
+
+/** With pipelining the connection costs least, so the container's share is at its highest. */
+async function measure(pipelining) {
   const servers = [];
   try {
     for (const name of ['by hand', 'by hand, in AsyncLocalStorage', 'keelson', '@fastify/awilix']) {
@@ -30,7 +35,7 @@ export async function reportHttp() {
     }
     for (let round = -2; round < ROUNDS; round++) {
       for (const { port, samples } of servers) {
-        const sample = await rate(port);
+        const sample = await rate(port, pipelining);
         if (round >= 0) samples.push(sample);
       }
     }
@@ -47,5 +52,8 @@ export async function reportHttp() {
       `${Math.round(100 * share)}%`,
     ];
   });
-  return table(['Route', 'Requests a second', 'Of by hand'], rows);
+  return table(
+    [pipelining > 1 ? `Route, ${pipelining} requests pipelined` : 'Route', 'Requests a second', 'Of by hand'],
+    rows,
+  );
 }

@@ -86,12 +86,10 @@ const commands = {
     await check(workload, module);
     const unit = workload.cold ? 1 : workload.roots.length;
     const most = library.leaks && workload.scope ? 500 : Infinity;
+    // Every root must have run often enough for the engine to optimise it.
+    const warmUp = Math.max(WARM_UP_MS, unit * 16);
     let count = unit;
-    for (
-      let spent = 0, runs = 0;
-      spent < WARM_UP_MS * (workload.roots.length > 100 ? 4 : 1) && (most === Infinity || runs < 30);
-      runs++
-    ) {
+    for (let spent = 0, runs = 0; spent < warmUp && (most === Infinity || runs < 30); runs++) {
       const ms = await time(module, count);
       spent += ms;
       count = Math.min(most, unit * Math.ceil(Math.min(count * 4, (count * BATCH_MS) / ms) / unit));

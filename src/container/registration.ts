@@ -49,21 +49,24 @@ export function alias(scope: Scope, key: Key, name: Key): void {
 }
 
 export function instance(scope: Scope, key: Key, value: unknown): void {
-  checkKey('instance', key);
   const { registry } = scope;
   const previous = registry.binding(key) ?? scope.settings.implied.get(key as Class);
-  if (scope.parent === undefined) {
-    const binding = new Binding(key, 'instance', 'singleton', value);
-    binding.resolved = true;
-    binding.hidden = previous?.source === 'instance' ? previous.hidden : registry.binding(key);
-    claim(value);
-    return replace(scope, binding);
-  }
+  if (previous === undefined) checkKey('instance', key);
+  if (scope.parent === undefined) return rootInstance(scope, key, value);
   if (previous !== undefined && (previous.source !== 'supplied' || scope.find(key) !== undefined))
     release(scope, previous);
   scope.add(key, value, false);
   if (previous?.source !== 'supplied') scope.expect(key, registry);
   if (previous !== undefined && registry.hooks.length > 0) rebound(scope, key);
+}
+
+function rootInstance(scope: Scope, key: Key, value: unknown): void {
+  const previous = scope.registry.binding(key);
+  const binding = new Binding(key, 'instance', 'singleton', value);
+  binding.resolved = true;
+  binding.hidden = previous?.source === 'instance' ? previous.hidden : previous;
+  claim(value);
+  replace(scope, binding);
 }
 
 export function replace(scope: Scope, binding: Binding): void {

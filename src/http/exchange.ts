@@ -7,6 +7,7 @@ import { isPromise } from '../container/extension.js';
 import { check, errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
 import { reportDisposal, withAmbient } from '../node/ambient.js';
+import { DONE } from '../resolution/disposal.js';
 
 /** Options of `requestScope`. */
 export interface RequestScopeOptions {
@@ -17,15 +18,16 @@ export interface RequestScopeOptions {
 /** How long a scope outlives a client that hung up, if nothing shows whether the request is still being handled. */
 const GRACE_MS = 30_000;
 
-const queues = new WeakMap<Socket, Set<() => void>>();
+const queues = new WeakMap<Socket, (() => void)[]>();
 
 /** A pipelined response that is still waiting its turn is never told that the connection closed. This tells it. */
-function queueOf(socket: Socket): Set<() => void> {
-  if (!queues.has(socket)) {
-    queues.set(socket, new Set());
-    socket.once('close', () => queues.get(socket)!.forEach((closed) => closed()));
-  }
-  return queues.get(socket)!;
+function queueOf(socket: Socket): (() => void)[] {
+  const known = queues.get(socket);
+  if (known) return known;
+  const queue: (() => void)[] = [];
+  queues.set(socket, queue);
+  socket.once('close', () => queue.splice(0).forEach((closed) => closed()));
+  return queue;
 }
 
 /** One request and its response. Its scope is disposed once, when the last thing that holds it open lets go. */
@@ -51,7 +53,8 @@ export class Exchange {
   release(): void {
     if (--this.#holds > 0 || this.#isOver) return;
     this.#isOver = true;
-    this.scope.dispose().catch((error: unknown) => this.#report(error));
+    const disposal = this.scope.dispose();
+    if (disposal !== DONE) disposal.catch((error: unknown) => this.#report(error));
   }
 
   /**
@@ -79,19 +82,19 @@ export class Exchange {
   /** Holds the scope open until the response has ended, or until the client has gone and the request is handled. */
   holdFor(response: ServerResponse): void {
     const { socket } = response.req;
-    let queue: Set<() => void> | undefined;
+    let queue: (() => void)[] | undefined;
     let isClosed = false;
     const closed = (): void => {
       if (isClosed) return;
       isClosed = true;
-      queue?.delete(closed);
+      if (queue?.includes(closed)) queue.splice(queue.indexOf(closed), 1);
       if (response.writableEnded) this.release();
       else this.#abandoned(response);
     };
     this.hold();
     if (response.closed || socket.destroyed) return closed();
     response.on('close', closed);
-    if (response.socket === null) (queue = queueOf(socket)).add(closed);
+    if (response.socket === null) (queue = queueOf(socket)).push(closed);
   }
 
   /** The client hung up. Middleware may still be at work, and a handler may be yet to start. */

@@ -41,7 +41,7 @@ export function declare(target: object): Declaration {
 }
 
 /** Each class has a shape of its own, so a plain read of it misses the engine's caches. `Reflect.get` starts up faster. */
-function prototypeOf(type: Class): object {
+export function prototypeOf(type: Class): object {
   return Reflect.get(type, 'prototype') as object;
 }
 
@@ -49,13 +49,13 @@ function prototypeOf(type: Class): object {
  * What decorators said about the members of a class. Legacy decorators see its prototype; standard ones see only its
  * metadata object.
  */
-export function membersOf(type: Class): Declaration | undefined {
+export function membersOf(type: Class, prototype = prototypeOf(type)): Declaration | undefined {
   const metadata = Object.hasOwn(type, Symbol.metadata) ? type[Symbol.metadata] : null;
-  return (metadata ? declarations.get(metadata) : undefined) ?? declarations.get(prototypeOf(type));
+  return (metadata ? declarations.get(metadata) : undefined) ?? declarations.get(prototype);
 }
 
-export function parentOf(type: Class): Class | undefined {
-  const parent = Object.getPrototypeOf(prototypeOf(type) ?? Object.prototype) as { constructor?: Class } | null;
+export function parentOf(type: Class, prototype = prototypeOf(type)): Class | undefined {
+  const parent = Object.getPrototypeOf(prototype ?? Object.prototype) as { constructor?: Class } | null;
   return parent === Object.prototype || parent?.constructor === type ? undefined : parent?.constructor;
 }
 

@@ -1,6 +1,6 @@
 import { type Callable, type Class, NONE, type Name } from '../keys.js';
 import { type Property, declarationOf, hasClassSyntax } from './declarations.js';
-import { membersOf, parentOf, staticList } from './declarations.js';
+import { membersOf, parentOf, prototypeOf, staticList } from './declarations.js';
 import { type Parameter, readParameters } from './parameters.js';
 import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
 
@@ -62,6 +62,12 @@ function authorOf(type: Class): Class {
 }
 
 export function constructorSignature(type: Class): Signature {
+  // The commonest case, a class with a list of its own that has parameters, needs no look at its parents.
+  const own = declarationOf(type);
+  const ownList = own?.list ?? staticList(type);
+  const signature = ownList && new Signature(type, true, ownList, own?.injected);
+  if (signature && signature.required > 0) return signature;
+
   const author = authorOf(type);
   for (let level = type; ; level = parentOf(level)!) {
     const declaration = declarationOf(level);
@@ -111,8 +117,10 @@ export function methodSignature(object: object, name: Name, method: Callable): S
 /** The injected properties of a class, its parents' first. */
 export function propertiesOf(type: Class): readonly Property[] {
   let all: Map<unknown, Property> | undefined;
-  for (let level: Class | undefined = type; level; level = parentOf(level)) {
-    const own = membersOf(level)?.properties;
+  for (let level: Class | undefined = type; level;) {
+    const prototype = prototypeOf(level);
+    const own = membersOf(level, prototype)?.properties;
+    level = parentOf(level, prototype);
     if (own) all = new Map([...own, ...(all ?? [])]);
   }
   return all ? [...all.values()] : NONE;

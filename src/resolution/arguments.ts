@@ -39,13 +39,13 @@ export function planArguments(consumer: Consumer, trail: Trail, parameters: Over
   const { signature } = consumer;
   const chosen = choose(consumer, trail, parameters);
   let count = signature.length;
-  for (const at of chosen?.keys() ?? []) count = Math.max(count, at + 1);
+  if (chosen) for (const at of chosen.keys()) count = Math.max(count, at + 1);
   const restAt = count > signature.required ? signature.parameters.findIndex(({ isRest }) => isRest) : -1;
-  const inputs: Node[] = [];
+  const inputs = new Array<Node>(count);
   for (let at = 0; at < count; at++) {
     const input = planParameter(consumer, at, restAt >= 0 && at >= restAt, chosen?.get(at), trail);
-    if (input === undefined) break;
-    inputs.push(input);
+    if (input === undefined) inputs.length = count = at;
+    else inputs[at] = input;
   }
   // One value for a rest parameter is an array to spread. Several, or values passed by position, are its items.
   return { inputs, spreads: restAt >= 0 && inputs.length === restAt + 1 && !(parameters && restAt in parameters) };

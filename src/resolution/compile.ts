@@ -7,6 +7,9 @@ import type { Frame } from './stack.js';
 /** The most nodes written into one program. Those beyond it are run as they were. */
 const BUDGET = 300;
 
+/** A node that is in this many programs gets one of its own, which the rest call. Hundreds of copies warm up slowly. */
+const MOST_COPIES = 3;
+
 let isForbidden = false;
 let programs = 0;
 
@@ -28,7 +31,10 @@ class Writer {
   readonly identities = new Set<unknown>();
   readonly getters = new Map<Node, string>();
   readonly functions: string[] = [];
+  readonly written = new Set<Node>();
   private size = 0;
+
+  constructor(private readonly root: Node) {}
 
   /** A function of the scope `s` and the frame `f`. */
   function(lines: string[], result: string): string {
@@ -40,7 +46,12 @@ class Writer {
     // A Map would take -0 for 0.
     if (node.ready) return node.value === 0 ? `${this.ref(node)}.value` : this.ref(node.value);
     const fits = (this.size += 1) + node.inputs.length <= BUDGET;
-    if (fits && node.lifetime === 'transient' && node.before.length === 0) return this.produce(node, lines);
+    if (fits && node.lifetime === 'transient' && node.before.length === 0) {
+      if (node === this.root || node.inputs.length === 0 || node.copies < MOST_COPIES) return this.produce(node, lines);
+      if (node.program === undefined) compile(node);
+      for (const identity of node.inlined) this.identities.add(identity);
+      return this.assign(lines, `${this.ref(node.program)}(s,f)`);
+    }
     const isInline = fits && node.lifetime === 'scoped' && node.sync;
     return this.assign(lines, isInline ? `${this.getter(node)}(s,f)` : this.call(run, node));
   }
@@ -49,6 +60,7 @@ class Writer {
     const args = node.inputs.map((input) => this.get(input, lines));
     const waits = args.filter((_, at) => !node.inputs[at]!.sync).map((arg) => `${arg} instanceof ${this.ref(Pending)}`);
     this.identities.add(node.identity);
+    this.written.add(node);
     if (waits.length === 0) return this.assign(lines, this.create(node, args));
     // The same work once more, as a function to go on with when the pending arguments are there.
     const resume = `r${this.functions.length}`;
@@ -112,7 +124,7 @@ class Writer {
  */
 export function compile(root: Node): void {
   if (isForbidden) return;
-  const writer = new Writer();
+  const writer = new Writer(root);
   const lines: string[] = [];
   const main = writer.function(lines, writer.get(root, lines));
   const { constants, functions, identities } = writer;
@@ -129,4 +141,5 @@ export function compile(root: Node): void {
   }
   root.program = link([...constants.keys()]);
   root.inlined = [...identities];
+  for (const node of writer.written) node.copies++;
 }

@@ -6,6 +6,9 @@ import { stack } from './stack.js';
 
 type Disposer = (value: never) => unknown;
 
+/** What a disposal gives if it neither waited nor failed. Under `AsyncLocalStorage` every new promise has a price. */
+export const DONE: Promise<void> = Promise.resolve();
+
 /** The id of an entry that is no longer served, but is still to be disposed. */
 class Retired {
   constructor(
@@ -49,7 +52,7 @@ export function retire(scope: Scope, entry: Entry, id: unknown = entry.id): void
 
 /** Disposes a container. A second call waits for the first, whose failures are not its own, unless a disposer makes it. */
 export function disposeAll(scope: Scope): Promise<void> {
-  if (scope.state === 'calling a disposer') return Promise.resolve();
+  if (scope.state === 'calling a disposer') return DONE;
   if (scope.state !== 'open') return scope.disposal!.catch(() => {});
   scope.state = 'draining';
   // A constructor that calls `dispose()` is itself a build under way.
@@ -88,7 +91,7 @@ class Disposal {
       if (waiting) return this.proceedAfter(waiting);
     }
     this.scope.outdate();
-    if (this.failures === undefined) return Promise.resolve();
+    if (this.failures === undefined) return DONE;
     const names = this.failures.map(([{ id }]) => nameOf((id as Binding | Retired).key));
     return Promise.reject(
       new AggregateError(

@@ -67,6 +67,8 @@ export class Node {
   needsScope: Node | undefined = undefined;
 
   runs = 0;
+  /** How many programs it has been written into. */
+  copies = 0;
   /** The identities of the nodes that the program runs itself. */
   inlined: readonly unknown[] = NONE;
 

@@ -85,6 +85,8 @@ export class Planner {
   plan(dependency: unknown, parameters?: Overrides): Node {
     let node = parameters ? undefined : this.cached(dependency);
     if (node !== undefined) return node;
+    if (this.registry.binding(dependency as Key))
+      return this.key(dependency as Key, undefined, parameters && { parameters });
     node = planDependency(this, dependency, undefined, undefined, parameters);
     if (!parameters && isObject(dependency) && !this.plans.has(dependency))
       (this.loosePlans ??= new WeakMap()).set(dependency, node);

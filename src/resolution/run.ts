@@ -52,7 +52,9 @@ function produceAfter(fired: Pending, node: Node, scope: Scope, frame: Frame): P
 }
 
 function createWhenReady(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
-  for (const arg of args) if (arg instanceof Pending) return createAfter(args, node, scope, frame);
+  for (let at = 0; at < args.length; at++) {
+    if (!node.inputs[at]!.ready && args[at] instanceof Pending) return createAfter(args, node, scope, frame);
+  }
   return create(node, scope, frame, args);
 }
 
@@ -70,7 +72,7 @@ function create(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknow
     );
   }
   mark(node, frame);
-  const value = new (node.type as unknown as Constructor)(...args);
+  const value = Reflect.construct(node.type, args) as unknown;
   node.isSimple = node.sync && args.length <= 3;
   return complete(node, scope, frame, value);
 }

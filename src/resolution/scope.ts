@@ -63,8 +63,14 @@ export class Scope extends Instances {
   }
 
   get planner(): Planner {
-    const base = this.parent?.planner;
-    return this.current !== undefined && base === this.base ? this.current : this.derive(base);
+    const { current, parent } = this;
+    // No recursion for the root and its own scopes, so that the engine can inline it.
+    if (
+      current !== undefined &&
+      (parent === undefined || (parent.current === this.base && parent.parent === undefined))
+    )
+      return current;
+    return this.derive();
   }
 
   /** Whether it is open, and resolves through this planner. */
@@ -150,10 +156,12 @@ export class Scope extends Instances {
   }
 
   /** Once disposal has begun, only the builds that it waits for may still resolve. */
-  assertOpen(asking: Scope = this): void {
-    if (this.state !== 'open' && !(this.state === 'draining' && activeFrame()))
-      throw failure(disposed(asking !== this));
-    this.parent?.assertOpen(asking);
+  assertOpen(): void {
+    let scope: Scope | undefined = this.state === 'open' ? this.parent : this;
+    for (; scope !== undefined; scope = scope.parent) {
+      if (scope.state !== 'open' && !(scope.state === 'draining' && activeFrame()))
+        throw failure(disposed(scope !== this));
+    }
   }
 
   /** Takes in any change to the containers above. */
@@ -169,8 +177,10 @@ export class Scope extends Instances {
     }
   }
 
-  private derive(base: Planner | undefined): Planner {
+  private derive(): Planner {
     this.catchUp();
+    const { base, current } = this;
+    if (current !== undefined) return current;
     if (this.own !== undefined) return (this.current = new Planner(this.own, base, this.settings, this));
     let planner = base!;
     for (const binding of this.overrides ?? []) planner = planner.overlay(binding);

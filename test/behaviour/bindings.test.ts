@@ -299,3 +299,25 @@ test('each pass of the suite runs plans in the way that it says', () => {
   }
   expect(/eval at compile/.test(fresh().make(Traced).trace)).toBe(process.env.KEELSON_MODE === 'compiled');
 });
+
+test('many roots over one service each get their own, and a cycle through it is still seen', () => {
+  let isLooping = false;
+  class Service {
+    static inject = [class {}];
+    constructor() {
+      if (isLooping) c.make(roots[6]);
+    }
+  }
+  const roots = Array.from({ length: 8 }, () =>
+    Object.assign(
+      class {
+        constructor(public service) {}
+      },
+      { inject: [Service] },
+    ),
+  );
+  const c = fresh();
+  expect(new Set(roots.map((root) => c.make(root).service)).size).toBe(8);
+  isLooping = true;
+  fails(() => c.make(roots[7]), 'CIRCULAR', [roots[7], Service, roots[6], Service]);
+});
