@@ -42,6 +42,7 @@ export default defineConfig(
     rules: {
       // The compiler checks names in src/, and running the rest does.
       'no-undef': 'off',
+      curly: ['error', 'multi-line'],
       // The formatter decides where lines break.
       'no-unexpected-multiline': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }],

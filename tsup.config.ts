@@ -18,8 +18,9 @@ const entry = {
  * `var`, which the engine cannot fold. This puts both back.
  */
 function restoreDeclarations(code: string): { code: string } {
-  for (const [, name] of code.matchAll(/^var (\w+) = class _\1\b/gm))
+  for (const [, name] of code.matchAll(/^var (\w+) = class _\1\b/gm)) {
     code = code.replace(new RegExp(`\\b_${name}\\b`, 'g'), name!);
+  }
   return { code: code.replace(/^var (?=\w+ = (?:class\b|\{|\[))/gm, 'const ') };
 }
 

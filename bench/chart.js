@@ -1,4 +1,4 @@
-import { fastestPeer } from './peers.js';
+import { fastestPeer, ratio } from './peers.js';
 import { workloads } from './workloads.js';
 
 /** An SVG of Keelson's lead over the fastest peer on each workload, on a logarithmic scale. */
@@ -11,7 +11,7 @@ export function chartOf(results) {
   );
   const bars = Object.entries(results).map(([id, times], at) => {
     const { title, target } = workloads[id];
-    const lead = fastestPeer(times)[1].median / times.keelson.median;
+    const lead = ratio(fastestPeer(times)[1], times.keelson);
     const y = 42 + at * 24;
     return `<text x="12" y="${y + 12}">${title}</text>
 <rect x="${Math.min(x(1), x(lead))}" y="${y}" width="${Math.abs(x(lead) - x(1))}" height="16" fill="${lead < 1 ? '#dc2626' : '#2563eb'}"/>

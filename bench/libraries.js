@@ -19,8 +19,9 @@ function isAsync(workload, name) {
 function factoryOf(workload, service, get, parameter = 'c') {
   const deps = injectedInto(service);
   if (deps.length === 0) parameter = '';
-  if (!workload.async || !isAsync(workload, service.name))
+  if (!workload.async || !isAsync(workload, service.name)) {
     return `(${parameter}) => new ${service.name}(${deps.map(get)})`;
+  }
   const args = deps.map((dep, at) => (isAsync(workload, dep) ? `await v${at}` : `v${at}`));
   return `async (${parameter}) => { ${lines(deps, (dep, at) => `const v${at} = ${get(dep)};`)} return new ${service.name}(${args}); }`;
 }
@@ -66,11 +67,12 @@ const byHand = {
         workload.services.filter((each) => each.lifetime === lifetime),
         ({ name }) => `const the${name} = ${expression(name, true)};`,
       );
-    if (workload.async)
+    if (workload.async) {
       return lines(
         workload.services,
         (service) => `const make${service.name} = ${factoryOf(workload, service, (dep) => expression(dep))};`,
       );
+    }
     return `const hooked = (value) => (hook(value), value); ${define('singleton')}
       ${lines(workload.roots, (name) => `const make${name} = (request) => { ${define('scoped')} return ${expression(name)}; };`)}`;
   },
@@ -173,8 +175,9 @@ const tsyringe = {
     const root = container.createChildContainer();
     ${lines(built(workload), (service) => {
       const { name, lifetime, factory } = service;
-      if (factory)
+      if (factory) {
         return `root.register(${name}, { useFactory: ${factoryOf(workload, service, (dep) => `c.resolve(${dep})`)} });`;
+      }
       const lifecycle = { transient: 'Transient', singleton: 'Singleton', scoped: 'ContainerScoped' }[lifetime];
       return `${withMetadata({ ...service, deps: injectedInto(service) }, 'injectable()')}
         root.register(${name}, { useClass: ${name} }, { lifecycle: Lifecycle.${lifecycle} });

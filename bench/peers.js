@@ -32,7 +32,9 @@ export async function measurePeers(ids, names = Object.keys(libraries)) {
           samples.push(await worker.ask('round'));
         }
       }
-      results[id] = Object.fromEntries(able.map(({ worker, samples }) => [worker.name, summarise(samples)]));
+      results[id] = Object.fromEntries(
+        able.map(({ worker, samples }) => [worker.name, { ...summarise(samples), samples }]),
+      );
       console.error(`measured ${id}`);
     }
   } finally {
@@ -41,10 +43,16 @@ export async function measurePeers(ids, names = Object.keys(libraries)) {
   return results;
 }
 
+/** How many times as long `slower` takes. Taken round by round, since the machine's speed drifts. */
+export function ratio(slower, faster) {
+  return summarise(slower.samples.map((sample, round) => sample / faster.samples[round])).median;
+}
+
+/** The peer that Keelson leads by least. */
 export function fastestPeer(times) {
   return Object.entries(times)
     .filter(([name]) => isPeer(name))
-    .sort(([, a], [, b]) => a.median - b.median)[0];
+    .sort(([, a], [, b]) => ratio(a, times.keelson) - ratio(b, times.keelson))[0];
 }
 
 export function reportPeers(results) {
@@ -52,7 +60,7 @@ export function reportPeers(results) {
   const summary = Object.entries(results).map(([id, all]) => {
     const { title, target } = workloads[id];
     const [peer, best] = fastestPeer(all);
-    const lead = best.median / all.keelson.median;
+    const lead = ratio(best, all.keelson);
     const uncompiled = all['keelson, compile: false'];
     return [
       title,
@@ -60,8 +68,8 @@ export function reportPeers(results) {
       `${withSpread(best)} (${peer})`,
       `**${times(lead)}**`,
       `${times(target)}${lead < target ? ' missed' : ''}`,
-      uncompiled ? times(best.median / uncompiled.median) : '',
-      all['by hand'] ? times(all.keelson.median / all['by hand'].median) : '',
+      uncompiled ? times(ratio(best, uncompiled)) : '',
+      all['by hand'] ? times(ratio(all.keelson, all['by hand'])) : '',
     ];
   });
   const names = Object.keys(libraries);

@@ -47,8 +47,9 @@ async function check(workload, module) {
     const scoped = new Map();
     const visit = (value, asked) => {
       const service = services.get(asked === 'Log' && workload.scope === 'class' ? 'OtherLog' : asked);
-      if (service.lifetime === 'supplied' || (asked === 'Log' && workload.scope === 'value'))
+      if (service.lifetime === 'supplied' || (asked === 'Log' && workload.scope === 'value')) {
         return assert.deepEqual(value, { id: 0 });
+      }
       assert.equal(value.constructor.name, service.name);
       const kept = { singleton: singletons, scoped }[service.lifetime];
       if (kept?.has(asked)) return assert.equal(value, kept.get(asked), `${asked} is not shared`);

@@ -128,8 +128,9 @@ export class Application extends Container {
   /** Runs bootstrappers in order, each between the events `bootstrapping: Name` and `bootstrapped: Name`. */
   async bootstrapWith(bootstrappers: readonly Class<Bootstrapper>[]): Promise<void> {
     check(Array.isArray(bootstrappers), 'bootstrapWith', 'an array of classes', bootstrappers);
-    for (const type of bootstrappers as unknown[])
+    for (const type of bootstrappers as unknown[]) {
       check(typeof type === 'function' && isKey(type), 'bootstrapWith', 'classes', type);
+    }
     for (const type of bootstrappers as readonly Class<Bootstrapper>[]) {
       await this.make(Dispatcher).dispatch(`bootstrapping: ${nameOf(type)}`, this);
       const bootstrapper = await this.makeAsync(type);
@@ -169,8 +170,9 @@ export class Application extends Container {
     fork.#events.copyFrom(this.#events);
     fork.#providers.copyFrom(this.#providers);
     if (this.isBooted) fork.#lifecycle.phase = 'booted';
-    for (const phase of ['booting', 'booted'] as const)
+    for (const phase of ['booting', 'booted'] as const) {
       fork.#lifecycle.callbacks[phase].push(...this.#lifecycle.callbacks[phase]);
+    }
     return fork;
   }
 

@@ -50,8 +50,9 @@ async function run(args: string[]): Promise<Outcome> {
       command === undefined ? 'Name a command: check, graph or explain.' : `There is no command ${command}.`,
     );
   }
-  if (positionals.length !== (command === 'explain' ? 3 : 2))
+  if (positionals.length !== (command === 'explain' ? 3 : 2)) {
     throw misuse(`${command} takes a module${command === 'explain' ? ' and a name' : ''}.`);
+  }
   if (json && command !== 'check') throw misuse('--json is an option of check.');
   if (values.format !== undefined && command !== 'graph') throw misuse('--format is an option of graph.');
   if (!Object.hasOwn(FORMATS, format)) throw misuse(`There is no format ${format}. Use mermaid, dot or json.`);

@@ -35,14 +35,16 @@ export async function loadSubject(file: string): Promise<Subject> {
     throw new Misuse(`Cannot load ${file}: ${String(error)}${advice}`);
   }
   if (!(container instanceof Container)) {
-    if (isObject(container) && SCOPE in container)
+    if (isObject(container) && SCOPE in container) {
       throw new Misuse(`${file} uses another copy of Keelson. Run that copy's command: npx keelson`);
+    }
     throw new Misuse(
       `The default export of ${file} must be a container, or a function that returns one. It gives ${nameOf(container)}.`,
     );
   }
   const { roots = [] } = module;
-  if (!Array.isArray(roots) || !roots.every(isDependency))
+  if (!Array.isArray(roots) || !roots.every(isDependency)) {
     throw new Misuse(`The export "roots" of ${file} must be an array of keys.`);
+  }
   return { container, roots: roots as Dependency[] };
 }

@@ -30,16 +30,18 @@ export interface Needs<T> {
 
 export function when(scope: Scope, classes: Class | readonly Class[]): When {
   const consumers = [classes].flat();
-  for (const consumer of consumers)
+  for (const consumer of consumers) {
     check(typeof consumer === 'function' && isKey(consumer), 'when', 'a class or an array of classes', consumer);
+  }
   return {
     needs(need) {
       if (!(Number.isInteger(need) && (need as number) >= 0)) checkKey('needs', need);
       const add = (source: Source, target: unknown): void => {
         const registry = scope.edit();
         // Each class gets a binding of its own, so that one may need another without that looking like a cycle.
-        for (const consumer of consumers)
+        for (const consumer of consumers) {
           registry.rules.add(consumer, { need, given: new Binding(consumer, source, 'transient', target) });
+        }
       };
       return {
         give(given) {

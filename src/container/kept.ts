@@ -57,8 +57,9 @@ export class Kept {
 
   #open(): Scope {
     const { owner, key } = this.#node;
-    if (this.#isDisposed)
+    if (this.#isDisposed) {
       throw errorOf(['DISPOSED', 'Its manager has been disposed.', 'Finish using it before that.'], [key!]);
+    }
     owner!.assertOpen();
     return owner!;
   }

@@ -149,8 +149,9 @@ export function onDemand(container: Container, loader: Loader): (container: Cont
   const gate = new Gate(scopeOf(container), loader, handle);
   const { interceptors } = scopeOf(container).edit();
   // Innermost, so that loaders of one tag run in the order in which they came.
-  for (const key of new Set([...loader.provides, handle]))
+  for (const key of new Set([...loader.provides, handle])) {
     interceptors.set(key, [gate, ...(interceptors.get(key) ?? [])]);
+  }
   const trigger = tagged(handle);
   return (target) => {
     const scope = scopeOf(target);

@@ -53,8 +53,9 @@ export function instance(scope: Scope, key: Key, value: unknown): void {
   const previous = registry.binding(key) ?? scope.settings.implied.get(key as Class);
   if (previous === undefined) checkKey('instance', key);
   if (scope.parent === undefined) return rootInstance(scope, key, value);
-  if (previous !== undefined && (previous.source !== 'supplied' || scope.find(key) !== undefined))
+  if (previous !== undefined && (previous.source !== 'supplied' || scope.find(key) !== undefined)) {
     release(scope, previous);
+  }
   scope.add(key, value, false);
   if (previous?.source !== 'supplied') scope.expect(key, registry);
   if (previous !== undefined && registry.hooks.length > 0) rebound(scope, key);
@@ -112,8 +113,9 @@ export function addHook(
 export function addObserver(scope: Scope, event: Hook['event'], args: readonly unknown[]): void {
   const [key, callback] = args;
   if (args.length > 1) checkKey(event, key);
-  else
+  else {
     check(typeof key === 'function' ? !hasClassSyntax(key) : !isKey(key), event, 'a callback after its key', callback);
+  }
   addHook(scope, event, args.length > 1 ? (key as Key) : undefined, args.length > 1 ? callback : key);
 }
 
@@ -155,12 +157,12 @@ function rebound(scope: Scope, key: Key): void {
   };
   const result = peek(scope, key);
   // If an async build fails, the next caller to ask for it retries and hears why.
-  if (result instanceof Pending)
+  if (result instanceof Pending) {
     void result.toPromise(true).then(
       (box) => tell((box as unknown[])[0]),
       () => {},
     );
-  else if (result !== undefined) tell(result[0]);
+  } else if (result !== undefined) tell(result[0]);
 }
 
 /** The key's value in a box, or a `Pending`, or nothing where only a scope could have one. */

@@ -80,8 +80,9 @@ export function action<const H extends object | Key, const N extends string | sy
   return async (context) => {
     const result = await required(open.get(context)).scope.callAsync(target as Callable);
     // Hono's Node server replaces the global Response, so `instanceof` would miss those that `fetch` gives.
-    if (Object.prototype.toString.call(result) === '[object Response]' || result instanceof Response)
+    if (Object.prototype.toString.call(result) === '[object Response]' || result instanceof Response) {
       return result as Response;
+    }
     if (result === undefined) return context.finalized ? context.res : context.body(null, 204);
     if (result instanceof Uint8Array) return context.body(result as Uint8Array<ArrayBuffer>);
     return typeof result === 'string' ? context.text(result) : context.json(result as object);

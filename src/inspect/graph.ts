@@ -107,8 +107,9 @@ class Drawing {
     const roots = this.survey.roots.flatMap((root) => this.#ends(root, start).map(([id]) => id));
     for (const [node, from] of this.#open) {
       node.inputs.forEach((input, at) => {
-        for (const [to, route] of this.#ends(input, start))
+        for (const [to, route] of this.#ends(input, start)) {
           this.edges.set(`${from} ${at} ${to}`, { from, to, ...route });
+        }
       });
     }
     return { roots: [...new Set(roots)], nodes: [...this.nodes.values()], edges: [...this.edges.values()] };
@@ -124,8 +125,9 @@ class Drawing {
     const { notes, faults } = this.survey.findings;
     const note = notes.get(node);
     const { key, binding } = node;
-    if (note?.reason === 'deferred' && !note.failure)
+    if (note?.reason === 'deferred' && !note.failure) {
       return [[this.#add(note.request.key, nameOf(note.request.key), 'deferred'), route]];
+    }
     const below = this.survey.below(node);
     // A rule that forwards, or an extender's layer, is no place of its own.
     const isPassage = binding !== undefined && SOURCES[binding.source] === 'key' && binding.home === undefined;
@@ -134,8 +136,9 @@ class Drawing {
     }
     const fault = faults.get(node);
     if (binding === undefined) {
-      if (key !== undefined)
+      if (key !== undefined) {
         return [[this.#add(key, nameOf(key), fault ? 'missing' : 'instance', undefined, key), route]];
+      }
       const name = fault ? '(unknown)' : node.ready && node.value === undefined ? '(nothing)' : '(a value)';
       return [[this.#add(node, name, fault ? 'missing' : 'value'), route]];
     }

@@ -46,13 +46,15 @@ export class Findings {
     const path = [...this.prefix, ...local];
     const ids = (keys: readonly Key[]): number[] => keys.map((key) => this.idOf(key));
     let identity = `${summary} ${this.idOf(path.at(-1))}`;
-    if (code === 'CIRCULAR')
+    if (code === 'CIRCULAR') {
       identity = `${code} ${ids(local.slice(local.indexOf(local.at(-1)!) + 1))
         .sort()
         .join()}`;
+    }
     if (code === 'TOO_DEEP') identity = code;
-    if (!this.problems.has(identity))
+    if (!this.problems.has(identity)) {
       this.problems.set(identity, { code, path, message: errorOf(fault, path).message });
+    }
   }
 }
 
@@ -82,8 +84,9 @@ export class Inspector extends Planner {
   }
 
   override link(node: Node, note: Note): Node {
-    if (note.reason === 'deferred' && note.failure)
+    if (note.reason === 'deferred' && note.failure) {
       node = this.fail(note.failure, note.request.trail, [note.request.key]);
+    }
     const edge = new Node(undefined, [node]).seal();
     this.findings.notes.set(edge, note);
     const kind = note.reason === 'modifier' ? note.modifier[KIND] : undefined;

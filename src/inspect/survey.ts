@@ -83,11 +83,12 @@ export class Survey {
     const users = new Map<Node, Node[]>();
     for (const node of this.nodes) {
       if (factories.has(node)) continue;
-      for (const below of this.below(node))
+      for (const below of this.below(node)) {
         users
           .set(below, users.get(below) ?? [])
           .get(below)!
           .push(node);
+      }
     }
     // From each lazy edge whose target needs a scope, upwards. Each node maps to the next on the way back down.
     const towards = new Map([...this.targets].filter(([edge, target]) => !factories.has(edge) && target.needsScope));
@@ -101,8 +102,9 @@ export class Survey {
             let next: Node | undefined = node;
             next && next !== path.at(-1);
             next = next.needsScope ?? towards.get(next)
-          )
+          ) {
             path.push(next);
+          }
           const keys = keysOf(path);
           this.findings.report(captive(user.key, keys.at(-1)), keys);
         }

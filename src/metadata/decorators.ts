@@ -69,8 +69,9 @@ interface Context {
 type Where = Context | string | symbol | undefined;
 
 function ownerOf(target: unknown, where: Where): Declaration {
-  if (!isObject(where))
+  if (!isObject(where)) {
     return declare(typeof target === 'function' ? (target.prototype as object) : (target as object));
+  }
   if (where.metadata) return declare(where.metadata);
   throw new ContainerError(
     'NO_METADATA',
@@ -84,8 +85,9 @@ function subjectOf(target: unknown, where: Where): Declaration {
   if (isObject(where) ? where.kind === 'class' : where === undefined) return declare(target as Class);
   const isStatic = isObject(where) ? where.static : typeof target === 'function';
   const name = isObject(where) ? where.name : where!;
-  if (isStatic)
+  if (isStatic) {
     return declare(isObject(where) ? (target as Callable) : (Reflect.get(target as Class, name) as Callable));
+  }
   const methods = (ownerOf(target, where).methods ??= new Map<string | symbol, Declaration>());
   if (!methods.has(name)) methods.set(name, {});
   return methods.get(name)!;

@@ -73,8 +73,9 @@ export function constructorSignature(type: Class): Signature {
     const declaration = declarationOf(level);
     const list = declaration?.list ?? staticList(level);
     // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
-    if (list)
+    if (list) {
       return new Signature(list.length > 0 || level === author ? author : undefined, true, list, declaration?.injected);
+    }
     if (level === author || declaration?.injected) {
       return new Signature(level, declaration !== undefined, undefined, declaration?.injected, emittedTypes(level));
     }

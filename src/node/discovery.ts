@@ -99,8 +99,9 @@ export async function discoverProviders(options: DiscoveryOptions = {}): Promise
     if (except.includes(name)) continue;
     const folder = folderOf(name, root);
     if (folder !== undefined) providers.push(...(await providersOf(name, folder)));
-    else if (!Object.hasOwn(optionalDependencies, name))
+    else if (!Object.hasOwn(optionalDependencies, name)) {
       throw broken(name, 'it is not installed', 'Install it, or list it under except.');
+    }
   }
   return [...new Set(providers)];
 }

@@ -60,8 +60,9 @@ export class Binding {
   layer(extender: Hook): Binding {
     const layers = (this.#layers ??= new WeakMap());
     const isBorrowed = this.isProvided || (this.lifetime === 'singleton' && extender.depth > this.depth);
-    if (!layers.has(extender))
+    if (!layers.has(extender)) {
       layers.set(extender, new Binding(this.key, isBorrowed ? 'view' : 'layer', this.lifetime));
+    }
     return layers.get(extender)!;
   }
 

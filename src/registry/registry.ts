@@ -130,8 +130,9 @@ export class Registry {
   /** `counterparts` names the instances that the copy has its own version of. */
   copyFrom(original: Registry, container: Container, counterparts?: ReadonlyMap<unknown, unknown>): void {
     const copies = new Map<Interceptor, Interceptor>();
-    for (const [key, binding] of original.bindings)
+    for (const [key, binding] of original.bindings) {
       this.bindings.set(key, binding.copy(this, counterparts?.get(binding.target)));
+    }
     for (const [key, rules] of original.rules) this.rules.set(key, [...rules]);
     for (const [key, keys] of original.tags) this.tags.set(key, [...keys]);
     for (const [key, interceptors] of original.interceptors) {

@@ -50,11 +50,12 @@ export function planBinding(
     node.identity = parameters ? undefined : binding;
     const fault = planSource(node, binding, trail, parameters);
     if (fault) return fault;
-    if (extenders.length > 0)
+    if (extenders.length > 0) {
       extendAtBirth(
         node,
         extenders.filter((hook) => !layers.includes(hook)),
       );
+    }
     if (!variant?.quiet || lifetime !== 'transient') attachHooks(planner, node, parameters);
     const unsound = check(node.seal(), trail);
     if (unsound) return unsound;

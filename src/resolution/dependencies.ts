@@ -7,7 +7,7 @@ import { ambient, asOwner } from './context.js';
 import { resolve, scopeError } from './entry.js';
 import { noKey } from './faults.js';
 import { isAvailable } from './implied.js';
-import { Node, calling, constant, plain } from './node.js';
+import { Node, calling, computed, constant } from './node.js';
 import { checkedParameters } from './overrides.js';
 import type { Planner, Trail } from './planner.js';
 import { type Scope, scopeOf } from './scope.js';
@@ -87,11 +87,7 @@ export function planOptional(
   const binding = planner.registry.binding(planner.registry.canonical(key));
   if (node.ready || (binding?.source !== 'supplied' && binding?.source !== 'given')) return node;
   // Whether a scope supplied the key is known only when the plan runs.
-  const ifSupplied = new Node(
-    undefined,
-    NONE,
-    plain((_, __, scope) => (scope.supplied(binding.key) ? resolve(node, scope) : undefined)),
-  ).seal();
+  const ifSupplied = computed(NONE, (_, __, scope) => (scope.supplied(binding.key) ? resolve(node, scope) : undefined));
   ifSupplied.needsScope = node;
   return ifSupplied;
 }
@@ -110,29 +106,21 @@ function planModifier(
       if (isKey(key)) return planOptional(planner, key, trail, site, parameters);
       return planDependency(planner, modifier.of, trail, site, parameters);
     }
-    case 'lazy': {
-      const step = plain((_, __, scope) =>
+    case 'lazy':
+      return computed(NONE, (_, __, scope) =>
         lazily(scope, stack.top!.within?.singleton?.node, (from) => later(from, parameters)),
       );
-      return new Node(undefined, NONE, step).seal();
-    }
-    case 'factory': {
-      const step = plain((_, __, origin) => (passed?: Overrides): unknown => {
+    case 'factory':
+      return computed(NONE, (_, __, origin) => (passed?: Overrides): unknown => {
         const scope = currentScope(origin);
         scope.assertOpen();
         return resolve(later(scope.planner, checkedParameters('factory', passed)), scope);
       });
-      return new Node(undefined, NONE, step).seal();
-    }
     case 'tagged':
       return planner.intercept({ planner, key: modifier.of, route: 'tag', trail }, () => {
         const members = [...new Set(planner.registry.all('tags', modifier.of))];
         const inputs = members.map((key) => planner.key(key, trail));
-        return new Node(
-          undefined,
-          inputs,
-          plain((values: unknown[]) => [...values]),
-        ).seal();
+        return computed(inputs, (values: unknown[]) => [...values]);
       });
     case 'config':
       return planConfig(planner, modifier.of, modifier.fallback, trail);

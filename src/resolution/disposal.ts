@@ -22,8 +22,9 @@ function hooksFor(scope: Scope, id: unknown, value: unknown): readonly Disposer[
   if (id instanceof Retired) return id.hooks;
   const { registry } = scope;
   // The hooks of a key are for the value that was built for it, not for each wrapper put around that later.
-  if (!(id instanceof Binding) || id.source === 'layer' || id.source === 'view' || registry.allHooks().length === 0)
+  if (!(id instanceof Binding) || id.source === 'layer' || id.source === 'view' || registry.allHooks().length === 0) {
     return [];
+  }
   const byKey = registry.chain(id.key).flatMap((key) => registry.hooksOf('disposing', key));
   const byClass = registry
     .allHooks()

@@ -51,12 +51,14 @@ function enter(node: Node, scope: Scope, mode: Frame['mode']): unknown {
     within: outer?.within,
     mode,
   };
-  if (mode === 'async' && outer !== undefined && depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY)
+  if (mode === 'async' && outer !== undefined && depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY) {
     return runNextTurn(frame);
+  }
   const program = node.program !== undefined && suitsProgram(frame) ? node.program : undefined;
   // Nothing changes such a frame but `at`, so the next call can use it again. That takes a third off a small `make`.
-  if (program !== undefined && outer === undefined && mode === 'refuse' && scope.parent === undefined)
+  if (program !== undefined && outer === undefined && mode === 'refuse' && scope.parent === undefined) {
     node.rootFrame = frame;
+  }
   stack.top = frame;
   try {
     return program === undefined ? run(node, scope, frame) : program(scope, frame);

@@ -50,8 +50,9 @@ export function attachHooks(planner: Planner, node: Node, parameters: Overrides 
     } else if (hook.event in after) {
       // The class of a value that is constructed here is known now. Any other value is tested when it exists.
       const mayMatch = typeof key === 'function' && isNew && (!node.fresh || descends(last.key, key));
-      if (matches || mayMatch)
+      if (matches || mayMatch) {
         after[hook.event]!.push(observing(planner.settings, node, hook, matches ? undefined : (key as Class)));
+      }
     }
   }
   node.before = before;

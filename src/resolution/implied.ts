@@ -38,8 +38,9 @@ export function whyNotBuilt(settings: Settings, type: Class, isNamed = false): s
   if (declaration ?? staticList(type)) return undefined;
   if (isBuiltIn(type)) return ', and a built-in type is made only by a factory';
   if (type.prototype instanceof settings.self) return ', and a container is made only by a factory';
-  if (settings.strict && !isNamed && !isDeclared(type))
+  if (settings.strict && !isNamed && !isDeclared(type)) {
     return ', and a strict container needs @injectable() to build it';
+  }
   return undefined;
 }
 

@@ -14,8 +14,9 @@ export function planConstructor(node: Node, type: Class, trail: Trail, parameter
   for (const { need } of rules) {
     const asked = typeof need === 'number' ? need : nameIn(need);
     if (asked === undefined || positionOf(consumer.signature, asked) >= 0) continue;
-    if (properties.some(({ name }) => name === asked) || (typeof asked === 'string' && methodsTake(type, asked)))
+    if (properties.some(({ name }) => name === asked) || (typeof asked === 'string' && methodsTake(type, asked))) {
       continue;
+    }
     trail.planner.fail(
       badParameter(nameOf(type), consumer.signature, asked, ', but a contextual rule names one'),
       trail,

@@ -104,8 +104,9 @@ export class Instances {
           .map((entry) => entry.value)
           .filter(isObject),
       )).has(value)
-    )
+    ) {
       return true;
+    }
     return this.parent?.holds(value) ?? false;
   }
 

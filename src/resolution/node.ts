@@ -117,6 +117,11 @@ function isSync(node: Node): boolean {
   return node.sync;
 }
 
+/** A node that is no key's, and only turns its inputs into a value. */
+export function computed(inputs: readonly Node[], run: Step['run']): Node {
+  return new Node(undefined, inputs, plain(run)).seal();
+}
+
 export function constant(value: unknown, key?: Key): Node {
   return new Node(key).settle(value);
 }

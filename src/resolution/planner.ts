@@ -85,11 +85,13 @@ export class Planner {
   plan(dependency: unknown, parameters?: Overrides): Node {
     let node = parameters ? undefined : this.cached(dependency);
     if (node !== undefined) return node;
-    if (this.registry.binding(dependency as Key))
+    if (this.registry.binding(dependency as Key)) {
       return this.key(dependency as Key, undefined, parameters && { parameters });
+    }
     node = planDependency(this, dependency, undefined, undefined, parameters);
-    if (!parameters && isObject(dependency) && !this.plans.has(dependency))
+    if (!parameters && isObject(dependency) && !this.plans.has(dependency)) {
       (this.loosePlans ??= new WeakMap()).set(dependency, node);
+    }
     return node;
   }
 
@@ -152,15 +154,17 @@ export class Planner {
   }
 
   private direct(key: Key, bound: Binding | undefined, trail: Trail | undefined, variant?: Variant): Node {
-    if (bound?.source === 'alias')
+    if (bound?.source === 'alias') {
       return this.link(this.key(this.registry.canonical(key), trail, variant), { reason: 'alias', name: key });
+    }
     if (bound) return planBinding(this, bound, key, trail, variant);
-    if (key === this.settings.self)
+    if (key === this.settings.self) {
       return new Node(
         key,
         [],
         plain((_, container) => container),
       ).seal();
+    }
     const why = typeof key === 'function' ? whyNotBuilt(this.settings, key as Class, variant?.named) : '';
     if (why !== undefined) return this.fail(notBound(key, this.registry.allKeys(), why), trail, [key]);
     return planBinding(this, impliedBinding(this.settings, key as Class), key, trail, variant);

@@ -68,8 +68,9 @@ export class Scope extends Instances {
     if (
       current !== undefined &&
       (parent === undefined || (parent.current === this.base && parent.parent === undefined))
-    )
+    ) {
       return current;
+    }
     return this.derive();
   }
 
@@ -136,8 +137,9 @@ export class Scope extends Instances {
 
   /** Takes on another container's registrations and supplied values, with nothing built. */
   copyFrom(original: Scope, counterparts?: ReadonlyMap<unknown, unknown>): void {
-    if (original.own || original.overrides)
+    if (original.own || original.overrides) {
       this.edit().copyFrom(original.own ?? original.edit(), this.container, counterparts);
+    }
     for (const { id, value } of original.entries().reverse()) if (isKey(id)) this.add(id, value, false);
   }
 
@@ -159,8 +161,9 @@ export class Scope extends Instances {
   assertOpen(): void {
     let scope: Scope | undefined = this.state === 'open' ? this.parent : this;
     for (; scope !== undefined; scope = scope.parent) {
-      if (scope.state !== 'open' && !(scope.state === 'draining' && activeFrame()))
+      if (scope.state !== 'open' && !(scope.state === 'draining' && activeFrame())) {
         throw failure(disposed(scope !== this));
+      }
     }
   }
 

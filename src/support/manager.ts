@@ -63,8 +63,9 @@ function forwardingToDriver(): unknown {
   const forward: ProxyHandler<object> = {
     get(target, name, manager: Drivers<Record<string | symbol, unknown>>) {
       const isInstance = manager instanceof Drivers && !Object.hasOwn(manager, 'constructor');
-      if (!isInstance || name in target || isProbe(name) || name === Symbol.dispose)
+      if (!isInstance || name in target || isProbe(name) || name === Symbol.dispose) {
         return Reflect.get(target, name, manager) as unknown;
+      }
       const member = manager.driver()[name];
       return typeof member === 'function' ? (...args: unknown[]) => callMethod(manager.driver(), name, args) : member;
     },

@@ -47,8 +47,9 @@ export class Pipeline<T = unknown> {
   through(pipes: readonly Pipe<T>[]): this {
     check(Array.isArray(pipes), 'through', 'an array of pipes', pipes);
     const stages = pipes.map((pipe: unknown) => (Array.isArray(pipe) ? [...(pipe as unknown[])] : [pipe]));
-    for (const [stage] of stages)
+    for (const [stage] of stages) {
       check(isObject(stage) || isKey(stage), 'through', 'functions, objects or keys', stage);
+    }
     this.#pipes = stages;
     return this;
   }

@@ -54,8 +54,9 @@ export function mock<const K extends Key>(container: Container, key: K, members:
   check(isObject(members), 'mock', 'an object of members', members);
   const value = new Proxy(members, {
     get(target, name) {
-      if (name in target || typeof name === 'symbol' || isProbe(name) || name === 'toJSON')
+      if (name in target || typeof name === 'symbol' || isProbe(name) || name === 'toJSON') {
         return Reflect.get(target, name) as unknown;
+      }
       throw errorOf(
         ['NOT_BOUND', `The mock of ${nameOf(key)} has no member ${name}.`, 'Add it to the members given to mock().'],
         [key],

@@ -4,7 +4,7 @@ import { isPromise } from '../container/extension.js';
 import { checkKey } from '../errors.js';
 import { type Key, isObject } from '../keys.js';
 import { claim } from '../resolution/instances.js';
-import { Node, plain } from '../resolution/node.js';
+import { computed } from '../resolution/node.js';
 import { callMethod, forwarding } from '../support/forwarding.js';
 import { type Double, install } from './doubles.js';
 
@@ -66,11 +66,7 @@ export function spy(container: Container, key: Key): Spy {
 
   const double = install(container, key, false, (_, plan) => {
     const real = plan();
-    return new Node(
-      undefined,
-      [real],
-      plain(([value]: unknown[]) => watch(value, real.lifetime !== 'transient')),
-    ).seal();
+    return computed([real], ([value]: unknown[]) => watch(value, real.lifetime !== 'transient'));
   });
   const restore = (): void => {
     isRecording = false;

@@ -48,8 +48,9 @@ test('providers register once, boot in order, and shut down in reverse before di
   const [A, B] = [logging(log, 'a'), logging(log, 'b')];
   {
     await using application = freshApp({ providers: [A, B, A] });
-    for (const phase of ['booting', 'booted', 'terminating'])
+    for (const phase of ['booting', 'booted', 'terminating']) {
       application[phase](() => tick().then(() => log.push(phase)));
+    }
     application.singleton('pool', () => closing(log, 'dispose')).make('pool');
     await Promise.all([application.boot(), application.boot()]);
     application.booted(() => log.push('at once'));
@@ -201,8 +202,9 @@ test('a booted callback may wait for the boot or the end, and a provider is told
     })
     .boot();
   expect(log).toEqual(['register late', 'boot late', 'shutdown late']);
-  for (const verb of ['boot', 'terminate'])
+  for (const verb of ['boot', 'terminate']) {
     await failsAsync(freshApp({ providers: [logging([], 'a', { boot: () => app()[verb]() })] }).boot(), 'CIRCULAR');
+  }
 });
 
 test('the fork of a subclass has its members', () => {

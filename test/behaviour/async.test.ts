@@ -120,8 +120,9 @@ describe('a cycle through async factories', () => {
     await failsAsync(loop(verb, through).makeAsync('a'), 'CIRCULAR', ['a', 'b', 'c', 'a']);
     const scope = loop(verb, through);
     const errors = await Promise.all(['a', 'b', 'c'].map((key) => rejected(scope.makeAsync(key))));
-    for (const { code, path } of errors)
+    for (const { code, path } of errors) {
       expect([code, 'abcabc'.includes(path.join('')), path.length]).toEqual(['CIRCULAR', true, 4]);
+    }
   });
 
   test('is an error when make began the build', async () => {
@@ -166,8 +167,9 @@ test('async graphs give the same results once they are hot', async () => {
   const c = fresh({ compile: true })
     .bind('a', async () => count++)
     .scoped('shared', async () => 's');
-  for (let pass = 0; pass < 200; pass++)
+  for (let pass = 0; pass < 200; pass++) {
     expect((await c.createScope().makeAsync(Top)).all).toEqual([{ all: [pass * 2, 's'] }, pass * 2 + 1]);
+  }
 });
 
 test.each(['scoped', 'singleton'])(

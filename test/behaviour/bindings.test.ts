@@ -59,8 +59,9 @@ test.each([null, undefined, 0, -0, false, '', NaN, () => 1])('%s is bound, cache
   const c = fresh().singleton('made', factory);
   c.instance('given', value);
   c.instance('zero', 0);
-  for (let pass = 0; pass < 2; pass++)
+  for (let pass = 0; pass < 2; pass++) {
     expect({ ...c.make(User) }).toStrictEqual({ given: value, made: value, zero: 0 });
+  }
   expect(factory).toHaveBeenCalledOnce();
 });
 

@@ -135,8 +135,9 @@ test('a failed boot is tried again, and the provider does not register twice', a
 
 test('one that does not bind what it promised is named', async () => {
   const { app } = await booted({ register() {} });
-  for (let pass = 0; pass < 2; pass++)
+  for (let pass = 0; pass < 2; pass++) {
     fails(() => app.make(Mailer), 'NOT_BOUND', undefined, /MailProvider promised Mailer/);
+  }
 });
 
 test('one that is needed before the boot registers then, and boots with the rest', async () => {

@@ -83,8 +83,9 @@ test('an object is disposed once, by its first owner, and the caller’s never',
   for (const key of ['pool', 'given', 'request']) c.scoped(`borrowed ${key}`, (scope) => scope.make(key));
   const [a, b] = [c.createScope(), c.createScope()];
   a.instance('request', closing(log, 'request'));
-  for (const key of ['again', 'transient', 'borrowed pool', 'borrowed given', 'borrowed request', 'outside', 'self'])
+  for (const key of ['again', 'transient', 'borrowed pool', 'borrowed given', 'borrowed request', 'outside', 'self']) {
     a.make(key);
+  }
   b.make('outside');
   await b.dispose();
   expect(log).toEqual([]);
@@ -146,8 +147,9 @@ test('nothing resolves afterwards, in the container or its scopes', async () => 
     () => c.call(injecting([], () => 1)),
     () => c.createScope(),
     later,
-  ])
+  ]) {
     fails(action, 'DISPOSED');
+  }
   await failsAsync(c.makeAsync(Job), 'DISPOSED');
 });
 

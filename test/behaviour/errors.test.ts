@@ -174,8 +174,9 @@ describe('TOO_DEEP', () => {
           .bind('k0', () => 1)
           .resolving(() => {});
         let at = 0;
-        for (let left = levels - 1; left > 0; at++)
+        for (let left = levels - 1; left > 0; at++) {
           left -= (left > 1 ? links[kind] : links.keys)(c, verb, `k${at + 1}`, `k${at}`);
+        }
         return c.createScope().makeAsync(`k${at}`);
       };
       await expect(chain(500)).resolves.toBeDefined();

@@ -152,8 +152,9 @@ describe('a parameter', () => {
     }
     const c = fresh().bind('outer', Outer);
     const shared = c.make(Outer);
-    for (const parameters of [{ id: 5 }, { 1: 5 }])
+    for (const parameters of [{ id: 5 }, { 1: 5 }]) {
       expect(c.make('outer', parameters)).toMatchObject({ id: 5, inner: { id: 0 } });
+    }
     expect(c.make(Outer, ['mine', 6])).toMatchObject({ inner: 'mine', id: 6 });
     expect(c.make(Outer, {})).toBe(shared);
     c.instance(Outer, shared);
@@ -311,8 +312,9 @@ describe('call', () => {
   test('injects a method of an object, of a key, or of a class itself', () => {
     class Child extends Controller {}
     const c = fresh().bind('controller', Child);
-    for (const holder of [new Controller(), Controller, 'controller'])
+    for (const holder of [new Controller(), Controller, 'controller']) {
       expect(c.call([holder, 'show'], { id: 2 })).toStrictEqual([new Db(), 2, 1]);
+    }
     expect(c.call([Controller, 'create'])).toStrictEqual([Controller, new Db()]);
   });
 

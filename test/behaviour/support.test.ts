@@ -48,8 +48,9 @@ describe('Dispatcher', () => {
       () => void log.push(2),
       async () => false,
       () => log.push(3),
-    ])
+    ]) {
       events.listen('e', listener);
+    }
     await events.dispatch('e');
     expect([await events.until('e'), await events.until('other'), log]).toEqual([false, undefined, [1, 2, 1, 2]]);
   });
@@ -90,8 +91,9 @@ describe('Dispatcher', () => {
       () => events.listen('e'),
       () => events.subscribe({}),
       () => events.forget(),
-    ])
+    ]) {
       fails(action, 'BAD_ARGUMENT');
+    }
   });
 });
 

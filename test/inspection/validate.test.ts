@@ -167,11 +167,12 @@ test('it is ok exactly when every key resolves in a scope', () => {
         // What lazy and factory inject is called too: a lazy for each holder, a factory from the scope.
         const note = (container, ...values) =>
           own.forEach(([kind, by], index) => {
-            if (kind === 'lazy' || kind === 'factory')
+            if (kind === 'lazy' || kind === 'factory') {
               later.set(
                 `${at} ${index} ${container === c}`,
                 kind === 'lazy' ? values[index] : () => scope.make(`k${at + by}`),
               );
+            }
           });
         class Type {
           static inject = [Container, ...(style === 'rule' ? list.map((_, index) => `ruled ${index}`) : list), 'end'];
@@ -182,13 +183,14 @@ test('it is ok exactly when every key resolves in a scope', () => {
         if (verb === 'unbind') return;
         c.tag(`k${at}`, `k${at}s`);
         if (verb === 'supplied') return void (c.supplied(`k${at}`), scope.instance(`k${at}`, 1));
-        if (style === 'rule')
+        if (style === 'rule') {
           list.forEach((given, index) =>
             c
               .when(Type)
               .needs(`ruled ${index}`)
               .give(typeof given === 'string' ? injecting([given], (value) => value) : given),
           );
+        }
         c[verb](`k${at}`, style === 'listed' ? injecting([Container, ...list, 'end'], note) : Type);
       });
       c.instance('end', 0);

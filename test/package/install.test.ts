@@ -55,10 +55,12 @@ test('classes and tokens of a second installed copy work with the first', () => 
 
 test('it installs from a git URL', () => {
   const repository = folderWith('repository', { '.gitignore': readFileSync('.gitignore', 'utf8') });
-  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts'])
+  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts']) {
     cpSync(path, join(repository, path), { recursive: true });
-  for (const args of ['init -q', 'add .', '-c user.name=test -c user.email=test@example.com commit -qm test'])
+  }
+  for (const args of ['init -q', 'add .', '-c user.name=test -c user.email=test@example.com commit -qm test']) {
     run(repository, 'git', ...args.split(' '));
+  }
   const cwd = folderWith('from-git', { 'package.json': { private: true } });
   run(cwd, 'npm', 'install', '--prefer-offline', '--no-audit', `git+file://${repository}`);
   expect(
@@ -94,6 +96,7 @@ test('users receive no `any`', () => {
   const dist = join(project, 'node_modules/keelson/dist');
   const declarations = readdirSync(dist).filter((name) => /\.d\.c?ts$/.test(name));
   expect(declarations.length).toBeGreaterThan(11);
-  for (const name of declarations)
+  for (const name of declarations) {
     expect(readFileSync(join(dist, name), 'utf8').replace(/\/\*[^]*?\*\//g, '')).not.toMatch(/\bany\b/);
+  }
 });

@@ -13,8 +13,9 @@ export default function setup({ provide }) {
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
   execFileSync('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', tarball], { cwd: project });
   // The frameworks and types that a user would have installed beside it.
-  for (const name of ['@types', 'express', 'fastify', 'hono', 'tsx'])
+  for (const name of ['@types', 'express', 'fastify', 'hono', 'tsx']) {
     symlinkSync(resolve('node_modules', name), join(project, 'node_modules', name));
+  }
   provide('tarball', tarball);
   provide('project', project);
   return () => rmSync(folder, { recursive: true, force: true });

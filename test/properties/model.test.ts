@@ -95,8 +95,9 @@ function applies({ op, key, kind }, container, state) {
   if (op === 'forget') return !('value' in (attempt(() => reference.lookup(reference.canonical(key))) ?? {}));
   if (op === 'hook') return !state.hasForwards && (state.hasHooks = true);
   if (op === 'rule' || kind === 'forward') return !state.hasHooks && (state.hasForwards = true);
-  if (op === 'alias')
+  if (op === 'alias') {
     return container === 0 && state.references.every((each) => !each.parent || each.bindings.size === 0);
+  }
   return true;
 }
 
@@ -198,8 +199,9 @@ test('the interpreter, the compiled path and the async path agree with the refer
         disposed: disposed.sort(),
       });
       const expected = unordered(await play(sound, drivers.reference()));
-      for (const compile of [false, 'eager'])
+      for (const compile of [false, 'eager']) {
         expect(unordered(await play(sound, drivers.keelson(compile, 'makeAsync', later)))).toEqual(expected);
+      }
       if (state.firstFailure) {
         const { results } = (
           await play(played.slice(0, state.firstFailure), drivers.keelson(false, 'makeAsync', later))

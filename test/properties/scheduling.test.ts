@@ -92,8 +92,9 @@ test('under any interleaving, shared values are built once, calls settle, and di
       root[verb](`k${at}`, concretes[kind]);
     };
     services.forEach((each, at) => bind(at, each));
-    for (const at of hookedKeys)
+    for (const at of hookedKeys) {
       root.afterResolving(`k${at}`, (thing) => pause().then(() => (thing.hooks = (thing.hooks ?? 0) + 1)));
+    }
 
     // A container's scopes are closed before it is, as an application would.
     const close = (at) =>
@@ -104,8 +105,9 @@ test('under any interleaving, shared values are built once, calls settle, and di
       if (op === 'dispose') return close(at);
       try {
         const thing = await scopes[at][op](`k${key}`);
-        if (!(thing instanceof Thing) || thing.hooks !== (hookedKeys.includes(key) ? 1 : undefined))
+        if (!(thing instanceof Thing) || thing.hooks !== (hookedKeys.includes(key) ? 1 : undefined)) {
           problems.push('an unfinished value was served');
+        }
         seen.add('value');
       } catch (error) {
         if (!(error instanceof Refused || error instanceof ContainerError)) throw error;
@@ -125,10 +127,15 @@ test('under any interleaving, shared values are built once, calls settle, and di
     for (const thing of things) {
       const isShared = thing.binding.verb !== 'bind';
       if (thing.disposals.length !== (isShared ? 1 : 0)) problems.push(`disposed ${thing.disposals.length} times`);
-      if (isShared && things.find((other) => other.binding === thing.binding && other.owner === thing.owner) !== thing)
+      if (
+        isShared &&
+        things.find((other) => other.binding === thing.binding && other.owner === thing.owner) !== thing
+      ) {
         problems.push('built twice');
-      if (below(thing).some((dep) => dep.disposals[0]?.began < thing.disposals[0]?.ended))
+      }
+      if (below(thing).some((dep) => dep.disposals[0]?.began < thing.disposals[0]?.ended)) {
         problems.push('disposed after what it depends on');
+      }
     }
     expect([problems, unhandled]).toEqual([[], []]);
   };

@@ -268,10 +268,11 @@ test('a Fastify action may reply later, whether or not its dependencies are asyn
   const { requestScope, action, HttpResponse } = frameworks.fastify.tokens;
   const server = fastify();
   await server.register(requestScope(new Application().bind('sync', () => 1).bind('async', async () => 1)));
-  for (const key of ['sync', 'async'])
+  for (const key of ['sync', 'async']) {
     server.get(
       `/${key}`,
       action(injecting([HttpResponse, key], (reply) => void setTimeout(() => reply.send('late'), 5))),
     );
+  }
   expect([(await server.inject('/sync')).body, (await server.inject('/async')).body]).toEqual(['late', 'late']);
 });

@@ -38,8 +38,9 @@ export class Reference {
   }
 
   alias(key, name) {
-    for (let next = key; next !== undefined; next = this.lookup(next)?.alias)
+    for (let next = key; next !== undefined; next = this.lookup(next)?.alias) {
       if (next === name) throw new Fault('CIRCULAR');
+    }
     this.bind(name, 'transient', { alias: key });
   }
 
@@ -56,8 +57,9 @@ export class Reference {
   /** A make first looks for faults in all that it can see, and only then builds. */
   make(key, trail = []) {
     if (this.lineage().some(({ isDisposed }) => isDisposed)) throw new Fault('DISPOSED');
-    if (this.check(key, []) && !this.parent)
+    if (this.check(key, []) && !this.parent) {
       throw new Fault(trail.some(({ binding }) => binding.lifetime === 'singleton') ? 'CAPTIVE' : 'NO_SCOPE');
+    }
     return this.get(key, trail);
   }
 
