@@ -154,9 +154,8 @@ export class Container {
   /** Resolves a key or any other dependency. With parameters, a shared binding builds a value of its own. */
   make<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
     const scope = this.#scope;
-    if (scope.state !== 'open' || scope.parent !== undefined) scope.assertOpen();
     const node =
-      (parameters === undefined ? scope.planner.plans.get(dependency) : undefined) ??
+      (parameters === undefined ? scope.rootPlans?.get(dependency) : undefined) ??
       this.#plan('make', dependency, parameters);
     return (node.ready ? node.value : resolve(node, scope)) as Resolved<D>;
   }
@@ -174,7 +173,6 @@ export class Container {
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
   makeAsync<const D extends Dependency>(dependency: D, parameters?: Overrides): Promise<Awaited<Resolved<D>>> {
     try {
-      this.#scope.assertOpen();
       return toPromise(resolve(this.#plan('makeAsync', dependency, parameters), this.#scope, 'async'));
     } catch (error) {
       return Promise.reject(error);
@@ -413,8 +411,12 @@ export class Container {
   }
 
   #plan(caller: string, dependency: unknown, parameters: unknown): Node {
+    this.#scope.assertOpen();
+    const { planner } = this.#scope;
+    const known = parameters === undefined ? planner.plans.get(dependency) : undefined;
+    if (known !== undefined) return known;
     check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
-    return this.#scope.planner.plan(dependency, checkedParameters(caller, parameters));
+    return planner.plan(dependency, checkedParameters(caller, parameters));
   }
 
   #canonical(caller: string, key: Key): Key {

@@ -83,6 +83,11 @@ export class Inspector extends Planner {
     return node;
   }
 
+  /** No short cuts, so that every edge is noted. */
+  override known(): undefined {
+    return undefined;
+  }
+
   override link(node: Node, note: Note): Node {
     if (note.reason === 'deferred' && note.failure) {
       node = this.fail(note.failure, note.request.trail, [note.request.key]);

@@ -94,19 +94,17 @@ function subjectOf(target: unknown, where: Where): Declaration {
 }
 
 function marker(caller: string, list: List | undefined, more?: Declaration): Marker {
-  check(
-    list === undefined || Array.isArray(list),
-    `@${caller}`,
-    'its parentheses, with a list or nothing in them',
-    list,
-  );
+  check(list === undefined || Array.isArray(list), caller, 'its parentheses, with a list or nothing in them', list);
   return (target: unknown, where?: unknown, member?: unknown) => {
     const legacy = where === undefined ? 'class' : isObject(member) && 'value' in member ? 'method' : 'other';
     const kind = isObject(where) ? (where as Context).kind : legacy;
     const fits = isObject(target) && (kind === 'class' || (kind === 'method' && !more));
-    check(fits, `@${caller}`, more ? 'a class' : 'a class or a method', isObject(where) ? kind : (where ?? target));
-    const decorated = isObject(where) ? target : ((member as PropertyDescriptor | undefined)?.value as unknown);
-    Object.assign(subjectOf(target, where as Where), more, list && { list }, kind === 'method' && { decorated });
+    check(fits, caller, more ? 'a class' : 'a class or a method', isObject(where) ? kind : (where ?? target));
+    const declaration = subjectOf(target, where as Where);
+    if (more) Object.assign(declaration, more);
+    if (list) declaration.list = list;
+    if (kind === 'method')
+      declaration.decorated = (isObject(where) ? target : (member as PropertyDescriptor).value) as Callable;
   };
 }
 
@@ -118,11 +116,11 @@ function marker(caller: string, list: List | undefined, more?: Declaration): Mar
  * class Users { constructor(db: Db, log?: Log) {} }
  */
 export function injectable<const L extends List | undefined = undefined>(list?: L): Marker<L> {
-  return marker('injectable', list);
+  return marker('@injectable', list);
 }
 
 function living<L extends List | undefined>(lifetime: Lifetime, list?: L): ClassMarker<L> {
-  return marker(lifetime, list, { lifetime });
+  return marker(`@${lifetime}`, list, { lifetime });
 }
 
 /** Like {@link injectable}, and the root container builds the class once. An explicit binding's lifetime wins. */
@@ -148,7 +146,7 @@ export function contract(
   const valid = typeof implementations === 'object' && implementations !== null;
   check(valid, '@contract', 'its parentheses, with an object of thunks or nothing in them', implementations);
   for (const thunk of Object.values(implementations)) checkFunction('@contract', thunk);
-  return marker('contract', undefined, { contract: { ...implementations } }) as (type: object) => void;
+  return marker('@contract', undefined, { contract: { ...implementations } }) as (type: object) => void;
 }
 
 /** Names the dependency of a parameter or a property. */

@@ -62,10 +62,11 @@ function authorOf(type: Class): Class {
 }
 
 export function constructorSignature(type: Class): Signature {
-  // The commonest case, a class with a list of its own that has parameters, needs no look at its parents.
+  // The commonest case, a class that declares parameters of its own, needs no look at its parents.
   const own = declarationOf(type);
   const ownList = own?.list ?? staticList(type);
-  const signature = ownList && new Signature(type, true, ownList, own?.injected);
+  const signature =
+    (ownList ?? own) && new Signature(type, true, ownList, own?.injected, ownList ? undefined : emittedTypes(type));
   if (signature && signature.required > 0) return signature;
 
   const author = authorOf(type);

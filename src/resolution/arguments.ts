@@ -43,7 +43,11 @@ export function planArguments(consumer: Consumer, trail: Trail, parameters: Over
   const restAt = count > signature.required ? signature.parameters.findIndex(({ isRest }) => isRest) : -1;
   const inputs = new Array<Node>(count);
   for (let at = 0; at < count; at++) {
-    const input = planParameter(consumer, at, restAt >= 0 && at >= restAt, chosen?.get(at), trail);
+    // The commonest case, a required parameter whose key is planned, has only one answer.
+    const asked =
+      !chosen && !signature.injected && at < signature.required ? (signature.list ?? signature.emitted)?.[at] : Object;
+    const known = asked === Object ? undefined : trail.planner.known(asked);
+    const input = known ?? planParameter(consumer, at, restAt >= 0 && at >= restAt, chosen?.get(at), trail);
     if (input === undefined) inputs.length = count = at;
     else inputs[at] = input;
   }

@@ -56,6 +56,7 @@ export function disposeAll(scope: Scope): Promise<void> {
   if (scope.state === 'calling a disposer') return DONE;
   if (scope.state !== 'open') return scope.disposal!.catch(() => {});
   scope.state = 'draining';
+  scope.rootPlans = undefined;
   // A constructor that calls `dispose()` is itself a build under way.
   return (scope.disposal = scope.busy > 0 || stack.top ? drain(scope) : new Disposal(scope).proceed());
 }

@@ -110,6 +110,12 @@ export class Planner {
     return node;
   }
 
+  /** The plan of a bound key, if there is one already. */
+  known(key: unknown): Node | undefined {
+    const node = this.plans.get(key);
+    return node?.binding?.home === undefined ? undefined : node;
+  }
+
   intercept(request: Request, next: () => Node): Node {
     const interceptors = this.registry.all('interceptors', request.key) as readonly PlanInterceptor[];
     return interceptors.reduce((inner, interceptor) => () => interceptor.plan(request, inner), next)();

@@ -6,6 +6,7 @@ import { activeFrame } from './context.js';
 import { retire } from './disposal.js';
 import { disposed } from './faults.js';
 import { type Entry, Instances } from './instances.js';
+import type { Node } from './node.js';
 import { Planner } from './planner.js';
 import { failure } from './stack.js';
 
@@ -42,6 +43,8 @@ export class Scope extends Instances {
   onIdle: (() => void) | undefined = undefined;
   disposal: Promise<void> | undefined = undefined;
 
+  /** The plans of a root that is open, which spares its `make` every other check. */
+  rootPlans: ReadonlyMap<unknown, Node> | undefined = undefined;
   private own: Registry | undefined = undefined;
   /** Until it needs a registry, a scope's bindings are listed here, and scopes with the same list share plans. */
   private overrides: Binding[] | undefined = undefined;
@@ -98,7 +101,7 @@ export class Scope extends Instances {
   }
 
   outdate(): void {
-    this.current = undefined;
+    this.current = this.rootPlans = undefined;
   }
 
   bind(binding: Binding): void {
@@ -184,7 +187,11 @@ export class Scope extends Instances {
     this.catchUp();
     const { base, current } = this;
     if (current !== undefined) return current;
-    if (this.own !== undefined) return (this.current = new Planner(this.own, base, this.settings, this));
+    if (this.own !== undefined) {
+      this.current = new Planner(this.own, base, this.settings, this);
+      if (base === undefined && this.state === 'open') this.rootPlans = this.current.plans;
+      return this.current;
+    }
     let planner = base!;
     for (const binding of this.overrides ?? []) planner = planner.overlay(binding);
     return (this.current = planner);
