@@ -171,7 +171,12 @@ export class Planner {
         plain((_, container) => container),
       ).seal();
     }
-    const why = typeof key === 'function' ? whyNotBuilt(this.settings, key as Class, variant?.named) : '';
+    const why =
+      typeof key === 'function'
+        ? whyNotBuilt(this.settings, key as Class, variant?.named)
+        : typeof key === 'string' && variant?.named
+          ? '. A string given to bind() is a key: instance() takes a value'
+          : '';
     if (why !== undefined) return this.fail(notBound(key, this.registry.allKeys(), why), trail, [key]);
     return planBinding(this, impliedBinding(this.settings, key as Class), key, trail, variant);
   }

@@ -72,6 +72,12 @@ test('NOT_BOUND suggests a near or same-named key', () => {
   fails(() => c.make('mailre'), 'NOT_BOUND', ['mailre'], /Did you mean 'mailer'/);
   fails(() => c.make(token('Db')), 'NOT_BOUND', undefined, /different key is also named Db/);
   expect(thrown(() => c.make('other')).message).not.toMatch(/Did you mean|also named/);
+  fails(
+    () => c.bind('url', 'https://example.com').make('url'),
+    'NOT_BOUND',
+    undefined,
+    /is a key: instance\(\) takes a value/,
+  );
   fails(() => c.make(Date), 'NOT_BOUND', [Date], /built-in/);
 });
 

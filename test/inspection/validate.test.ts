@@ -95,7 +95,7 @@ test('it sees into deferred providers without loading them', () => {
   const { problems, warnings } = validate(app);
   expect(problems.map(({ message }) => message.split('\n')[0]).sort()).toEqual([
     "Deferred promised 'b', but did not bind it or tag anything with it.",
-    "Nothing is bound to 'missing'.",
+    expect.stringContaining("Nothing is bound to 'missing'."),
   ]);
   expect(warnings).toEqual([{ code: 'UNCHECKED', path: ['c'], message: expect.stringContaining('not been imported') }]);
   expect([boot.mock.calls, load.mock.calls, app.isAlias('a'), Container.getInstance() === app]).toEqual([
