@@ -103,8 +103,9 @@ function marker(caller: string, list: List | undefined, more?: Declaration): Mar
     const declaration = subjectOf(target, where as Where);
     if (more) Object.assign(declaration, more);
     if (list) declaration.list = list;
-    if (kind === 'method')
+    if (kind === 'method') {
       declaration.decorated = (isObject(where) ? target : (member as PropertyDescriptor).value) as Callable;
+    }
   };
 }
 
