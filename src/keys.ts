@@ -65,10 +65,12 @@ export function kindOf(value: unknown): string | undefined {
   return typeof value === 'object' ? (value as Typed<unknown> | null)?.[KIND] : undefined;
 }
 
+export function isName(value: unknown): value is Name {
+  return typeof value === 'string' || typeof value === 'symbol';
+}
+
 export function isKey(value: unknown): value is Key {
-  return typeof value === 'function'
-    ? Object.hasOwn(value, 'prototype')
-    : typeof value === 'string' || typeof value === 'symbol' || kindOf(value) === 'token';
+  return typeof value === 'function' ? Object.hasOwn(value, 'prototype') : isName(value) || kindOf(value) === 'token';
 }
 
 /** How a key, or whatever was passed in place of one, reads in a message. */

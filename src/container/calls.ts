@@ -1,5 +1,5 @@
 import { check, errorOf } from '../errors.js';
-import { type Callable, type Class, type Key, type Name, isKey, isObject } from '../keys.js';
+import { type Callable, type Class, type Key, type Name, isKey, isName, isObject } from '../keys.js';
 import { hasClassSyntax } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature, methodSignature } from '../metadata/signature.js';
@@ -13,10 +13,6 @@ import type { Planner } from '../resolution/planner.js';
 import type { Scope } from '../resolution/scope.js';
 
 type Target = Callable | readonly [holder: unknown, method: Name];
-
-export function isName(value: unknown): value is Name {
-  return typeof value === 'string' || typeof value === 'symbol';
-}
 
 export function checkTarget(caller: string, target: unknown): asserts target is Target {
   const isPair =
@@ -39,13 +35,7 @@ function keyOf(target: Target): Key | undefined {
 }
 
 /** The plan of the arguments for a function, or for a method of `object`. */
-export function planArgumentsOf(
-  planner: Planner,
-  fn: Callable,
-  object?: object,
-  method?: Name,
-  parameters?: Overrides,
-): Node {
+function planArgumentsOf(planner: Planner, fn: Callable, object?: object, method?: Name, parameters?: Overrides): Node {
   const subject = ((typeof object === 'function' ? object : object?.constructor) ?? fn) as Class;
   const known = parameters ? undefined : planner.calls?.get(fn);
   if (known?.consumer === subject) return known.node;

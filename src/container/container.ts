@@ -1,5 +1,5 @@
-import { check, checkKey } from '../errors.js';
-import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isObject } from '../keys.js';
+import { check, checkFunction, checkKey } from '../errors.js';
+import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isName, isObject } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
 import { type Dependency, type Overrides, type Tag, factory, isDependency, tagged } from '../metadata/dependencies.js';
 import { Binding } from '../registry/binding.js';
@@ -11,7 +11,7 @@ import { resolve, toPromise } from '../resolution/entry.js';
 import type { Node } from '../resolution/node.js';
 import { checkedParameters } from '../resolution/overrides.js';
 import { SCOPE, Scope } from '../resolution/scope.js';
-import { call, checkTarget, isName } from './calls.js';
+import { call, checkTarget } from './calls.js';
 import { type When, when } from './contextual.js';
 import { addHook, addObserver, alias, bind, bindingOf, extend, instance, peek, replace } from './registration.js';
 import { flush, forgetExtenders, forgetInstance, forgetInstances, forgetScopedInstances, unbind } from './resets.js';
@@ -236,7 +236,7 @@ export class Container {
     callback: (object: T, container: Container) => unknown,
   ): this {
     check(Array.isArray(target) && isKey(target[0]) && isName(target[1]), 'bindMethod', "[Class, 'method']", target);
-    check(typeof callback === 'function', 'bindMethod', 'a function', callback);
+    checkFunction('bindMethod', callback);
     addHook(this.#scope, 'call', target[0], callback, target[1]);
     return this;
   }
@@ -258,7 +258,7 @@ export class Container {
     callback: (container: Container, value: Resolved<K>) => unknown,
   ): Resolved<K> | undefined {
     checkKey('rebinding', key);
-    check(typeof callback === 'function', 'rebinding', 'a function', callback);
+    checkFunction('rebinding', callback);
     const now = this.bound(key) ? peek(this.#scope, key) : undefined;
     addHook(this.#scope, 'rebinding', key, callback);
     return Array.isArray(now) ? (now[0] as Resolved<K>) : undefined;

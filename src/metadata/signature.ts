@@ -37,7 +37,7 @@ function lengthOf(fn: object): number {
   return Reflect.get(fn, 'length') as number;
 }
 
-export function parametersOf(fn: object): readonly Parameter[] {
+function parametersOf(fn: object): readonly Parameter[] {
   const reading = readParameters(fn);
   return typeof reading === 'object' ? reading : [];
 }

@@ -31,7 +31,7 @@ export interface Interceptor {
 }
 
 /** Lists by key, in the order of arrival. */
-export class Lists<T> extends Map<Key, readonly T[]> {
+class Lists<T> extends Map<Key, readonly T[]> {
   add(key: Key, item: T): void {
     const list = this.get(key) as T[] | undefined;
     if (list) list.push(item);

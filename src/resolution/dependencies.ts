@@ -18,7 +18,7 @@ type Later = (planner: Planner, parameters?: Overrides) => Node;
 
 const NOWHERE: Site = Object.freeze({ consumer: undefined, position: undefined });
 
-export function rulesOf(planner: Planner, site: Site | undefined): readonly Rule[] {
+function rulesOf(planner: Planner, site: Site | undefined): readonly Rule[] {
   return site?.consumer ? planner.registry.all('rules', site.consumer as Class) : NONE;
 }
 

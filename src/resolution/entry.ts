@@ -55,7 +55,7 @@ function enter(node: Node, scope: Scope, mode: Frame['mode']): unknown {
     return runNextTurn(frame);
   }
   const program = node.program !== undefined && suitsProgram(frame) ? node.program : undefined;
-  // Nothing changes such a frame but `at`, so the next call can use it again. That takes a third off a small `make`.
+  // Nothing changes such a frame but `at`, so the next call can use it again. The benchmark's smallest `make` shows it.
   if (program !== undefined && outer === undefined && mode === 'refuse' && scope.parent === undefined) {
     node.rootFrame = frame;
   }

@@ -14,7 +14,7 @@ export function run(node: Node, scope: Scope, frame: Frame): unknown {
   return node.lifetime === 'transient' ? produce(node, scope, frame) : share(node, scope, frame, produce);
 }
 
-/** A short cut for the commonest node. Passing a few arguments without an array halves its time in the benchmark. */
+/** A short cut for the commonest node. Passing a few arguments without an array is quicker in the benchmark. */
 function construct(node: Node, scope: Scope, frame: Frame): unknown {
   const { inputs } = node;
   const count = inputs.length;
@@ -52,9 +52,7 @@ function produceAfter(fired: Pending, node: Node, scope: Scope, frame: Frame): P
 }
 
 function createWhenReady(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
-  for (let at = 0; at < args.length; at++) {
-    if (!node.inputs[at]!.ready && args[at] instanceof Pending) return createAfter(args, node, scope, frame);
-  }
+  for (const arg of args) if (arg instanceof Pending) return createAfter(args, node, scope, frame);
   return create(node, scope, frame, args);
 }
 

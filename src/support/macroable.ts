@@ -1,5 +1,5 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
-import { type Class, type Name, isObject, nameOf } from '../keys.js';
+import { type Class, type Name, isName, isObject, nameOf } from '../keys.js';
 
 /** A method of `T`, written with `T` as its `this`. */
 export type Macro<T, N extends keyof T> = T[N] extends (...args: infer Args) => infer Result
@@ -18,7 +18,7 @@ function isMacro(prototype: object | null, name: Name): boolean {
 function define(caller: string, type: Class, methods: readonly (readonly [Name, unknown])[]): void {
   const prototype = type.prototype as object;
   for (const [name, method] of methods) {
-    check(typeof name === 'string' || typeof name === 'symbol', caller, 'a name', name);
+    check(isName(name), caller, 'a name', name);
     checkFunction(caller, method);
     if (name in prototype && !isMacro(prototype, name)) {
       throw new ContainerError(

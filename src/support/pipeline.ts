@@ -2,7 +2,7 @@ import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
 import { withValue } from '../container/extension.js';
 import { check } from '../errors.js';
-import { type Key, isKey, isObject } from '../keys.js';
+import { type Key, isKey, isName, isObject } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
 import { callMethod } from './forwarding.js';
 
@@ -56,7 +56,7 @@ export class Pipeline<T = unknown> {
 
   /** Sets the method that is called on pipes that are objects. The default is `handle`. */
   via(method: string | symbol): this {
-    check(typeof method === 'string' || typeof method === 'symbol', 'via', "a method's name", method);
+    check(isName(method), 'via', "a method's name", method);
     this.#method = method;
     return this;
   }
