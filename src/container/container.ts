@@ -7,7 +7,7 @@ import { planBuild } from '../resolution/bindings.js';
 import { context } from '../resolution/context.js';
 import { currentScope } from '../resolution/dependencies.js';
 import { disposeAll } from '../resolution/disposal.js';
-import { resolve, toPromise } from '../resolution/entry.js';
+import { canRerun, rerun, resolve, toPromise } from '../resolution/entry.js';
 import type { Node } from '../resolution/node.js';
 import { checkedParameters } from '../resolution/overrides.js';
 import { SCOPE, Scope } from '../resolution/scope.js';
@@ -157,7 +157,8 @@ export class Container {
     const node =
       (parameters === undefined ? scope.rootPlans?.get(dependency) : undefined) ??
       this.#plan('make', dependency, parameters);
-    return (node.ready ? node.value : resolve(node, scope)) as Resolved<D>;
+    if (node.ready) return node.value as Resolved<D>;
+    return (canRerun(node, scope) ? rerun(node, scope) : resolve(node, scope)) as Resolved<D>;
   }
 
   /** The same as `make`. */

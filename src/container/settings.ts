@@ -21,12 +21,13 @@ export function settingsOf(options: ContainerOptions, self: Class): Settings {
   return {
     strict,
     environment,
-    hotAfter: compile === 'eager' ? 0 : compile ? HOT_AFTER : -1,
+    hotAfter: compile === 'eager' ? 0 : HOT_AFTER,
+    compiles: compile !== false,
     self,
     implied: new WeakMap(),
   };
 }
 
-export function optionsOf({ strict, environment, hotAfter }: Settings): ContainerOptions {
-  return { strict, environment, compile: hotAfter === 0 ? 'eager' : hotAfter > 0 };
+export function optionsOf({ strict, environment, hotAfter, compiles }: Settings): ContainerOptions {
+  return { strict, environment, compile: hotAfter === 0 ? 'eager' : compiles };
 }

@@ -4,7 +4,8 @@ import type { Overrides } from '../metadata/dependencies.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/registry.js';
 import { planDependency } from './dependencies.js';
-import { TOO_DEEP, captive, circular, noKey, notBound, notSupplied } from './faults.js';
+import { hasRoomToPlan } from './depth.js';
+import { NO_ROOM, TOO_DEEP, captive, circular, noKey, notBound, notSupplied } from './faults.js';
 import { attachHooks, extending } from './hooks.js';
 import { implementationOf, whyNotBuilt } from './implied.js';
 import { planConstructor, planInjected } from './injection.js';
@@ -29,6 +30,7 @@ export function planBinding(
   const depth = (outer?.depth ?? 0) + 1;
   const trail: Trail = { key, binding: parameters ? undefined : binding, planner, outer, depth };
   if (depth > MAX_DEPTH) return planner.fail(TOO_DEEP, trail);
+  if (!hasRoomToPlan(depth)) return planner.fail(NO_ROOM, trail);
   for (let link = outer; link !== undefined && !parameters; link = link.outer) {
     if (link.binding === binding && link.planner === planner) return planner.fail(circular(key), trail);
   }

@@ -131,11 +131,9 @@ export function circular(key: Key | undefined): Fault {
   ];
 }
 
-export const TOO_DEEP: Fault = [
-  'TOO_DEEP',
-  `Dependencies nest more than ${MAX_DEPTH} levels deep.`,
-  'Look for a factory that calls itself without end.',
-];
+const ENDLESS = 'Look for a factory that calls itself without end.';
+export const TOO_DEEP: Fault = ['TOO_DEEP', `Dependencies nest more than ${MAX_DEPTH} levels deep.`, ENDLESS];
+export const NO_ROOM: Fault = ['TOO_DEEP', 'Dependencies nest deeper than the call stack has room for.', ENDLESS];
 
 export function noScope(key: Key | undefined): Fault {
   const advice = 'Resolve it from a scope: container.createScope().make(…), or inside runInScope() or a request.';

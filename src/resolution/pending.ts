@@ -38,6 +38,10 @@ export class Pending implements Listener {
   }
 }
 
+export function isPending(value: unknown): value is Pending {
+  return value instanceof Pending;
+}
+
 function tell(listeners: [Listener, number][], failed: boolean, outcome: unknown): void {
   for (const [listener, slot] of listeners) listener.hear(failed, outcome, slot);
 }

@@ -1,7 +1,7 @@
 import { Loan } from './context.js';
 import { notReady } from './faults.js';
 import type { Node, Step } from './node.js';
-import { Pending, after, awaited, isPromise } from './pending.js';
+import { Pending, after, awaited, isPending, isPromise } from './pending.js';
 import type { Scope } from './scope.js';
 import { holdUp, share } from './sharing.js';
 import { type Frame, failure, mark } from './stack.js';
@@ -32,47 +32,44 @@ function argument(node: Node, scope: Scope, frame: Frame): unknown {
   return node.ready ? node.value : run(node, scope, frame);
 }
 
-function produce(node: Node, scope: Scope, frame: Frame, hasFiredBefore = false): unknown {
-  const isImmediate = node.isImmediate(scope, frame);
-  if (node.isSimple && isImmediate) return construct(node, scope, frame);
-  if (node.before.length > 0 && !hasFiredBefore) {
+/** Makes a node's value. `args` are given when it goes on after waiting for them. */
+function produce(node: Node, scope: Scope, frame: Frame, args?: unknown[]): unknown {
+  if (node.isSimple && args === undefined && node.isImmediate(scope, frame)) return construct(node, scope, frame);
+  const gathered = args ?? gather(node, scope, frame);
+  if (gathered instanceof Pending) return gathered;
+  let value: unknown;
+  if (node.type !== undefined) {
+    mark(node, frame);
+    value = Reflect.construct(node.type, gathered);
+    node.isSimple = node.sync && gathered.length <= 3;
+  } else value = node.create === undefined ? gathered[0] : perform(node, node.create, scope, frame, gathered);
+  return complete(node, scope, frame, value);
+}
+
+/** Fires the `before` hooks and gets the inputs. If it has to wait, the `Pending` is that of the node's own value. */
+function gather(node: Node, scope: Scope, frame: Frame, hasFired = false): unknown[] | Pending {
+  if (node.before.length > 0 && !hasFired) {
     const fired = apply(node, node.before, scope, frame, undefined);
-    if (fired instanceof Pending) return produceAfter(fired, node, scope, frame);
+    if (fired instanceof Pending) return gatherAfter(fired, node, scope, frame);
   }
+  const isImmediate = node.isImmediate(scope, frame);
   const { inputs } = node;
   const args = new Array<unknown>(inputs.length);
   for (let at = 0; at < inputs.length; at++) args[at] = run(inputs[at]!, scope, frame);
   if (!node.sync) node.review();
-  return isImmediate ? create(node, scope, frame, args) : createWhenReady(node, scope, frame, args);
+  return !isImmediate && args.some(isPending) ? produceAfter(args, node, scope, frame) : args;
 }
 
 // The closures of the `…After` functions are kept out of their callers, which would otherwise allocate on every run.
-function produceAfter(fired: Pending, node: Node, scope: Scope, frame: Frame): Pending {
-  return after([fired], frame, () => produce(node, scope, frame, true));
+function gatherAfter(fired: Pending, node: Node, scope: Scope, frame: Frame): Pending {
+  return after([fired], frame, () => {
+    const gathered = gather(node, scope, frame, true);
+    return gathered instanceof Pending ? gathered : produce(node, scope, frame, gathered);
+  });
 }
 
-function createWhenReady(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
-  for (const arg of args) if (arg instanceof Pending) return createAfter(args, node, scope, frame);
-  return create(node, scope, frame, args);
-}
-
-function createAfter(args: unknown[], node: Node, scope: Scope, frame: Frame): Pending {
-  return after(args, frame, () => create(node, scope, frame, args));
-}
-
-function create(node: Node, scope: Scope, frame: Frame, args: unknown[]): unknown {
-  if (node.type === undefined) {
-    return complete(
-      node,
-      scope,
-      frame,
-      node.create === undefined ? args[0] : perform(node, node.create, scope, frame, args),
-    );
-  }
-  mark(node, frame);
-  const value = Reflect.construct(node.type, args) as unknown;
-  node.isSimple = node.sync && args.length <= 3;
-  return complete(node, scope, frame, value);
+function produceAfter(args: unknown[], node: Node, scope: Scope, frame: Frame): Pending {
+  return after(args, frame, () => produce(node, scope, frame, args));
 }
 
 /** Passes a new value through the node's extenders and hooks. */

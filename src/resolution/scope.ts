@@ -14,8 +14,9 @@ import { failure } from './stack.js';
 export interface Settings {
   readonly strict: boolean;
   readonly environment: string;
-  /** How many times a plan runs before it is compiled; -1 for never. */
+  /** How many times a plan runs before it is hot, and whether it is compiled then. */
   readonly hotAfter: number;
+  readonly compiles: boolean;
   /** The key that gives the resolving container. */
   readonly self: Class;
   /** The bindings that classes have without being bound. */

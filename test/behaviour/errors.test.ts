@@ -1,4 +1,4 @@
-import { Container, app, inject, injectable, lazy, singleton, token } from 'keelson';
+import { Container, app, inject, injectable, injecting, lazy, optional, singleton, token } from 'keelson';
 import { describe, expect, test } from 'vitest';
 import { fails, failsAsync, fresh, thrown } from '../support/helpers.js';
 
@@ -189,6 +189,43 @@ describe('TOO_DEEP', () => {
       await failsAsync(chain(501), 'TOO_DEEP');
       await failsAsync(chain(20_000), 'TOO_DEEP', undefined, /^.{0,400}$/s);
     });
+  });
+
+  // Each of these takes so much of the call stack for one level that it may run out first.
+  const padded = (frames, action) => (frames === 0 ? action() : [padded(frames - 1, action)][0]);
+  const heavyLinks = {
+    calls: (c, verb, key, next) => c[verb](key, (container) => container.call(injecting([next], (value) => value))),
+    'lazy dependencies': (c, verb, key, next) =>
+      c[verb](
+        key,
+        injecting([lazy(next)], (get) => get()),
+      ),
+    'optional dependencies': (c, verb, key, next) =>
+      c[verb](
+        key,
+        injecting([optional(next)], (value) => value),
+      ),
+    extenders: (c, verb, key, next) => c[verb](key, () => 0).extend(key, (_, container) => container.make(next)),
+    "a user's own functions": (c, verb, key, next) =>
+      c[verb](key, (container) => padded(40, () => container.make(next))),
+  };
+
+  describe.each(Object.keys(heavyLinks))('comes before a stack overflow through %s', (kind) => {
+    test.each(['bind', 'singleton', 'scoped'])('under %s', async (verb) => {
+      const c = fresh().bind('k0', () => 'bottom');
+      for (let at = 1; at <= 600; at++) heavyLinks[kind](c, verb, `k${at}`, `k${at - 1}`);
+      const scope = c.createScope();
+      fails(() => scope.make('k600'), 'TOO_DEEP');
+      fails(() => padded(3000, () => scope.make('k600')), 'TOO_DEEP');
+      await failsAsync(scope.makeAsync('k600'), 'TOO_DEEP');
+      expect(scope.make('k100')).toBe('bottom');
+      await scope.dispose();
+    });
+  });
+
+  test("leaves a stack overflow in a user's own code as it is", () => {
+    const endless = () => 1 + endless();
+    expect(thrown(() => fresh().bind('k', endless).make('k'))).toBeInstanceOf(RangeError);
   });
 
   test('holds for a chain that was planned from the bottom up', () => {
