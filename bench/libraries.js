@@ -38,7 +38,7 @@ const keelson = (options) => ({
       if (lifetime === 'supplied') return `root.supplied(${name});`;
       if (factory) return `root.${verb}(${name}, ${factoryOf(workload, service, (dep) => `c.make(${dep})`)});`;
       const declaration =
-        workload.cold === 'lists' ? `${name}.inject = [${deps}];` : withMetadata(service, 'injectable()');
+        workload.cold === 'lists' ? `injectable([${deps}])(${name});` : withMetadata(service, 'injectable()');
       return `${declaration} root.${verb}(${name}); ${rule ? `root.when(${name}).needs(${rule.need}).give(${rule.give});` : ''}`;
     })}
     ${workload.hook ? 'root.resolving(hook);' : ''}`,

@@ -27,8 +27,8 @@ export class ContainerError extends Error {
   }
 }
 
-/** A fault before its place is known: what failed, and what to do about it. */
-export type Fault = readonly [code: ErrorCode, summary: string, advice: string];
+/** A fault before its place is known: what failed, and what to do about it. A parameter's has its emitted type. */
+export type Fault = readonly [code: ErrorCode, summary: string, advice: string, emitted?: unknown];
 
 export function errorOf([code, summary, advice]: Fault, path: readonly Key[] = []): ContainerError {
   const names = path.map(nameOf);

@@ -10,6 +10,8 @@ import { type Node, keysOf } from '../resolution/node.js';
 import { type Scope, scopeOf } from '../resolution/scope.js';
 import { Findings, Inspector } from './inspector.js';
 
+const PLAIN_DATA: readonly unknown[] = [String, Number, Boolean, BigInt, Date, Array];
+
 /** The plans of a container's keys, with all that was noticed on the way. */
 export class Survey {
   readonly findings = new Findings();
@@ -64,9 +66,8 @@ export class Survey {
     // The list grows as it is worked through.
     for (const { id, edge, path, isFactory, plan } of findings.postponed) {
       findings.prefix = path.slice(-20);
-      findings.excuse = ([, summary], local) => {
-        const isPassed =
-          isFactory && local.length === 1 && /emitted as (String|Number|Boolean|BigInt|Date|Array)\b/.test(summary);
+      findings.excuse = ([, summary, , emitted], local) => {
+        const isPassed = isFactory && local.length === 1 && PLAIN_DATA.includes(emitted);
         if (isPassed) this.leftToCallers.push({ summary, path: [...path, ...local] });
         return isPassed;
       };

@@ -1,5 +1,5 @@
 import { hasClassSyntax } from './declarations.js';
-import { sourceOf } from './platform.js';
+import { isNative, sourceOf } from './platform.js';
 import { type Piece, scan } from './scanner.js';
 
 export interface Parameter {
@@ -22,7 +22,7 @@ export function readParameters(fn: object): Reading {
 
 function read(fn: object): Reading {
   const source = sourceOf(fn);
-  const pieces = /\[native code\]\s*\}$/.test(source) ? undefined : scan(source);
+  const pieces = isNative(source) ? undefined : scan(source);
   if (!pieces) return undefined;
   if (pieces[0] === 'class' && hasClassSyntax(fn)) {
     const body = pieces.at(-1) as Piece[];

@@ -19,5 +19,9 @@ export function sourceOf(fn: unknown): string {
 export function isBuiltIn(fn: { name: string }): boolean {
   const global = typeof fn.name === 'string' && Object.getOwnPropertyDescriptor(globalThis, fn.name);
   if (global && !global.enumerable && Reflect.get(globalThis, fn.name) === fn) return true;
-  return /\[native code\]\s*\}$/.test(sourceOf(fn).slice(-24));
+  return isNative(sourceOf(fn));
+}
+
+export function isNative(source: string): boolean {
+  return /\[native code\]\s*\}$/.test(source.slice(-24));
 }

@@ -1,5 +1,5 @@
 import { type Callable, type Class, NONE, type Name } from '../keys.js';
-import { type Property, declarationOf, hasClassSyntax } from './declarations.js';
+import { type Declaration, type Property, declarationOf, hasClassSyntax } from './declarations.js';
 import { membersOf, parentOf, prototypeOf, staticList } from './declarations.js';
 import { type Parameter, readParameters } from './parameters.js';
 import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
@@ -8,19 +8,21 @@ import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
 export class Signature {
   /** How many parameters there are to fill, short of any that only a name or a position would reach. */
   readonly length: number;
-  /** The parameters before this position have no default and are not a rest, which is known without reading source. */
-  readonly required: number;
+  /** Whether a decorator or a list is on it. */
+  readonly isDeclared: boolean;
+  readonly injected: ReadonlyMap<number, unknown> | undefined;
 
   constructor(
     /** The class or function whose source spells the parameters out. */
     readonly author: Class | Callable | undefined,
-    /** Whether a decorator or a list is on it. */
-    readonly isDeclared: boolean,
-    readonly list?: readonly unknown[],
-    readonly injected?: ReadonlyMap<number, unknown>,
+    declaration: Declaration | undefined,
+    readonly list: readonly unknown[] | undefined,
     readonly emitted?: readonly unknown[],
+    /** The parameters before this position have no default and are not a rest, which is known without reading source. */
+    readonly required = author ? lengthOf(author) : 0,
   ) {
-    this.required = author ? lengthOf(author) : 0;
+    const injected = (this.injected = declaration?.injected);
+    this.isDeclared = (declaration ?? list) !== undefined;
     const lastInjected = injected ? Math.max(...injected.keys()) : -1;
     // With no list or types to count, only the source shows a required parameter that follows a default.
     const isUncounted = author && !list && !emitted && /^(?!class\b)|constructor\s*\((?!\))/.test(sourceOf(author));
@@ -62,30 +64,22 @@ function authorOf(type: Class): Class {
 }
 
 export function constructorSignature(type: Class): Signature {
-  // The commonest case, a class that declares parameters of its own, needs no look at its parents.
-  const own = declarationOf(type);
-  const ownList = own?.list ?? staticList(type);
-  const signature =
-    (ownList ?? own) && new Signature(type, true, ownList, own?.injected, ownList ? undefined : emittedTypes(type));
-  if (signature && signature.required > 0) return signature;
-
-  const author = authorOf(type);
+  const ownRequired = lengthOf(type);
+  const author = ownRequired > 0 ? type : authorOf(type);
   for (let level = type; ; level = parentOf(level)!) {
     const declaration = declarationOf(level);
     const list = declaration?.list ?? staticList(level);
+    if (!list && level !== author && !declaration?.injected) continue;
     // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
-    if (list) {
-      return new Signature(list.length > 0 || level === author ? author : undefined, true, list, declaration?.injected);
-    }
-    if (level === author || declaration?.injected) {
-      return new Signature(level, declaration !== undefined, undefined, declaration?.injected, emittedTypes(level));
-    }
+    const source = list?.length ? author : list && level !== author ? undefined : level;
+    const emitted = list ? undefined : emittedTypes(level);
+    return new Signature(source, declaration, list, emitted, source === type ? ownRequired : undefined);
   }
 }
 
 export function functionSignature(fn: Callable): Signature {
   const declaration = declarationOf(fn);
-  return new Signature(declaration?.wraps ?? fn, !!declaration, declaration?.list, declaration?.injected);
+  return new Signature(declaration?.wraps ?? fn, declaration, declaration?.list);
 }
 
 /** The prototype that defines a method. A spy, a facade or a bound copy may stand in front of it. */
@@ -113,7 +107,7 @@ export function methodSignature(object: object, name: Name, method: Callable): S
   const emitted = emittedTypes(owner!, name);
   const author = declaration?.decorated ?? (defined as Callable);
   const isOpaque = (declaration ?? emitted) !== undefined && isWrapper(author, name);
-  return new Signature(isOpaque ? undefined : author, !!declaration, declaration?.list, declaration?.injected, emitted);
+  return new Signature(isOpaque ? undefined : author, declaration, declaration?.list, emitted);
 }
 
 /** The injected properties of a class, its parents' first. */

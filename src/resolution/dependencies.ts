@@ -53,8 +53,6 @@ export function planDependency(
   site?: Site,
   parameters?: Overrides,
 ): Node {
-  const known = parameters || rulesOf(planner, site).length > 0 ? undefined : planner.plans.get(declared);
-  if (known !== undefined) return known;
   const dependency = unwrap(declared);
   if (isModifier(dependency)) {
     const { of } = dependency;

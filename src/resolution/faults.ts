@@ -86,6 +86,7 @@ export function noMetadata(subject: string, consumer: unknown, signature: Signat
     'NO_METADATA',
     `Cannot resolve parameter ${at + 1}${name ? ` (${name})` : ''} of ${subject}: ${why}.`,
     advice,
+    type,
   ];
 }
 

@@ -17,19 +17,22 @@ export function run(node: Node, scope: Scope, frame: Frame): unknown {
 /** A short cut for the commonest node. Passing a few arguments without an array is quicker in the benchmark. */
 function construct(node: Node, scope: Scope, frame: Frame): unknown {
   const { inputs } = node;
-  const count = inputs.length;
   const type = node.type as unknown as Constructor;
-  const a = count > 0 ? argument(inputs[0]!, scope, frame) : undefined;
-  const b = count > 1 ? argument(inputs[1]!, scope, frame) : undefined;
-  const c = count > 2 ? argument(inputs[2]!, scope, frame) : undefined;
-  mark(node, frame);
-  return count === 0 ? new type() : count === 1 ? new type(a) : count === 2 ? new type(a, b) : new type(a, b, c);
+  if (inputs.length === 0) return (mark(node, frame), new type());
+  const a = argument(inputs[0]!, scope, frame);
+  if (inputs.length === 1) return (mark(node, frame), new type(a));
+  const b = argument(inputs[1]!, scope, frame);
+  if (inputs.length === 2) return (mark(node, frame), new type(a, b));
+  const c = argument(inputs[2]!, scope, frame);
+  return (mark(node, frame), new type(a, b, c));
 }
 
 /** Below a node that cannot wait, nothing can, so the checks of `run` are not needed. */
 function argument(node: Node, scope: Scope, frame: Frame): unknown {
-  if (node.isSimple && node.lifetime === 'transient') return construct(node, scope, frame);
-  return node.ready ? node.value : run(node, scope, frame);
+  if (!node.isSimple || node.lifetime !== 'transient') return node.ready ? node.value : run(node, scope, frame);
+  if (node.inputs.length > 0) return construct(node, scope, frame);
+  mark(node, frame);
+  return new (node.type as unknown as Constructor)();
 }
 
 /** Makes a node's value. `args` are given when it goes on after waiting for them. */

@@ -39,7 +39,10 @@ export function branch(frame: Frame, scope = frame.scope, within = frame.within,
 /** Notes that a node's own code is about to run. Planning rules out cycles within one call, so only nested ones check. */
 export function mark(node: Node, frame: Frame): void {
   frame.at = node;
-  if (frame.outer === undefined || node.identity === undefined) return;
+  if (frame.outer !== undefined && node.identity !== undefined) refuseLoop(node, frame);
+}
+
+function refuseLoop(node: Node, frame: Frame): void {
   for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
     if (inner.from?.identity === node.identity && inner.outer.scope === frame.scope) throw loopError(pathOf(frame));
   }
