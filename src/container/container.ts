@@ -413,11 +413,8 @@ export class Container {
 
   #plan(caller: string, dependency: unknown, parameters: unknown): Node {
     this.#scope.assertOpen();
-    const { planner } = this.#scope;
-    const known = parameters === undefined ? planner.cached(dependency) : undefined;
-    if (known !== undefined) return known;
     check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
-    return planner.plan(dependency, checkedParameters(caller, parameters));
+    return this.#scope.planner.plan(dependency, checkedParameters(caller, parameters));
   }
 
   #canonical(caller: string, key: Key): Key {

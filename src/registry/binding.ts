@@ -21,6 +21,8 @@ export class Binding {
   resolved = false;
   /** Whether it is in some plan. */
   planned = false;
+  /** Whether a build of it has ever begun. Until then, a singleton need not be looked for. */
+  begun = false;
   /** The registry that it is in, whose container owns a singleton. */
   home: Registry | undefined = undefined;
   /** The binding that this instance hides until it is forgotten. */

@@ -37,7 +37,7 @@ export function planBinding(
 
   const extenders = key === undefined ? NONE : asking.registry.hooksOf('extend', key);
   const layers = lifetime === 'transient' ? NONE : binding.layersAmong(extenders);
-  const built = lifetime === 'singleton' ? planner.scope!.find(binding) : undefined;
+  const built = lifetime === 'singleton' && binding.begun ? planner.scope!.find(binding) : undefined;
   let node = new Node(key);
   node.binding = binding;
   binding.planned = true;

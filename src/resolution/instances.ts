@@ -35,14 +35,14 @@ export function disclaim(value: unknown): void {
 export class Instances {
   newest: Entry | undefined = undefined;
   private count = 0;
+  /** These two are made when a long list is first searched, by id or by value. */
   private index: Map<unknown, Entry> | undefined = undefined;
-  /** Made when a long list is first searched by value. */
   private values: WeakSet<object> | undefined = undefined;
 
   constructor(readonly parent: Instances | undefined) {}
 
   find(id: unknown): Entry | undefined {
-    if (this.index !== undefined) return this.index.get(id);
+    if (this.count > FEW) return (this.index ?? this.makeIndex()).get(id);
     let entry = this.newest;
     while (entry !== undefined && entry.id !== id) entry = entry.older;
     return entry;
@@ -52,10 +52,10 @@ export class Instances {
     const entry = new Entry(id, value, owned, this.newest);
     if (this.newest !== undefined) this.newest.newer = entry;
     this.newest = entry;
-    if (this.index !== undefined) {
-      this.index.set(id, entry);
+    if (++this.count > FEW) {
+      this.index?.set(id, entry);
       this.note(value);
-    } else if (++this.count > FEW) this.index = new Map(this.entries().map((each) => [each.id, each]));
+    }
     return entry;
   }
 
@@ -95,17 +95,16 @@ export class Instances {
     this.newest = this.index = this.values = undefined;
   }
 
+  private makeIndex(): Map<unknown, Entry> {
+    return (this.index = new Map(this.entries().map((entry) => [entry.id, entry])));
+  }
+
   private holds(value: object): boolean {
-    if (this.index === undefined) {
+    if (this.count > FEW) {
+      this.values ??= new WeakSet(this.entries().flatMap((entry) => (isObject(entry.value) ? [entry.value] : [])));
+      if (this.values.has(value)) return true;
+    } else {
       for (let entry = this.newest; entry !== undefined; entry = entry.older) if (entry.value === value) return true;
-    } else if (
-      (this.values ??= new WeakSet(
-        this.entries()
-          .map((entry) => entry.value)
-          .filter(isObject),
-      )).has(value)
-    ) {
-      return true;
     }
     return this.parent?.holds(value) ?? false;
   }

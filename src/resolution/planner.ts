@@ -110,10 +110,6 @@ export class Planner {
     return node;
   }
 
-  cached(key: unknown): Node | undefined {
-    return this.plans.get(key) ?? this.loosePlans?.get(key as object);
-  }
-
   /** The plan of a bound key, if there is one already. */
   known(key: unknown): Node | undefined {
     const node = this.plans.get(key);
@@ -157,6 +153,10 @@ export class Planner {
   protected keep(key: Key, node: Node, isBound: boolean): void {
     if (isBound || !isObject(key) || this.unbound++ < MANY) this.plans.set(key, node);
     else (this.loosePlans ??= new WeakMap()).set(key, node);
+  }
+
+  private cached(key: unknown): Node | undefined {
+    return this.plans.get(key) ?? this.loosePlans?.get(key as object);
   }
 
   private direct(key: Key, bound: Binding | undefined, trail: Trail | undefined, variant?: Variant): Node {

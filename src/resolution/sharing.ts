@@ -52,7 +52,7 @@ export class Build {
 /** Gives the value that a container keeps for a node, building it if need be. */
 export function share(node: Node, scope: Scope, frame: Frame, produce: Produce): unknown {
   const owner = node.owner ?? scope;
-  let entry = owner.find(node.binding);
+  let entry = node.owner === undefined || node.binding!.begun ? owner.find(node.binding) : undefined;
   let result: unknown;
   if (entry !== undefined) {
     if (entry.build !== undefined) return join(entry.build, node, scope, frame);
@@ -66,6 +66,7 @@ export function share(node: Node, scope: Scope, frame: Frame, produce: Produce):
     return result;
   }
 
+  node.binding!.begun = true;
   entry = owner.add(node.binding, undefined, false);
   const build = (entry.build = new Build(node, owner, entry, frame.within));
   // A shared value is always seen through, even for `make`, so that no part of it is ever built twice.
