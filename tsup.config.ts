@@ -21,7 +21,7 @@ function restoreDeclarations(code: string): { code: string } {
   for (const [, name] of code.matchAll(/^var (\w+) = class _\1\b/gm)) {
     code = code.replace(new RegExp(`\\b_${name}\\b`, 'g'), name!);
   }
-  return { code: code.replace(/^var (?=\w+ = (?:class\b|\{|\[))/gm, 'const ') };
+  return { code: code.replace(/^var (?=\w+ = (?:class\b|\{|\[|(?:\/\* @__PURE__ \*\/ )?Symbol\b))/gm, 'const ') };
 }
 
 const common: Options = {

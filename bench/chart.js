@@ -1,4 +1,5 @@
-import { fastestPeer, ratio } from './peers.js';
+import { fastestPeer } from './peers.js';
+import { ratio } from './statistics.js';
 import { workloads } from './workloads.js';
 
 /** An SVG of Keelson's lead over the fastest peer on each workload, on a logarithmic scale. */

@@ -1,7 +1,7 @@
 // How Keelson's own costs grow, and what its upper layer adds. Run with --expose-gc.
 import assert from 'node:assert/strict';
 import { Application, Container, ServiceProvider, facade, injecting, token, validate } from 'keelson';
-import { duration, summarise, table, withSpread } from './statistics.js';
+import { duration, ratio, summarise, table, withSpread } from './statistics.js';
 
 /** The median time of each action, in nanoseconds, with the actions taken in turn. */
 async function inTurns(rounds, actions) {
@@ -65,28 +65,29 @@ async function scale() {
   return table(['Bindings', 'Bind all, then make all', 'Bind and make in turn', '`validate`', 'Heap'], rows);
 }
 
-async function facades() {
-  class Counter {
-    count = 0;
-    add() {
-      return ++this.count;
-    }
-  }
-  const app = new Application().singleton(Counter);
-  const Count = facade(Counter);
+/** Calls a method of each of so many singletons in turn. Each class, and each loop, has source text of its own. */
+async function facadeRow(size) {
   const calls = 200_000;
-  const [direct, through] = await inTurns(41, [
-    () => {
-      for (let at = 0; at < calls; at++) app.make(Counter).add();
-    },
-    () => {
-      for (let at = 0; at < calls; at++) Count.add();
-    },
-  ]);
-  assert.equal(Count.count, 43 * 2 * calls);
+  const app = new Application();
+  const keys = Array.from({ length: size }, (_, at) =>
+    new Function(`return class Counter${at} { count = 0; add() { return ++this.count; } }`)(),
+  );
+  const facades = keys.map((key) => app.singleton(key) && facade(key));
+  const loop = (call) => {
+    const body = keys.map((_, at) => call(at)).join(';');
+    const source = `const [${keys.map((_, at) => `k${at}`)}] = keys, [${keys.map((_, at) => `f${at}`)}] = facades;
+      return () => { for (let at = 0; at < ${calls / size}; at++) { ${body} } }`;
+    return new Function('app', 'keys', 'facades', source)(app, keys, facades);
+  };
+  const [direct, through] = await inTurns(61, [loop((at) => `app.make(k${at}).add()`), loop((at) => `f${at}.add()`)]);
+  for (const { count } of facades) assert.equal(count, (63 * 2 * calls) / size);
+  return [size, each(direct, calls), each(through, calls), `${ratio(through, direct).toFixed(1)}x`, '3x'];
+}
+
+async function facades() {
   return table(
-    ['`make(key).method()`', 'Facade call', 'Ratio', 'Target'],
-    [[each(direct, calls), each(through, calls), `${(through.median / direct.median).toFixed(1)}x`, '3x']],
+    ['Services', '`make(key).method()`', 'Facade call', 'Ratio', 'Target'],
+    [await facadeRow(1), await facadeRow(16)],
   );
 }
 

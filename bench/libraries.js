@@ -26,8 +26,14 @@ function factoryOf(workload, service, get, parameter = 'c') {
   return `async (${parameter}) => { ${lines(deps, (dep, at) => `const v${at} = ${get(dep)};`)} return new ${service.name}(${args}); }`;
 }
 
+/** An async factory that is handed its dependencies, already awaited. */
+function listed({ name, deps }) {
+  const parameters = deps.map((dep) => `$${dep}`);
+  return `injecting([${deps}], async (${parameters}) => new ${name}(${parameters}))`;
+}
+
 const keelson = (options) => ({
-  imports: `import { Container, injectable } from 'keelson';`,
+  imports: `import { Container, injectable, injecting } from 'keelson';`,
   key: (name) => name,
   get: (container, key, workload) => `${container}.${workload.async ? 'makeAsync' : 'make'}(${key})`,
   wire: (workload) => `
@@ -36,6 +42,7 @@ const keelson = (options) => ({
       const { name, lifetime, deps, factory, rule } = service;
       const verb = lifetime === 'transient' ? 'bind' : lifetime;
       if (lifetime === 'supplied') return `root.supplied(${name});`;
+      if (factory === 'async') return `root.${verb}(${name}, ${listed(service)});`;
       if (factory) return `root.${verb}(${name}, ${factoryOf(workload, service, (dep) => `c.make(${dep})`)});`;
       const declaration =
         workload.cold === 'lists' ? `injectable([${deps}])(${name});` : withMetadata(service, 'injectable()');
@@ -53,13 +60,16 @@ const byHand = {
   get: (_, key) => `${key}(request)`,
   wire(workload) {
     const find = (name) => workload.services.find((each) => each.name === name);
+    // Independent async branches must all be started before any is awaited. A request has just one.
+    const isTree = workload.async && !workload.scope;
     const expression = (name, isDefinition) => {
       const service = find(name);
       if (service.lifetime === 'supplied' || (name === 'Log' && workload.scope === 'value')) return 'request';
       if (name === 'Log' && workload.scope === 'class') return 'new OtherLog()';
       if (service.lifetime !== 'transient' && !isDefinition) return `the${name}`;
-      if (workload.async && isAsync(workload, name)) return `make${name}()`;
+      if (isTree && isAsync(workload, name)) return `make${name}()`;
       const made = `new ${name}(${injectedInto(service).map((dep) => expression(dep))})`;
+      if (service.factory === 'async') return `await (async () => ${made})()`;
       return workload.hook ? `hooked(${made})` : made;
     };
     const define = (lifetime) =>
@@ -67,14 +77,14 @@ const byHand = {
         workload.services.filter((each) => each.lifetime === lifetime),
         ({ name }) => `const the${name} = ${expression(name, true)};`,
       );
-    if (workload.async) {
+    if (isTree) {
       return lines(
         workload.services,
         (service) => `const make${service.name} = ${factoryOf(workload, service, (dep) => expression(dep))};`,
       );
     }
     return `const hooked = (value) => (hook(value), value); ${define('singleton')}
-      ${lines(workload.roots, (name) => `const make${name} = (request) => { ${define('scoped')} return ${expression(name)}; };`)}`;
+      ${lines(workload.roots, (name) => `const make${name} = ${workload.async ? 'async' : ''} (request) => { ${define('scoped')} return ${expression(name)}; };`)}`;
   },
   scope: () => '',
   dispose: '(result.d2[Symbol.dispose](), result.d0.d0[Symbol.dispose]())',
@@ -101,7 +111,8 @@ const inferdi = (style) => ({
 const inversify = (jitless) => {
   const binding = (container, workload, service, lifetime) => {
     const { name, factory } = service;
-    const to = factory ? `toDynamicValue(${factoryOf(workload, service, (dep) => `c.get(${dep})`)})` : 'toSelf()';
+    const get = (dep) => `c.${isAsync(workload, dep) ? 'getAsync' : 'get'}(${dep})`;
+    const to = factory ? `toDynamicValue(${factoryOf(workload, service, get)})` : 'toSelf()';
     const hooks = workload.hook
       ? '.onActivation((_, value) => (hook(value), value))'
       : service.disposable

@@ -1,7 +1,7 @@
 // Keelson beside its peers: one process for each library, and rounds that take the libraries in turn.
 import { fork } from 'node:child_process';
 import { isPeer, libraries } from './libraries.js';
-import { duration, summarise, table, withSpread } from './statistics.js';
+import { duration, ratio, summarise, table, withSpread } from './statistics.js';
 import { workloads } from './workloads.js';
 
 const ROUNDS = 61;
@@ -32,20 +32,13 @@ export async function measurePeers(ids, names = Object.keys(libraries)) {
           samples.push(await worker.ask('round'));
         }
       }
-      results[id] = Object.fromEntries(
-        able.map(({ worker, samples }) => [worker.name, { ...summarise(samples), samples }]),
-      );
+      results[id] = Object.fromEntries(able.map(({ worker, samples }) => [worker.name, summarise(samples)]));
       console.error(`measured ${id}`);
     }
   } finally {
     for (const { stop } of workers) stop();
   }
   return results;
-}
-
-/** How many times as long `slower` takes. Taken round by round, since the machine's speed drifts. */
-export function ratio(slower, faster) {
-  return summarise(slower.samples.map((sample, round) => sample / faster.samples[round])).median;
 }
 
 /** The peer that Keelson leads by least. */

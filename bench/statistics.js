@@ -1,8 +1,8 @@
-/** The median of some samples, and their spread: the interquartile range as a share of the median. */
+/** Some samples with their median and their spread: the interquartile range as a share of the median. */
 export function summarise(samples) {
   const sorted = samples.toSorted((a, b) => a - b);
   const at = (share) => sorted[Math.round((sorted.length - 1) * share)];
-  return { median: at(0.5), spread: (at(0.75) - at(0.25)) / at(0.5) };
+  return { median: at(0.5), spread: (at(0.75) - at(0.25)) / at(0.5), samples };
 }
 
 export function duration(ns) {
@@ -16,4 +16,9 @@ export function withSpread({ median, spread }, format = duration) {
 
 export function table(head, rows) {
   return [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+/** How many times as long `slower` takes. Taken round by round, since the machine's speed drifts. */
+export function ratio(slower, faster) {
+  return summarise(slower.samples.map((sample, round) => sample / faster.samples[round])).median;
 }

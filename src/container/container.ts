@@ -38,13 +38,13 @@ export class Container {
 
   /** The global container, which `app()` and facades fall back on. The first call makes one if none is set. */
   static getInstance(): Container {
-    return (context.global ??= new Container());
+    return (context.global ??= new Container().#scope).container;
   }
 
   /** Sets the global container, or with no argument clears it. */
   static setInstance(container?: Container | null): void {
     check(container == null || container instanceof Container, 'setInstance', 'a container', container);
-    context.global = container ?? undefined;
+    context.global = container?.[SCOPE];
   }
 
   /** @internal */

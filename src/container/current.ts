@@ -18,7 +18,7 @@ export function resolve<const D extends Dependency>(key: D, parameters?: Overrid
 }
 
 export function currentContainer(): Container {
-  return ambient() ?? Container.getInstance();
+  return ambient()?.container ?? Container.getInstance();
 }
 
 export function checkContainer(caller: string, value: unknown): asserts value is Container {

@@ -32,8 +32,8 @@ export function assertOpen(container: Container): void {
 
 /** Makes a container the global one, and gives the one that was, if any. */
 export function replaceGlobal(container: Container | undefined): Container | undefined {
-  const previous = context.global;
-  context.global = container;
+  const previous = context.global?.container;
+  context.global = container && scopeOf(container);
   return previous;
 }
 

@@ -2,10 +2,10 @@ import { errorOf } from '../errors.js';
 import { type Key, nameOf } from '../keys.js';
 import { token } from '../metadata/token.js';
 import { Binding } from '../registry/binding.js';
-import { ambient, context } from '../resolution/context.js';
+import { ambientOrGlobal, context } from '../resolution/context.js';
+import type { Node } from '../resolution/node.js';
 import type { Planner } from '../resolution/planner.js';
-import { type Scope, scopeOf } from '../resolution/scope.js';
-import type { Container } from './container.js';
+import type { Scope } from '../resolution/scope.js';
 
 interface Held {
   planner: Planner;
@@ -32,23 +32,22 @@ export function steady(key: Key): () => unknown {
   // Filed as a scoped value, so that it goes when a container forgets those.
   const slot = new Binding(token('facade'), 'factory', 'scoped');
   // A value of the global container that is settled, for as long as that container's plans stay as they are.
-  let settledIn: Planner | undefined;
-  let settled: unknown;
-  const lookUp = (container: Container | undefined): unknown => {
-    if (container === undefined) {
+  const settled: { plans: ReadonlyMap<unknown, Node>; value: unknown } = { plans: new Map(), value: undefined };
+  const lookUp = (scope: Scope | undefined): unknown => {
+    if (scope === undefined) {
       const advice = 'Create an Application, call Container.setInstance(container), or use it inside runInScope().';
       throw errorOf(['NOT_BOUND', `The facade of ${nameOf(key)} has no container to ask.`, advice], [key]);
     }
-    const scope = scopeOf(container);
     scope.assertOpen();
-    const node = scope.planner.plan(key);
-    if (!node.ready) return node.lifetime === 'transient' ? hold(scope, key, slot) : container.make(key);
-    if (container === context.global) [settledIn, settled] = [scope.planner, node.value];
+    const { planner } = scope;
+    const node = planner.plan(key);
+    if (!node.ready) return node.lifetime === 'transient' ? hold(scope, key, slot) : scope.container.make(key);
+    if (planner.plans === context.global?.rootPlans) [settled.plans, settled.value] = [planner.plans, node.value];
     return node.value;
   };
   return () => {
-    const container = ambient() ?? context.global;
-    return container !== undefined && scopeOf(container).isServing(settledIn) ? settled : lookUp(container);
+    const scope = ambientOrGlobal();
+    return scope !== undefined && scope.isServing(settled.plans) ? settled.value : lookUp(scope);
   };
 }
 

@@ -3,11 +3,12 @@ import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { checkFunction } from '../errors.js';
 import { context } from '../resolution/context.js';
+import { type Scope, scopeOf } from '../resolution/scope.js';
 
 /** Runs `fn`, and all that follows from it, with `scope` as the ambient scope. */
 export function withAmbient<Result>(scope: Container, fn: () => Result): Result {
   // Made on first use, since it costs every promise in the process something.
-  return (context.scopes ??= new AsyncLocalStorage<Container>()).run(scope, fn);
+  return (context.scopes ??= new AsyncLocalStorage<Scope>()).run(scopeOf(scope), fn);
 }
 
 /** Reports a failure to dispose that no caller can be told of. */

@@ -12,9 +12,9 @@ export interface Carrier<T> {
 
 export const context: {
   /** Carries the ambient scope across awaits. `keelson/node` provides it. */
-  scopes: Carrier<Container> | undefined;
+  scopes: Carrier<Scope> | undefined;
   /** The global container. */
-  global: Container | undefined;
+  global: Scope | undefined;
   /** How many loans are being carried across awaits. */
   carried: number;
 } = { scopes: undefined, global: undefined, carried: 0 };
@@ -27,18 +27,24 @@ export function activeFrame(): Frame | undefined {
 }
 
 /** The ambient scope, or the owner of the singleton being built. */
-export function ambient(): Container | undefined {
-  return context.scopes?.getStore() ?? activeFrame()?.within?.singleton?.node.owner!.container;
+export function ambient(): Scope | undefined {
+  return context.scopes?.getStore() ?? activeFrame()?.within?.singleton?.node.owner;
+}
+
+/** The ambient scope, or else the global container. The first test is all that a facade pays where nothing is ambient. */
+export function ambientOrGlobal(): Scope | undefined {
+  if (context.scopes === undefined && stack.top === undefined && context.carried === 0) return context.global;
+  return ambient() ?? context.global;
 }
 
 /** Whether a request's scope is ambient, which a singleton of this owner must neither see nor retain. */
 export function isForeignTo(owner: Scope): boolean {
   const current = context.scopes?.getStore();
-  return current !== undefined && current !== owner.container;
+  return current !== undefined && current !== owner;
 }
 
 export function asOwner<T>(owner: Scope, build: () => T): T {
-  return isForeignTo(owner) ? context.scopes!.run(owner.container, build) : build();
+  return isForeignTo(owner) ? context.scopes!.run(owner, build) : build();
 }
 
 /**

@@ -10,7 +10,7 @@ import { isAvailable } from './implied.js';
 import { Node, calling, computed, constant } from './node.js';
 import { checkedParameters } from './overrides.js';
 import type { Planner, Trail } from './planner.js';
-import { type Scope, scopeOf } from './scope.js';
+import type { Scope } from './scope.js';
 import { stack } from './stack.js';
 
 /** Plans what `lazy` or `factory` wraps, when it is called for. */
@@ -133,8 +133,7 @@ function planModifier(
 
 /** The ambient scope if it descends from this one, otherwise this one. */
 export function currentScope(scope: Scope): Scope {
-  const container = ambient();
-  const current = container && scopeOf(container);
+  const current = ambient();
   return current?.descendsFrom(scope.container) ? current : scope;
 }
 

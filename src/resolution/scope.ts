@@ -78,10 +78,10 @@ export class Scope extends Instances {
     return this.derive();
   }
 
-  /** Whether it is open, and resolves through this planner. */
-  isServing(planner: Planner | undefined): boolean {
-    if (this.state !== 'open' || this.current !== planner || planner === undefined) return false;
-    return this.parent === undefined || this.parent.isServing(this.base);
+  /** Whether it is open, and resolves through these plans of its root's. */
+  isServing(plans: ReadonlyMap<unknown, Node>): boolean {
+    if (this.rootPlans === plans) return true;
+    return this.state === 'open' && this.current?.plans === plans && this.parent?.isServing(plans) === true;
   }
 
   /** The registrations that this container sees. */

@@ -1,7 +1,7 @@
 import { steady } from '../container/steady.js';
 import { ContainerError, checkKey } from '../errors.js';
 import { type Key, type Name, type Resolved, nameOf } from '../keys.js';
-import { callMethod, forwarding, isProbe } from './forwarding.js';
+import { forwarding, isProbe } from './forwarding.js';
 
 /**
  * An object that forwards each use to a key's value in the current container: the ambient scope, or else the global one.
@@ -22,7 +22,7 @@ export function facade<const K extends Key>(key: K): Resolved<K> {
     toJSON: label,
   };
   const isOwn = (name: Name): boolean => isProbe(name) || (Object.hasOwn(printers, name) && !resolves(service));
-  return new Proxy(Object.create(printers) as object, forwarding(service, callMethod, isOwn)) as Resolved<K>;
+  return new Proxy(Object.create(printers) as object, forwarding(service, { isOwn })) as Resolved<K>;
 }
 
 function resolves(service: () => object): boolean {

@@ -11,45 +11,52 @@ export function isProbe(name: Name): boolean {
   return name === KIND || name === Symbol.toStringTag || name === Symbol.for('nodejs.util.inspect.custom');
 }
 
-/** Calls a method on the object itself, so that its `#private` state works. */
-export function callMethod(object: object, name: Name, args: readonly unknown[]): unknown {
-  const method = (object as Members)[name];
-  if (typeof method === 'function') return Reflect.apply(method, object, args);
-  throw errorOf(noMethod(object.constructor, name));
-}
-
 type Method = (...args: unknown[]) => unknown;
 
-/**
- * The traps of a proxy that stands for whatever `subject` gives at each use. The members that `isOwn` accepts
- * come from the proxy's target instead, which has none of its own.
- */
-export function forwarding(
-  subject: () => object,
-  call = callMethod,
-  isOwn?: (name: Name) => boolean,
-): ProxyHandler<object> {
+/** Calls a method on the subject itself, so that its `#private` state works. It may be kept, and is never stale. */
+export function forwarder(subject: () => object, name: Name): Method {
+  return (...args) => {
+    const object = subject() as Record<Name, Method>;
+    if (typeof object[name] === 'function') return object[name](...args);
+    throw errorOf(noMethod(object.constructor, name));
+  };
+}
+
+export interface Forwarding {
+  /** Picks the members that come from the proxy's target, which has none of its own, and not from the subject. */
+  readonly isOwn?: (name: Name) => boolean;
+  /** Wraps each method. */
+  readonly around?: (name: Name, method: Method) => Method;
+}
+
+/** The traps of a proxy that stands for whatever `subject` gives at each use. */
+export function forwarding(subject: () => object, { isOwn, around }: Forwarding): ProxyHandler<object> {
   const methods = new Map<Name, Method>();
   // The method that was last read, so that a run of calls to it passes the Map by.
-  let lastName: Name | undefined;
-  let lastMethod: Method | undefined;
+  const last: { name: Name; method: Method | undefined } = { name: Symbol(), method: undefined };
 
-  const methodFor = (target: object, name: Name, member: object): unknown => {
-    if (!methods.has(name)) {
+  const read = (target: object, name: Name): unknown => {
+    if (isOwn?.(name)) return (target as Members)[name];
+    const member = (subject() as Members)[name];
+    if (typeof member !== 'function') return member;
+    let method = methods.get(name);
+    if (method === undefined) {
       if (name === 'constructor' || hasClassSyntax(member)) return member;
-      // It looks its subject up again when it is called, so a method that was taken off and kept is never stale.
-      methods.set(name, (...args) => call(subject(), name, args));
+      method = forwarder(subject, name);
+      methods.set(name, (method = around?.(name, method) ?? method));
     }
-    if (!(name in target)) [lastName, lastMethod] = [name, methods.get(name)];
-    return methods.get(name);
+    if (!(name in target)) {
+      last.name = name;
+      last.method = method;
+    }
+    return method;
   };
 
   return {
     get(target, name) {
-      if (name !== lastName && isOwn?.(name)) return (target as Members)[name];
+      if (name !== last.name) return read(target, name);
       const member = (subject() as Members)[name];
-      if (typeof member !== 'function') return member;
-      return name === lastName ? lastMethod : methodFor(target, name, member);
+      return typeof member === 'function' ? last.method : member;
     },
     set: (_, name, value) => Reflect.set(subject(), name, value),
     has: (_, name) => name in subject(),

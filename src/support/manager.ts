@@ -4,7 +4,7 @@ import { Kept } from '../container/kept.js';
 import { checkFunction, checkString, errorOf } from '../errors.js';
 import { type Typed, nameOf } from '../keys.js';
 import { fromConfig } from '../metadata/dependencies.js';
-import { callMethod, isProbe } from './forwarding.js';
+import { forwarder, isProbe } from './forwarding.js';
 
 /** The members of a {@link Manager} that are its own. */
 export class Drivers<Driver> {
@@ -67,7 +67,7 @@ function forwardingToDriver(): unknown {
         return Reflect.get(target, name, manager) as unknown;
       }
       const member = manager.driver()[name];
-      return typeof member === 'function' ? (...args: unknown[]) => callMethod(manager.driver(), name, args) : member;
+      return typeof member === 'function' ? forwarder(() => manager.driver(), name) : member;
     },
   };
   Object.setPrototypeOf(Drivers.prototype, new Proxy({}, forward));

@@ -4,7 +4,7 @@ import { withValue } from '../container/extension.js';
 import { check } from '../errors.js';
 import { type Key, isKey, isName, isObject } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
-import { callMethod } from './forwarding.js';
+import { forwarder } from './forwarding.js';
 
 /** Passes a value to the rest of the pipeline. It gives a promise if anything further on is async. */
 export type Next<T> = (value: T) => unknown;
@@ -74,7 +74,7 @@ export class Pipeline<T = unknown> {
         const use = (pipe: unknown): unknown =>
           typeof pipe === 'function'
             ? Reflect.apply(pipe, undefined, args)
-            : callMethod(Object(pipe) as object, method, args);
+            : forwarder(() => Object(pipe) as object, method)(...args);
         if (typeof stage === 'function' ? !isClass(stage) : !isKey(stage)) return use(stage);
         return withValue(this.#container?.current() ?? currentContainer(), stage as Key, use);
       };

@@ -5,7 +5,7 @@ import { checkKey } from '../errors.js';
 import { type Key, isObject } from '../keys.js';
 import { claim } from '../resolution/instances.js';
 import { computed } from '../resolution/node.js';
-import { callMethod, forwarding } from '../support/forwarding.js';
+import { forwarding } from '../support/forwarding.js';
 import { type Double, install } from './doubles.js';
 
 /** One call that a spy saw. */
@@ -52,10 +52,12 @@ export function spy(container: Container, key: Key): Spy {
           ? new Proxy(real, { apply: (fn, self, args) => record(undefined, args, () => Reflect.apply(fn, self, args)) })
           : new Proxy(
               Object.create(Object.getPrototypeOf(real) as object | null) as object,
-              forwarding(
-                () => real,
-                (_, name, args) => record(name, args, () => callMethod(real, name, args)),
-              ),
+              forwarding(() => real, {
+                around:
+                  (name, method) =>
+                  (...args) =>
+                    record(name, args, () => method(...args)),
+              }),
             );
       watchers.set(real, watcher).set(watcher, watcher);
       // Whoever keeps the real value disposes it.
