@@ -35,16 +35,19 @@ injectable([Orders])(Controller);
 const pool = new Pool();
 const byHand = (request) => new Controller(new Orders(pool, new Session(request))).show();
 
+async function withKeelson(server, options) {
+  await server.register(requestScope(new Container().singleton(Pool).scoped(Session).scoped(Orders), options));
+  server.get('/', action([Controller, 'show']));
+}
+
 const ways = {
   'by hand': (server) => server.get('/', byHand),
   'by hand, in AsyncLocalStorage'(server) {
     const storage = new AsyncLocalStorage();
     server.addHook('onRequest', (request, _, done) => storage.run(request, done)).get('/', byHand);
   },
-  async keelson(server) {
-    await server.register(requestScope(new Container().singleton(Pool).scoped(Session).scoped(Orders)));
-    server.get('/', action([Controller, 'show']));
-  },
+  keelson: (server) => withKeelson(server, {}),
+  'keelson, ambient: false': (server) => withKeelson(server, { ambient: false }),
   async '@fastify/awilix'(server) {
     await server.register(fastifyAwilixPlugin, { injectionMode: 'CLASSIC', disposeOnResponse: true });
     diContainerClassic.register({

@@ -28,7 +28,13 @@ export async function reportHttp() {
 async function measure(pipelining) {
   const servers = [];
   try {
-    for (const name of ['by hand', 'by hand, in AsyncLocalStorage', 'keelson', '@fastify/awilix']) {
+    for (const name of [
+      'by hand',
+      'by hand, in AsyncLocalStorage',
+      'keelson',
+      'keelson, ambient: false',
+      '@fastify/awilix',
+    ]) {
       const server = { name, child: fork(new URL('http-server.js', import.meta.url), [name]), samples: [] };
       servers.push(server);
       [server.port] = await once(server.child, 'message');

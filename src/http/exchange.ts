@@ -11,6 +11,11 @@ import { DONE } from '../resolution/disposal.js';
 
 /** Options of `requestScope`. */
 export interface RequestScopeOptions {
+  /**
+   * Whether `app()`, facades and `current()` see the request's scope. Default `true`. With `false` only actions reach the
+   * scope, and no `AsyncLocalStorage` is needed, which before Node 24 slows every promise.
+   */
+  ambient?: boolean | undefined;
   /** Hears of a disposer that failed. The response has gone by then, so the default is to log it. */
   onError?: ((error: unknown) => unknown) | undefined;
 }
@@ -41,9 +46,15 @@ export class Exchange {
 
   constructor(
     container: Container,
+    private readonly isAmbient: boolean,
     private readonly onError: (error: unknown) => unknown,
   ) {
     this.scope = container.createScope();
+  }
+
+  /** Runs `fn`, and all that follows from it, as part of this request. */
+  enter<Result>(fn: () => Result): Result {
+    return this.isAmbient ? withAmbient(this.scope, fn) : fn();
   }
 
   hold(): void {
@@ -69,7 +80,7 @@ export class Exchange {
     let result: Result;
     this.hold();
     try {
-      result = withAmbient(this.scope, handler);
+      result = this.enter(handler);
     } catch (error) {
       this.release();
       throw error;
@@ -138,10 +149,11 @@ export function exchanges(
 ): (report?: (error: unknown) => void) => Exchange {
   checkContainer('requestScope', container);
   check(typeof options === 'object' && options !== null, 'requestScope', 'an object of options', options);
-  const { onError } = options;
+  const { ambient = true, onError } = options;
+  check(typeof ambient === 'boolean', 'requestScope', 'ambient to be true or false', ambient);
   check(onError === undefined || typeof onError === 'function', 'requestScope', 'onError to be a function', onError);
   for (const key of supplied) if (!container.bound(key)) container.supplied(key);
-  return (report = reportDisposal) => new Exchange(container, onError ?? report);
+  return (report = reportDisposal) => new Exchange(container, ambient, onError ?? report);
 }
 
 /** Checks the argument of `action`, and gives the way to insist that a request has a scope. */

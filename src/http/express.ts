@@ -3,7 +3,6 @@ import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import { type Callable, type Key, type Token } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { withAmbient } from '../node/ambient.js';
 import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
 
 export type { RequestScopeOptions };
@@ -75,8 +74,8 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     });
     // The request's events come from the socket, outside the scope, and body parsers go on from them.
     const emit = request.emit.bind(request) as (...args: unknown[]) => boolean;
-    request.emit = (...args: unknown[]) => withAmbient(scope, () => emit(...args));
-    withAmbient(scope, next);
+    request.emit = (...args: unknown[]) => exchange.enter(() => emit(...args));
+    exchange.enter(next);
   };
 }
 

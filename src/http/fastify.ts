@@ -4,7 +4,6 @@ import { callSoon } from '../container/extension.js';
 import type { MethodTarget } from '../container/types.js';
 import { type Callable, type Key, type Token } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { withAmbient } from '../node/ambient.js';
 import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
 
 export type { RequestScopeOptions };
@@ -41,7 +40,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
       exchange.scope.instance(HttpRequest, request);
       exchange.scope.instance(HttpResponse, reply);
       exchange.holdFor(reply.raw);
-      withAmbient(exchange.scope, done);
+      exchange.enter(done);
     });
     server.addHook('onRoute', (route) => {
       const { handler } = route;

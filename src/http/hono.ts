@@ -4,7 +4,6 @@ import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import { type Callable, type Key, type Token } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { withAmbient } from '../node/ambient.js';
 import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
 
 export type { RequestScopeOptions };
@@ -26,12 +25,12 @@ function holding(exchange: Exchange, body: ReadableStream<Uint8Array>): Readable
   return new ReadableStream(
     {
       async pull(controller) {
-        const { done, value } = await withAmbient(exchange.scope, () => reader.read());
+        const { done, value } = await exchange.enter(() => reader.read());
         if (cancelling) return;
         if (done) controller.close();
         else controller.enqueue(value);
       },
-      cancel: (reason) => (cancelling = withAmbient(exchange.scope, () => reader.cancel(reason))),
+      cancel: (reason) => (cancelling = exchange.enter(() => reader.cancel(reason))),
     },
     // Reading ahead finds the end of a short body even if nobody ever reads it.
     { highWaterMark: 2 },

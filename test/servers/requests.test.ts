@@ -7,7 +7,7 @@ import express from 'express';
 import fastify from 'fastify';
 import { Application, Dispatcher, Pipeline, app, facade, injectable, injecting } from 'keelson';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { gate, heapUsed } from '../support/helpers.js';
+import { closing, gate, heapUsed, thrown } from '../support/helpers.js';
 import { frameworks, honoApp } from './frameworks.js';
 
 /** An application whose every request opens a Unit, with the routes that use it. */
@@ -98,6 +98,25 @@ describe.each(Object.entries(frameworks))('%s', (_, { start, tokens, header }) =
     };
     return { port, send, answer, ...rest };
   }
+
+  test('with ambient: false, an action has its scope and nothing else sees it', async () => {
+    const log = [];
+    const container = new Application().scoped('unit', () => closing(log, 'unit'));
+    const target = injecting([tokens.HttpRequest, 'unit'], async (request) => {
+      await sleep(1);
+      return [header(request, 'x-id'), app() === container, thrown(() => app('unit')).code, log.length];
+    });
+    const { port, close } = await start(
+      container,
+      { ambient: false },
+      { before: async () => {}, actions: { '/': target } },
+    );
+    onTestFinished(close);
+    const response = await fetch(`http://127.0.0.1:${port}/`, { method: 'POST', headers: { 'x-id': 'a' } });
+    expect(await response.json()).toEqual(['a', true, 'NO_SCOPE', 0]);
+    await vi.waitFor(() => expect(log).toEqual(['unit']));
+    await expect(async () => start(container, { ambient: 'no' }, {})).rejects.toThrow(/ambient to be true or false/);
+  });
 
   test('app(), facades, listeners and pipes see their own request', async () => {
     const { answer, allClosed } = await running();
