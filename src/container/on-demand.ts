@@ -48,12 +48,14 @@ export class Gate implements PlanInterceptor {
         return isAsyncFunction(loader.starter) ? 'async' : 'open';
       },
       observes: true,
+      lends: true,
       run: (_, view) => loader.start(scope.container, view),
     };
     const hook = (action: () => void): Step => ({ ...plain(action), observes: true });
     const node = unboundSingleton(scope, handle, {
       timing: 'open',
       observes: false,
+      lends: false,
       run: () => (loader.isFetched ? undefined : loader.fetch()),
     });
     node.after = [hook(() => this.#register()), start, hook(() => this.#open())];

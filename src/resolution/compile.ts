@@ -2,6 +2,7 @@ import { NONE } from '../keys.js';
 import { type Node } from './node.js';
 import { Pending, after } from './pending.js';
 import { complete, perform, run } from './run.js';
+import { share } from './sharing.js';
 import type { Frame } from './stack.js';
 
 /** The most nodes written into one program. Those beyond it are run as they were. */
@@ -29,7 +30,7 @@ export function suitsProgram(frame: Frame): boolean {
 class Writer {
   readonly constants = new Map<unknown, string>();
   readonly identities = new Set<unknown>();
-  readonly getters = new Map<Node, string>();
+  readonly names = new Map<Node, string>();
   readonly functions: string[] = [];
   readonly written = new Set<Node>();
   private size = 0;
@@ -37,8 +38,8 @@ class Writer {
   constructor(private readonly root: Node) {}
 
   /** A function of the scope `s` and the frame `f`. */
-  function(lines: string[], result: string): string {
-    return `(s,f)=>{${lines.join(';')};return ${result}}`;
+  function(lines: string[], result: string, parameters = 's,f'): string {
+    return `(${parameters})=>{${lines.join(';')};return ${result}}`;
   }
 
   /** Writes the lines that get a node's value, and gives the expression for it. */
@@ -52,8 +53,9 @@ class Writer {
       for (const identity of node.inlined) this.identities.add(identity);
       return this.assign(lines, `${this.ref(node.program)}(s,f)`);
     }
-    const isInline = fits && node.lifetime === 'scoped' && node.sync;
-    return this.assign(lines, isInline ? `${this.getter(node)}(s,f)` : this.call(run, node));
+    if (!fits || node.lifetime !== 'scoped' || node.before.length > 0) return this.assign(lines, this.call(run, node));
+    const name = this.scoped(node);
+    return this.assign(lines, node.sync ? `${name}(s,f)` : this.call(share, node, name));
   }
 
   private produce(node: Node, lines: string[]): string {
@@ -87,21 +89,22 @@ class Writer {
     return node.after.length > 0 || node.binding?.resolved === false ? this.call(complete, node, value) : value;
   }
 
-  /** A scoped node is a function of its own, so that it is written once however many nodes need it. */
-  private getter(node: Node): string {
-    if (!this.getters.has(node)) {
-      const name = `g${this.getters.size}`;
-      const id = this.ref(node.binding);
-      this.getters.set(node, name);
-      const lines = [
-        `const e=s.find(${id})`,
-        `if(e!==undefined)return e.build===undefined?e.value:${this.call(run, node)}`,
-      ];
-      const value = this.produce(node, lines);
-      lines.push(`s.add(${id},${value},${node.fresh || `s.adopts(${value})`})`);
-      this.functions.push(`const ${name}=${this.function(lines, value)}`);
-    }
-    return this.getters.get(node)!;
+  /**
+   * A scoped node is a function of its own, so that it is written once however many nodes need it. If nothing in it can
+   * wait, the function keeps the value too. Otherwise it only produces the value, for `share`.
+   */
+  private scoped(node: Node): string {
+    let name = this.names.get(node);
+    if (name !== undefined) return name;
+    this.names.set(node, (name = `g${this.names.size}`));
+    const id = this.ref(node.binding);
+    const lines = node.sync
+      ? [`const e=s.find(${id})`, `if(e!==undefined)return e.build===undefined?e.value:${this.call(run, node)}`]
+      : [];
+    const value = this.produce(node, lines);
+    if (node.sync) lines.push(`s.add(${id},${value},${node.fresh || `s.adopts(${value})`})`);
+    this.functions.push(`const ${name}=${this.function(lines, value, node.sync ? 's,f' : 'n,s,f')}`);
+    return name;
   }
 
   private call(fn: unknown, node: Node, last = ''): string {

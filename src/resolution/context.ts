@@ -64,7 +64,7 @@ export class Loan implements ProxyHandler<Container> {
   ) {}
 
   lend(step: Step, input: unknown, scope: Scope): unknown {
-    const view = new Proxy(scope.container, this);
+    const view = step.lends ? new Proxy(scope.container, this) : scope.container;
     const isWorthCarrying = this.frame!.within?.singleton !== undefined || context.scopes !== undefined;
     if (!isWorthCarrying || (loans ??= platformCarrier()) === null) return step.run(input as never, view, scope);
     this.isCarried = true;

@@ -47,6 +47,7 @@ function open(node: Node, scope: Scope, mode: Frame['mode']): Frame {
   if (node.needsScope !== undefined && scope.parent === undefined) throw rootError(node, outer);
   const depth = outer === undefined ? 0 : depthBelow(outer, node);
   const frame: Frame = {
+    trunk: undefined,
     entry: node,
     at: undefined,
     scope,

@@ -52,7 +52,8 @@ export function planInjected(node: Node, fn: Callable, trail: Trail, parameters:
   const args = planArguments({ subject: fn, signature }, trail, parameters);
   for (const input of args.inputs) input.exposed = true;
   node.inputs = args.inputs;
-  node.create = calling(signature.author!, (values: unknown[]) => fn(...(spread(values, args) as never)));
+  const author = signature.author as (...args: unknown[]) => unknown;
+  node.create = { ...calling(author, (values: unknown[]) => author(...spread(values, args))), lends: false };
 }
 
 /** A plan whose value is the array of arguments for a call. */

@@ -11,11 +11,13 @@ export interface Step {
   readonly timing: 'plain' | 'open' | 'async';
   /** Whether the value goes on unchanged, whatever the step returns. */
   readonly observes: boolean;
+  /** Whether a user's function is handed the container. */
+  readonly lends: boolean;
   readonly run: (input: never, container: Container, scope: Scope) => unknown;
 }
 
 export function plain(run: Step['run']): Step {
-  return { timing: 'plain', observes: false, run };
+  return { timing: 'plain', observes: false, lends: false, run };
 }
 
 export function isAsyncFunction(fn: unknown): boolean {
@@ -24,7 +26,7 @@ export function isAsyncFunction(fn: unknown): boolean {
 
 /** A step that calls a user's function. */
 export function calling(fn: object, run: Step['run'], observes = false): Step {
-  return { timing: isAsyncFunction(fn) ? 'async' : 'open', observes, run };
+  return { timing: isAsyncFunction(fn) ? 'async' : 'open', observes, lends: true, run };
 }
 
 export const MAX_DEPTH = 500;

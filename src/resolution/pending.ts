@@ -17,12 +17,14 @@ export class Pending implements Listener {
   private listener: Listener | undefined = undefined;
   private slot = 0;
   /** Holds the listeners after the first, which is mostly the only one. */
-  private others: [Listener, number][] | undefined = undefined;
+  private others: { listener: Listener; slot: number }[] | undefined = undefined;
 
   listen(listener: Listener, slot = 0): void {
-    if (this.listener !== undefined) return void (this.others ??= []).push([listener, slot]);
-    this.listener = listener;
-    this.slot = slot;
+    if (this.listener === undefined) {
+      this.listener = listener;
+      this.slot = slot;
+    } else if (this.others === undefined) this.others = [{ listener, slot }];
+    else this.others.push({ listener, slot });
   }
 
   hear(failed: boolean, outcome: unknown): void {
@@ -42,8 +44,8 @@ export function isPending(value: unknown): value is Pending {
   return value instanceof Pending;
 }
 
-function tell(listeners: [Listener, number][], failed: boolean, outcome: unknown): void {
-  for (const [listener, slot] of listeners) listener.hear(failed, outcome, slot);
+function tell(listeners: { listener: Listener; slot: number }[], failed: boolean, outcome: unknown): void {
+  for (const { listener, slot } of listeners) listener.hear(failed, outcome, slot);
 }
 
 /** Waits for the pending items among some values, all at once, and then goes on in the frame that it was made in. */

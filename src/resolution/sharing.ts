@@ -31,6 +31,8 @@ export class Build {
     private readonly entry: Entry,
     /** The build that started it. */
     public starter: Build | undefined,
+    /** The call that started it. */
+    readonly call: Frame,
   ) {
     this.singleton = node.owner ? this : starter?.singleton;
   }
@@ -68,7 +70,7 @@ export function share(node: Node, scope: Scope, frame: Frame, produce: Produce):
 
   node.binding!.begun = true;
   entry = owner.add(node.binding, undefined, false);
-  const build = (entry.build = new Build(node, owner, entry, frame.within));
+  const build = (entry.build = new Build(node, owner, entry, frame.within, frame.trunk ?? frame));
   // A shared value is always seen through, even for `make`, so that no part of it is ever built twice.
   const inner = (stack.top = branch(frame, owner, build, frame.mode === 'async' ? 'async' : 'wait'));
   try {
@@ -88,7 +90,7 @@ export function share(node: Node, scope: Scope, frame: Frame, produce: Produce):
   }
   (build.outcome = result).listen(build);
   if (frame.mode === 'refuse') build.starter = undefined;
-  return frame.mode !== 'refuse' && node.owner === undefined ? result : wait(build, node, scope, frame);
+  return wait(build, node, scope, frame);
 }
 
 function produceAsOwner(node: Node, frame: Frame, produce: Produce): unknown {
@@ -97,7 +99,7 @@ function produceAsOwner(node: Node, frame: Frame, produce: Produce): unknown {
 
 function join(build: Build, node: Node, scope: Scope, frame: Frame): unknown {
   frame.at = node;
-  const links = linksTo(build, frame.within, new Set());
+  const links = linksTo(build, frame.within);
   if (links !== undefined) {
     if (build.preview) return build.preview.value;
     const loop = pathOf(frame);
@@ -111,13 +113,15 @@ function join(build: Build, node: Node, scope: Scope, frame: Frame): unknown {
 }
 
 /** If `waiter` waits for `build`, by way of any others: the frames where one of them joined the next. */
-function linksTo(waiter: Build, build: Build | undefined, seen: Set<Build>): Frame[] | undefined {
+function linksTo(waiter: Build, build: Build | undefined, seen?: Set<Build>): Frame[] | undefined {
   if (build === waiter) return [];
-  if (build === undefined || build.done || seen.has(build)) return undefined;
-  seen.add(build);
+  if (build === undefined || build.done || seen?.has(build)) return undefined;
+  // Only joiners give a second way to the same build.
+  if (build.joiners !== undefined) seen ??= new Set();
+  seen?.add(build);
   const direct = linksTo(waiter, build.starter, seen);
-  if (direct) return direct;
-  for (const frame of build.joiners ?? []) {
+  if (direct || build.joiners === undefined) return direct;
+  for (const frame of build.joiners) {
     const links = linksTo(waiter, frame.within, seen);
     if (links) return [...links, frame];
   }
@@ -126,13 +130,20 @@ function linksTo(waiter: Build, build: Build | undefined, seen: Set<Build>): Fra
 
 function wait(build: Build, node: Node, scope: Scope, frame: Frame): Pending {
   frame.at = node;
-  if (frame.mode === 'refuse') {
-    const below = keysOf(trace(build.node, build.heldUpBy)).slice(1);
-    throw failure(notReady(below.at(-1) ?? node.key), below);
-  }
+  if (frame.mode === 'refuse') throw notReadyError(build, node);
   holdUp(build.heldUpBy ?? node, frame);
-  // By way of a promise, so that each caller goes on in its own async context and not in the builder's.
-  return after([awaited(build.outcome!.toPromise(true), scope)], frame, ([box]) => (box as unknown[])[0]);
+  const isSameContext = build.call === (frame.trunk ?? frame) && build.singleton === frame.within?.singleton;
+  return isSameContext ? build.outcome! : relay(build.outcome!, scope, frame);
+}
+
+/** Passes an outcome through a promise, so that the caller goes on in its own async context and not in the builder's. */
+function relay(outcome: Pending, scope: Scope, frame: Frame): Pending {
+  return after([awaited(outcome.toPromise(true), scope)], frame, ([box]) => (box as unknown[])[0]);
+}
+
+function notReadyError(build: Build, node: Node): Error {
+  const below = keysOf(trace(build.node, build.heldUpBy)).slice(1);
+  return failure(notReady(below.at(-1) ?? node.key), below);
 }
 
 /** Notes what the builds under way are waiting for, which is what an `ASYNC` error names. */

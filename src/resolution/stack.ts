@@ -10,6 +10,8 @@ import type { Build } from './sharing.js';
  * between the two are found in the plan, and only when an error needs them.
  */
 export interface Frame {
+  /** The frame that the call began in, if this is a branch of it. */
+  readonly trunk: Frame | undefined;
   readonly entry: Node;
   at: Node | undefined;
   readonly scope: Scope;
@@ -33,7 +35,7 @@ export const stack: { top: Frame | undefined } = { top: undefined };
 /** The same call, further in. */
 export function branch(frame: Frame, scope = frame.scope, within = frame.within, mode = frame.mode): Frame {
   const { entry, at, outer, from, depth } = frame;
-  return { entry, at, scope, outer, from, depth, within, mode };
+  return { trunk: frame.trunk ?? frame, entry, at, scope, outer, from, depth, within, mode };
 }
 
 /** Notes that a node's own code is about to run. Planning rules out cycles within one call, so only nested ones check. */

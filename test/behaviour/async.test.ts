@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { injectable, injecting, singleton } from 'keelson';
 import { describe, expect, test, vi } from 'vitest';
 import { fails, failsAsync, fresh, gate, rejected, tick } from '../support/helpers.js';
@@ -80,6 +81,19 @@ test('concurrent callers share one build, and wait for its hooks', async () => {
   open(true);
   expect([(await first).all[0].migrated, await second]).toEqual([true, { migrated: true }]);
   expect(hook).toHaveBeenCalledOnce();
+});
+
+test.each(['singleton', 'scoped'])('each caller that waits for a %s goes on in its own async context', async (verb) => {
+  const storage = new AsyncLocalStorage();
+  const c = fresh()[verb]('slow', () => tick());
+  const scope = c
+    .bind(
+      'caller',
+      injecting(['slow', 'slow'], () => storage.getStore()),
+    )
+    .createScope();
+  const ids = Array.from({ length: 20_000 }, (_, at) => at);
+  expect(await Promise.all(ids.map((id) => storage.run(id, () => scope.makeAsync('caller'))))).toEqual(ids);
 });
 
 test('a failed build fails all its callers with its own error, and is then retried', async () => {

@@ -9,7 +9,10 @@ import { readParameters } from '../../src/metadata/parameters.js';
 import { runs } from '../support/helpers.js';
 
 const sources = vi.hoisted(() => new WeakMap());
-vi.mock('../../src/metadata/platform.js', () => ({ sourceOf: (fn) => sources.get(fn) }));
+vi.mock('../../src/metadata/platform.js', async (original) => ({
+  ...(await original()),
+  sourceOf: (fn) => sources.get(fn),
+}));
 
 /** Keelson's reading of a class, and acorn's. A constructor that only forwards has no parameters either way. */
 function readings(source, node) {
