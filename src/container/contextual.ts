@@ -23,7 +23,7 @@ export interface Needs<T> {
   /** Injects this very value, even if it is a class or a function. */
   giveValue(value: T | T[]): void;
   /** Injects everything under a tag: as an array, or spread over a rest parameter. */
-  giveTagged(tag: Tag): void;
+  giveTagged(tag: Tag<T extends readonly (infer Item)[] ? Item : T>): void;
   /** Injects the value at a dotted path of the config. */
   giveConfig(path: string, ...fallback: [fallback?: T]): void;
 }

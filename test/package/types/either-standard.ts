@@ -91,6 +91,12 @@ needs.give(Db);
 needs.give(() => 1);
 // @ts-expect-error a value of another type
 needs.giveValue('text');
+needs.giveTagged('mailers');
+needs.giveTagged(token<Smtp>('mailers'));
+c.when(Db).needs(token<Mailer[]>('all')).giveTagged(token<Smtp>('mailers'));
+c.when(Db).needs('$all').giveTagged(token<Smtp>('mailers'));
+// @ts-expect-error a tag of another type
+needs.giveTagged(token<Db>('databases'));
 
 @injectable([Db, optional(Mailer), 'untyped', fromConfig('a'), tagged('t'), lazy(() => Db)])
 export class Fits {
