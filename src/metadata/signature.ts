@@ -71,7 +71,8 @@ export function constructorSignature(type: Class): Signature {
     const list = declaration?.list ?? staticList(level);
     if (!list && level !== author && !declaration?.injected) continue;
     // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
-    const source = list?.length ? author : list && level !== author ? undefined : level;
+    if (list?.length === 0 && level !== author) return new Signature(undefined, declaration, list);
+    const source = list ? author : level;
     const emitted = list ? undefined : emittedTypes(level);
     return new Signature(source, declaration, list, emitted, source === type ? ownRequired : undefined);
   }

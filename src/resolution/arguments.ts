@@ -38,21 +38,29 @@ export function spread(values: unknown[], { spreads }: Arguments): unknown[] {
 export function planArguments(consumer: Consumer, trail: Trail, parameters: Overrides | undefined): Arguments {
   const { signature } = consumer;
   const chosen = choose(consumer, trail, parameters);
-  let count = signature.length;
-  if (chosen) for (const at of chosen.keys()) count = Math.max(count, at + 1);
-  const restAt = count > signature.required ? signature.parameters.findIndex(({ isRest }) => isRest) : -1;
-  const inputs = new Array<Node>(count);
-  for (let at = 0; at < count; at++) {
-    // The commonest case, a required parameter whose key is planned, has only one answer.
-    const asked =
-      !chosen && !signature.injected && at < signature.required ? (signature.list ?? signature.emitted)?.[at] : Object;
-    const known = asked === Object ? undefined : trail.planner.known(asked);
-    const input = known ?? planParameter(consumer, at, restAt >= 0 && at >= restAt, chosen?.get(at), trail);
-    if (input === undefined) inputs.length = count = at;
+  const inputs = new Array<Node>(chosen ? countOf(signature, chosen) : signature.length);
+  const restAt = inputs.length > signature.required ? signature.parameters.findIndex(({ isRest }) => isRest) : -1;
+  for (let at = 0; at < inputs.length; at++) {
+    const input =
+      (chosen ? undefined : knownFor(signature, at, trail)) ??
+      planParameter(consumer, at, restAt >= 0 && at >= restAt, chosen?.get(at), trail);
+    if (input === undefined) inputs.length = at;
     else inputs[at] = input;
   }
   // One value for a rest parameter is an array to spread. Several, or values passed by position, are its items.
   return { inputs, spreads: restAt >= 0 && inputs.length === restAt + 1 && !(parameters && restAt in parameters) };
+}
+
+function countOf(signature: Signature, chosen: ReadonlyMap<number, unknown>): number {
+  let count = signature.length;
+  for (const at of chosen.keys()) count = Math.max(count, at + 1);
+  return count;
+}
+
+/** The commonest case, a required parameter whose key is bound and planned, has only one answer. */
+function knownFor({ injected, required, list, emitted }: Signature, at: number, { planner }: Trail): Node | undefined {
+  const asked = !injected && at < required ? (list ?? emitted)?.[at] : Object;
+  return asked === Object ? undefined : planner.known(asked);
 }
 
 /** The order of precedence for one parameter. `undefined` is a rest parameter that is given nothing. */
@@ -71,11 +79,10 @@ function planParameter(
   const asked = isInjected ? signature.injected.get(at) : (isDeclared ? signature.list : signature.emitted)?.[at];
   const type = !isDeclared && isKey(asked) && asked !== Object ? (asked as Class) : undefined;
   const hasDefault = at >= signature.required && signature.parameters[at]?.hasDefault === true;
-  let reason: 'passed' | 'declared' | 'type' | 'default' = isDeclared ? 'declared' : 'type';
   let node: Node | undefined;
 
-  if (choice instanceof Node) [node, reason] = [choice, 'passed'];
-  else if (choice) node = planRule(planner, choice, isDeclared ? keyIn(asked) : type, trail);
+  if (choice instanceof Node) return planner.link(choice, { reason: 'passed', site });
+  if (choice) node = planRule(planner, choice, isDeclared ? keyIn(asked) : type, trail);
   else if (
     isDeclared ? isDependency(asked) : type && (ruleFor(planner, site, type) || (!isRest && isProvided(planner, type)))
   ) {
@@ -83,11 +90,11 @@ function planParameter(
     node = isKey(key) ? planOptional(planner, key, trail, site) : planDependency(planner, asked, trail, site);
   } else if (!isDeclared) {
     if (isRest) return undefined;
-    if (hasDefault) [node, reason] = [constant(undefined), 'default'];
-    else if (type && (declarationOf(type) || !isBuiltIn(type))) node = planner.key(type, trail);
+    if (hasDefault) return planner.link(constant(undefined), { reason: 'default', site });
+    if (type && (declarationOf(type) || !isBuiltIn(type))) node = planner.key(type, trail);
   }
   node ??= planner.fail(noMetadata(titleOf(consumer), subject, signature, at), trail);
-  return planner.link(node, { reason, site });
+  return planner.link(node, { reason: isDeclared ? 'declared' : 'type', site });
 }
 
 /** The parameters that a caller's value or a rule picks out by name or position. A value beats a rule. */

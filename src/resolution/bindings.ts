@@ -1,3 +1,4 @@
+import type { Fault } from '../errors.js';
 import { type Class, type Key, NONE, isKey } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
@@ -15,7 +16,12 @@ import { failure } from './stack.js';
 
 const NO_PARAMETERS: Overrides = Object.freeze({});
 
-/** Plans one binding: its source, its lifetime, and its key's extenders and hooks. A rule's binding may have no key. */
+/**
+ * Plans one binding: its source, its lifetime, and its key's extenders and hooks. A rule's binding may have no key.
+ *
+ * Planning recurses through here for each level. So that `MAX_DEPTH` levels fit on the call stack, the functions on
+ * that path hand all other work to helpers.
+ */
 export function planBinding(
   asking: Planner,
   binding: Binding,
@@ -24,50 +30,76 @@ export function planBinding(
   variant?: Variant,
 ): Node {
   const parameters = binding.isProvided ? undefined : variant?.parameters;
-  const lifetime = parameters ? 'transient' : binding.lifetime;
-  // A singleton sees what its owner sees, whoever asks for it.
-  const planner = lifetime === 'singleton' ? asking.at(binding.depth) : asking;
-  const depth = (outer?.depth ?? 0) + 1;
-  const trail: Trail = { key, binding: parameters ? undefined : binding, planner, outer, depth };
-  if (depth > MAX_DEPTH) return planner.fail(TOO_DEEP, trail);
-  if (!hasRoomToPlan(depth)) return planner.fail(NO_ROOM, trail);
-  for (let link = outer; link !== undefined && !parameters; link = link.outer) {
-    if (link.binding === binding && link.planner === planner) return planner.fail(circular(key), trail);
-  }
+  const trail = enter(asking, binding, key, outer, parameters);
+  const fault = faultOf(trail);
+  if (fault) return trail.planner.fail(fault, trail);
+  const node = nodeFor(binding, trail, parameters);
+  if (node.ready || binding.isProvided) return addLayers(node, asking);
+  return planSource(node, trail, parameters) ?? finish(node, asking, trail, variant) ?? addLayers(node, asking);
+}
 
-  const extenders = key === undefined ? NONE : asking.registry.hooksOf('extend', key);
-  const layers = lifetime === 'transient' ? NONE : binding.layersAmong(extenders);
-  const built = lifetime === 'singleton' && binding.begun ? planner.scope!.find(binding) : undefined;
-  let node = new Node(key);
+function enter(
+  asking: Planner,
+  binding: Binding,
+  key: Key | undefined,
+  outer: Trail | undefined,
+  parameters: Overrides | undefined,
+): Trail {
+  // A singleton sees what its owner sees, whoever asks for it.
+  const planner = binding.lifetime === 'singleton' && !parameters ? asking.at(binding.depth) : asking;
+  return { key, binding: parameters ? undefined : binding, planner, outer, depth: (outer?.depth ?? 0) + 1 };
+}
+
+/** What is wrong with having come this way. */
+function faultOf({ key, binding, planner, outer, depth }: Trail): Fault | undefined {
+  if (depth > MAX_DEPTH) return TOO_DEEP;
+  for (let link = outer; link !== undefined && binding !== undefined; link = link.outer) {
+    if (link.binding === binding && link.planner === planner) return circular(key);
+  }
+  return hasRoomToPlan(depth) ? undefined : NO_ROOM;
+}
+
+/** A binding's node, which is complete already if the value exists or is the caller's. */
+function nodeFor(binding: Binding, { key, planner }: Trail, parameters: Overrides | undefined): Node {
+  const node = new Node(key);
   node.binding = binding;
   binding.planned = true;
-  node.lifetime = lifetime;
-  if (lifetime === 'singleton') node.owner = planner.scope;
+  if (!parameters) node.lifetime = binding.lifetime;
+  if (node.lifetime === 'singleton') node.owner = planner.scope;
+  const built = binding.begun ? node.owner?.find(binding) : undefined;
 
   if (binding.source === 'instance') node.settle(binding.target);
   // Planning stops at a singleton that exists, so binding and resolving in turn does not plan the same things again.
   else if (built !== undefined && built.build === undefined) node.settle(built.value);
   else if (binding.isProvided) planSupplied(node, binding.key);
-  else {
-    node.identity = parameters ? undefined : binding;
-    const fault = planSource(node, binding, trail, parameters);
-    if (fault) return fault;
-    if (extenders.length > 0) {
-      extendAtBirth(
-        node,
-        extenders.filter((hook) => !layers.includes(hook)),
-      );
-    }
-    if (!variant?.quiet || lifetime !== 'transient') attachHooks(planner, node, parameters);
-    const unsound = check(node.seal(), trail);
-    if (unsound) return unsound;
-  }
+  else if (!parameters) node.identity = binding;
+  return node;
+}
 
-  for (const hook of layers) {
-    node = new Node(key, [node]);
+function extendersOf({ key }: Node, { registry }: Planner): readonly Hook[] {
+  return key === undefined ? NONE : registry.hooksOf('extend', key);
+}
+
+/** The extenders that wrap the value that is kept, and are no part of building it. */
+function layersOf({ binding, lifetime }: Node, extenders: readonly Hook[]): readonly Hook[] {
+  return lifetime === 'transient' && !binding!.isProvided ? NONE : binding!.layersAmong(extenders);
+}
+
+/** Adds extenders and hooks to a node that has its source. Returns a node only to stand in for an unsound one. */
+function finish(node: Node, asking: Planner, trail: Trail, variant: Variant | undefined): Node | undefined {
+  const extenders = extendersOf(node, asking);
+  if (extenders.length > 0) extendAtBirth(node, extenders);
+  if (!variant?.quiet || node.lifetime !== 'transient') attachHooks(trail.planner, node, variant?.parameters);
+  return check(node.seal(), trail);
+}
+
+function addLayers(node: Node, asking: Planner): Node {
+  const binding = node.binding!;
+  for (const hook of layersOf(node, extendersOf(node, asking))) {
+    node = new Node(node.key, [node]);
     node.binding = node.identity = binding.layer(hook);
-    node.lifetime = lifetime;
-    if (lifetime === 'singleton') node.owner = asking.at(Math.max(binding.depth, hook.depth)).scope;
+    node.lifetime = binding.lifetime;
+    if (node.lifetime === 'singleton') node.owner = asking.at(Math.max(binding.depth, hook.depth)).scope;
     node.after = [extending(hook)];
     node.seal();
   }
@@ -75,9 +107,11 @@ export function planBinding(
 }
 
 function extendAtBirth(node: Node, extenders: readonly Hook[]): void {
+  const layers = layersOf(node, extenders);
+  const own = extenders.filter((hook) => !layers.includes(hook));
   // A rule that gives the very key that was asked for leads to a node that has these extenders already.
-  if (extenders.length === 0 || (!node.type && !node.create && node.inputs[0]!.key === node.key)) return;
-  node.after = extenders.map(extending);
+  if (own.length === 0 || (!node.type && !node.create && node.inputs[0]!.key === node.key)) return;
+  node.after = own.map(extending);
   node.fresh = false;
 }
 
@@ -92,7 +126,8 @@ function planSupplied(node: Node, key: Key): void {
 }
 
 /** Fills in where the node's value comes from. Returns a node only to stand in for one that cannot be planned. */
-function planSource(node: Node, binding: Binding, trail: Trail, parameters: Overrides | undefined): Node | undefined {
+function planSource(node: Node, trail: Trail, parameters: Overrides | undefined): Node | undefined {
+  const binding = node.binding!;
   const { planner } = trail;
   let { target } = binding;
   if (binding.source === 'value') return void (node.inputs = [constant(target)]);

@@ -2,8 +2,9 @@ import { NONE } from '../keys.js';
 import { type Node } from './node.js';
 import { Pending, after } from './pending.js';
 import { complete, perform, run } from './run.js';
+import type { Scope } from './scope.js';
 import { share } from './sharing.js';
-import type { Frame } from './stack.js';
+import { type Frame, branch } from './stack.js';
 
 /** The most nodes written into one program. Those beyond it are run as they were. */
 const BUDGET = 300;
@@ -23,7 +24,14 @@ export function suitsProgram(frame: Frame): boolean {
   for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
     if (entry.inlined.includes(inner.from?.identity ?? null)) return false;
   }
-  return mode === 'refuse' || scope.busy === 0 || entry.needsScope === undefined;
+  // `make` refuses what is half built, but only a synchronous plan is sure to begin no build that would wait for it.
+  return scope.busy === 0 || entry.needsScope === undefined || (mode === 'refuse' && entry.sync);
+}
+
+/** For a scoped value whose build began while the program ran. The code that needs it has no way to wait. */
+function runNow(node: Node, scope: Scope, frame: Frame): unknown {
+  frame.at = node;
+  return run(node, scope, branch(frame, scope, frame.within, 'refuse'));
 }
 
 /** Writes a program's source from numbers and fixed text alone. Everything else goes in as a constant. */
@@ -99,7 +107,7 @@ class Writer {
     this.names.set(node, (name = `g${this.names.size}`));
     const id = this.ref(node.binding);
     const lines = node.sync
-      ? [`const e=s.find(${id})`, `if(e!==undefined)return e.build===undefined?e.value:${this.call(run, node)}`]
+      ? [`const e=s.find(${id})`, `if(e!==undefined)return e.build===undefined?e.value:${this.call(runNow, node)}`]
       : [];
     const value = this.produce(node, lines);
     if (node.sync) lines.push(`s.add(${id},${value},${node.fresh || `s.adopts(${value})`})`);

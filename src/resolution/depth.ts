@@ -7,17 +7,18 @@ import { type Frame, pathOf } from './stack.js';
 const STRIDE = 16;
 const SHALLOW = 64;
 
-/** In words of the call stack: what is kept free for a stride and for an error, and what one level of a plan takes. */
-const RESERVE = 16_000;
+/** In words of the call stack: a stride of planning, a stride with users' code in it, and one level of running a plan. */
+const TO_PLAN = 10_000;
+const TO_RUN = 16_000;
 const PER_LEVEL = 96;
 
 /**
- * Whether the call stack has room for a plan of this height. Users' own functions lie between the levels, so it can run
+ * Whether the call stack has room for this many words. Users' own functions lie between the levels, so it can run
  * out before `MAX_DEPTH`. Catching the overflow would be too late: the code that cleans up needs room as well.
  */
-function hasRoom(height: number): boolean {
+function hasRoom(words: number): boolean {
   try {
-    Reflect.apply(Function.prototype as () => void, undefined, new Array(RESERVE + height * PER_LEVEL));
+    Reflect.apply(Function.prototype as () => void, undefined, new Array(words));
     return true;
   } catch {
     return false;
@@ -26,7 +27,7 @@ function hasRoom(height: number): boolean {
 
 /** Whether planning may go on to this depth without running out of call stack. */
 export function hasRoomToPlan(depth: number): boolean {
-  return depth % STRIDE !== 0 || hasRoom(0);
+  return depth % STRIDE !== 0 || hasRoom(TO_PLAN);
 }
 
 /** How deep a plan entered from `outer` starts. The quick figure may be too high, so it is checked before it refuses. */
@@ -38,7 +39,8 @@ export function depthBelow(outer: Frame, node: Node): number {
 function checkedDepth(outer: Frame, node: Node, atMost: number): number {
   const depth = atMost + node.height <= MAX_DEPTH ? atMost : exactDepth(outer);
   const isDue = node.height > STRIDE || Math.floor(depth / STRIDE) !== Math.floor(outer.depth / STRIDE);
-  const fault = depth + node.height > MAX_DEPTH ? TOO_DEEP : isDue && !hasRoom(node.height) && NO_ROOM;
+  const fault =
+    depth + node.height > MAX_DEPTH ? TOO_DEEP : isDue && !hasRoom(TO_RUN + node.height * PER_LEVEL) && NO_ROOM;
   if (fault) throw errorOf(fault, [...keysOf(pathOf(outer)), ...keysOf([node])]);
   return depth;
 }

@@ -32,7 +32,8 @@ export function rerun(node: Node, scope: Scope): unknown {
 export function resolve(node: Node, scope: Scope, mode: Frame['mode'] = 'refuse'): unknown {
   if (node.ready) return node.value;
   const { top } = stack;
-  const frame = open(node, scope, mode);
+  const frame = frameFor(node, scope, mode);
+  warm(node, frame);
   if (isTimeToUnwind(frame)) return runNextTurn(frame);
   stack.top = frame;
   try {
@@ -42,11 +43,11 @@ export function resolve(node: Node, scope: Scope, mode: Frame['mode'] = 'refuse'
   }
 }
 
-function open(node: Node, scope: Scope, mode: Frame['mode']): Frame {
+function frameFor(node: Node, scope: Scope, mode: Frame['mode']): Frame {
   const outer = activeFrame();
   if (node.needsScope !== undefined && scope.parent === undefined) throw rootError(node, outer);
   const depth = outer === undefined ? 0 : depthBelow(outer, node);
-  const frame: Frame = {
+  return {
     trunk: undefined,
     entry: node,
     at: undefined,
@@ -57,13 +58,16 @@ function open(node: Node, scope: Scope, mode: Frame['mode']): Frame {
     within: outer?.within,
     mode,
   };
-  const { hotAfter, compiles } = scope.settings;
-  if (node.runs <= hotAfter) {
-    if (node.runs++ < hotAfter) return frame;
-    if (compiles && node.program === undefined) compile(node);
+}
+
+/** Counts a run. A plan that has had enough is compiled, and keeps the root's frame for `rerun`. */
+function warm(node: Node, frame: Frame): void {
+  const { settings, parent } = frame.scope;
+  if (node.runs <= settings.hotAfter) {
+    if (node.runs++ < settings.hotAfter) return;
+    if (settings.compiles && node.program === undefined) compile(node);
   }
-  if (outer === undefined && mode === 'refuse' && scope.parent === undefined) node.rootFrame = frame;
-  return frame;
+  if (frame.outer === undefined && frame.mode === 'refuse' && parent === undefined) node.rootFrame = frame;
 }
 
 function isTimeToUnwind({ mode, outer, depth }: Frame): boolean {

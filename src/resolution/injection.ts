@@ -1,34 +1,49 @@
+import type { Container } from '../container/container.js';
 import { type Callable, type Class, nameOf } from '../keys.js';
+import type { Property } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
-import { constructorSignature, functionSignature, methodsTake, propertiesOf } from '../metadata/signature.js';
-import { type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
+import {
+  type Signature,
+  constructorSignature,
+  functionSignature,
+  methodsTake,
+  propertiesOf,
+} from '../metadata/signature.js';
+import { type Arguments, type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
 import { planDependency, planRule } from './dependencies.js';
 import { badParameter, noProperty } from './faults.js';
 import { Node, calling, plain } from './node.js';
 import type { Trail } from './planner.js';
+import type { Scope } from './scope.js';
 
 export function planConstructor(node: Node, type: Class, trail: Trail, parameters: Overrides | undefined): void {
   const consumer = { subject: type, signature: constructorSignature(type) };
   const properties = propertiesOf(type);
-  const rules = trail.planner.registry.all('rules', type);
-  for (const { need } of rules) {
-    const asked = typeof need === 'number' ? need : nameIn(need);
-    if (asked === undefined || positionOf(consumer.signature, asked) >= 0) continue;
-    if (properties.some(({ name }) => name === asked) || (typeof asked === 'string' && methodsTake(type, asked))) {
-      continue;
-    }
-    trail.planner.fail(
-      badParameter(nameOf(type), consumer.signature, asked, ', but a contextual rule names one'),
-      trail,
-    );
-  }
+  checkRules(type, consumer.signature, properties, trail);
   const args = planArguments(consumer, trail, parameters);
-  const count = args.inputs.length;
   node.inputs = args.inputs;
   node.fresh = true;
   if (node.identity) node.identity = type;
-  if (properties.length === 0 && !args.spreads) return void (node.type = type);
+  if (properties.length === 0 && !args.spreads) node.type = type;
+  else planAssembly(node, type, args, properties, trail);
+}
 
+/** A rule that names a parameter or property must name one that is there. */
+function checkRules(type: Class, signature: Signature, properties: readonly Property[], trail: Trail): void {
+  for (const { need } of trail.planner.registry.all('rules', type)) {
+    const asked = typeof need === 'number' ? need : nameIn(need);
+    if (asked === undefined || positionOf(signature, asked) >= 0) continue;
+    if (properties.some(({ name }) => name === asked) || (typeof asked === 'string' && methodsTake(type, asked))) {
+      continue;
+    }
+    trail.planner.fail(badParameter(nameOf(type), signature, asked, ', but a contextual rule names one'), trail);
+  }
+}
+
+/** Plans a construction that takes more than `new`: it spreads a rest parameter, or sets properties. */
+function planAssembly(node: Node, type: Class, args: Arguments, properties: readonly Property[], trail: Trail): void {
+  const rules = trail.planner.registry.all('rules', type);
+  const count = args.inputs.length;
   for (const { name, dependency } of properties) {
     const site = { consumer: type, position: name };
     const rule = rules.findLast(({ need }) => nameIn(need) === name);
@@ -53,7 +68,11 @@ export function planInjected(node: Node, fn: Callable, trail: Trail, parameters:
   for (const input of args.inputs) input.exposed = true;
   node.inputs = args.inputs;
   const author = signature.author as (...args: unknown[]) => unknown;
-  node.create = { ...calling(author, (values: unknown[]) => author(...spread(values, args))), lends: false };
+  // One that lists the container gets the same view of it as any other factory.
+  const lends = args.inputs.some(({ key }) => key === trail.planner.settings.self);
+  const run = (values: unknown[], view: Container, { container }: Scope): unknown =>
+    author(...spread(lends ? values.map((value) => (value === container ? view : value)) : values, args));
+  node.create = { ...calling(author, run), lends };
 }
 
 /** A plan whose value is the array of arguments for a call. */

@@ -41,8 +41,9 @@ export class Node {
   /** The value is settled for as long as this plan lasts: a constant, or a singleton that has been built. */
   ready = false;
   value: unknown = undefined;
-  /** The plan from here down as generated code, and the frame in which the root container last ran that. */
+  /** The plan from here down as generated code. */
   program: ((scope: Scope, frame: Frame) => unknown) | undefined = undefined;
+  /** The frame in which the root container last ran it, once it is hot. */
   rootFrame: Frame | undefined = undefined;
   lifetime: Lifetime = 'transient';
   /** The container that keeps a singleton. */

@@ -132,6 +132,7 @@ function wait(build: Build, node: Node, scope: Scope, frame: Frame): Pending {
   frame.at = node;
   if (frame.mode === 'refuse') throw notReadyError(build, node);
   holdUp(build.heldUpBy ?? node, frame);
+  // One call has one async context, except that each singleton is built in its owner's.
   const isSameContext = build.call === (frame.trunk ?? frame) && build.singleton === frame.within?.singleton;
   return isSameContext ? build.outcome! : relay(build.outcome!, scope, frame);
 }

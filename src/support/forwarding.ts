@@ -16,8 +16,9 @@ type Method = (...args: unknown[]) => unknown;
 /** Calls a method on the subject itself, so that its `#private` state works. It may be kept, and is never stale. */
 export function forwarder(subject: () => object, name: Name): Method {
   return (...args) => {
-    const object = subject() as Record<Name, Method>;
-    if (typeof object[name] === 'function') return object[name](...args);
+    const object = subject();
+    const method = (object as Members)[name];
+    if (typeof method === 'function') return Reflect.apply(method, object, args) as unknown;
     throw errorOf(noMethod(object.constructor, name));
   };
 }

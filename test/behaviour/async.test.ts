@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { injectable, injecting, singleton } from 'keelson';
+import { Container, injectable, injecting, singleton } from 'keelson';
 import { describe, expect, test, vi } from 'vitest';
 import { fails, failsAsync, fresh, gate, rejected, tick } from '../support/helpers.js';
 
@@ -173,6 +173,60 @@ test('a scoped value still being built is not built again once its singleton is 
     c.makeAsync('db').then(() => b.makeAsync(Unit)),
   ]);
   expect(second).toBe(first);
+});
+
+describe('a scoped value that an earlier plan is still building', () => {
+  const wire = () => {
+    const Session = needing('user');
+    const c = fresh()
+      .scoped('user', async () => 'ada')
+      .scoped(Session);
+    return {
+      Session,
+      scope: c
+        .scoped(
+          'page',
+          injecting([Session], (session) => ({ session })),
+        )
+        .createScope(),
+    };
+  };
+
+  test('is ASYNC for a build that make begins, which then waits for it', async () => {
+    const { Session, scope } = wire();
+    const building = scope.makeAsync(Session);
+    scope.instance('user', 'guest');
+    fails(() => scope.make('page'), 'ASYNC');
+    expect((await scope.makeAsync('page')).session).toBe(await building);
+  });
+
+  test('is never injected half built, even if a factory begins it on the way', async () => {
+    const Session = needing('user');
+    const c = fresh().scoped(Session);
+    c.instance('user', 'guest');
+    const scope = c.createScope();
+    let building;
+    c.bind('meddler', () => void (building = scope.bind('user', async () => 'ada').makeAsync(Session)));
+    c.bind(
+      'page',
+      injecting(['meddler', Session], (_, session) => session),
+    );
+    // The interpreter waits for it. Compiled code cannot, and says so.
+    const outcome = await scope.makeAsync('page').catch((error) => error.code);
+    expect([await building, 'ASYNC']).toContain(outcome);
+  });
+});
+
+test('a cycle through an injected container, closed after an await, is an error', async () => {
+  const c = fresh().scoped(
+    'b',
+    injecting(['a'], (a) => a),
+  );
+  c.scoped(
+    'a',
+    injecting([Container], async (container) => (await tick(), container.makeAsync('b'))),
+  );
+  await failsAsync(c.createScope().makeAsync('a'), 'CIRCULAR', ['a', 'b', 'a']);
 });
 
 test('async graphs give the same results once they are hot', async () => {

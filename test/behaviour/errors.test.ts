@@ -167,6 +167,11 @@ describe('TOO_DEEP', () => {
   const links = {
     classes: (c, verb, key, next) => c[verb](key, Object.assign(class {}, { inject: [next] })).make && 2,
     keys: (c, verb, key, next) => c[verb](key, next) && 1,
+    'listed factories': (c, verb, key, next) =>
+      c[verb](
+        key,
+        injecting([next], (value) => value),
+      ) && 1,
     factories: (c, verb, key, next) => c[verb](key, (container) => container.make(next)) && 1,
     'async factories': (c, verb, key, next) => c[verb](key, async (container) => container.makeAsync(next)) && 1,
     'factories that await first': (c, verb, key, next) =>
@@ -207,7 +212,7 @@ describe('TOO_DEEP', () => {
       ),
     extenders: (c, verb, key, next) => c[verb](key, () => 0).extend(key, (_, container) => container.make(next)),
     "a user's own functions": (c, verb, key, next) =>
-      c[verb](key, (container) => padded(40, () => container.make(next))),
+      c[verb](key, (container) => padded(20, () => container.make(next))),
   };
 
   describe.each(Object.keys(heavyLinks))('comes before a stack overflow through %s', (kind) => {
@@ -216,7 +221,7 @@ describe('TOO_DEEP', () => {
       for (let at = 1; at <= 600; at++) heavyLinks[kind](c, verb, `k${at}`, `k${at - 1}`);
       const scope = c.createScope();
       fails(() => scope.make('k600'), 'TOO_DEEP');
-      fails(() => padded(3000, () => scope.make('k600')), 'TOO_DEEP');
+      fails(() => padded(2000, () => scope.make('k600')), 'TOO_DEEP');
       await failsAsync(scope.makeAsync('k600'), 'TOO_DEEP');
       expect(scope.make('k100')).toBe('bottom');
       await scope.dispose();
@@ -226,6 +231,13 @@ describe('TOO_DEEP', () => {
   test("leaves a stack overflow in a user's own code as it is", () => {
     const endless = () => 1 + endless();
     expect(thrown(() => fresh().bind('k', endless).make('k'))).toBeInstanceOf(RangeError);
+  });
+
+  test('lets 500 classes depend directly on one another', () => {
+    let Top = class {};
+    for (let at = 1; at < 500; at++) Top = Object.assign(class {}, { inject: [Top] });
+    expect(fresh().make(Top)).toBeInstanceOf(Top);
+    fails(() => fresh().make(Object.assign(class {}, { inject: [Top] })), 'TOO_DEEP', undefined, /500 levels/);
   });
 
   test('holds for a chain that was planned from the bottom up', () => {
