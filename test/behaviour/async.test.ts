@@ -176,43 +176,35 @@ test('a scoped value still being built is not built again once its singleton is 
 });
 
 describe('a scoped value that an earlier plan is still building', () => {
-  const wire = () => {
-    const Session = needing('user');
-    const c = fresh()
-      .scoped('user', async () => 'ada')
-      .scoped(Session);
-    return {
-      Session,
-      scope: c
-        .scoped(
-          'page',
-          injecting([Session], (session) => ({ session })),
-        )
-        .createScope(),
-    };
-  };
+  const Session = needing('user');
+  const page = injecting(['part', Session], (_, session) => ({ session }));
 
-  test('is ASYNC for a build that make begins, which then waits for it', async () => {
-    const { Session, scope } = wire();
+  test('is ASYNC for a build that make begins, which goes on and waits for it', async () => {
+    const part = vi.fn(() => 'part');
+    const c = fresh().scoped('user', async () => 'ada');
+    const scope = c
+      .scoped(Session)
+      .bind('part', () => part())
+      .scoped('page', page)
+      .createScope();
     const building = scope.makeAsync(Session);
     scope.instance('user', 'guest');
     fails(() => scope.make('page'), 'ASYNC');
     expect((await scope.makeAsync('page')).session).toBe(await building);
+    expect(part).toHaveBeenCalledOnce();
   });
 
   test('is never injected half built, even if a factory begins it on the way', async () => {
-    const Session = needing('user');
-    const c = fresh().scoped(Session);
+    const c = fresh().scoped(Session).bind('page', page);
     c.instance('user', 'guest');
     const scope = c.createScope();
     let building;
-    c.bind('meddler', () => void (building = scope.bind('user', async () => 'ada').makeAsync(Session)));
-    c.bind(
-      'page',
-      injecting(['meddler', Session], (_, session) => session),
-    );
+    c.bind('part', () => void (building = scope.bind('user', async () => 'ada').makeAsync(Session)));
     // The interpreter waits for it. Compiled code cannot, and says so.
-    const outcome = await scope.makeAsync('page').catch((error) => error.code);
+    const outcome = await scope.makeAsync('page').then(
+      ({ session }) => session,
+      ({ code }) => code,
+    );
     expect([await building, 'ASYNC']).toContain(outcome);
   });
 });
