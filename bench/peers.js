@@ -5,6 +5,8 @@ import { duration, ratio, summarise, table, withSpread } from './statistics.js';
 import { workloads } from './workloads.js';
 
 const ROUNDS = 61;
+/** A batch has room for only one cold start, so those need more rounds to be as steady. */
+const COLD_ROUNDS = 401;
 
 function start(name) {
   const child = fork(new URL('worker.js', import.meta.url), [name]);
@@ -25,7 +27,7 @@ export async function measurePeers(ids, names = Object.keys(libraries)) {
     for (const id of ids) {
       const able = [];
       for (const worker of workers) if (await worker.ask('load', id)) able.push({ worker, samples: [] });
-      for (let round = 0; round < ROUNDS; round++) {
+      for (let round = 0; round < (workloads[id].cold ? COLD_ROUNDS : ROUNDS); round++) {
         // Each round starts with a different library.
         for (let turn = 0; turn < able.length; turn++) {
           const { worker, samples } = able[(turn + round) % able.length];
