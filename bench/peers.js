@@ -5,7 +5,7 @@ import { duration, ratio, summarise, table, withSpread } from './statistics.js';
 import { workloads } from './workloads.js';
 
 const ROUNDS = 61;
-/** A batch has room for only one cold start, so those need more rounds to be as steady. */
+/** A batch is only one cold start, so those need more rounds to be as steady. */
 const COLD_ROUNDS = 401;
 
 function start(name) {

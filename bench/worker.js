@@ -86,11 +86,13 @@ const commands = {
     const module = await import(file);
     await check(workload, module);
     const unit = workload.cold ? 1 : workload.roots.length;
-    const most = library.leaks && workload.scope ? 500 : Infinity;
+    const isLeaking = library.leaks && workload.scope;
+    // A second start in the same batch would find the processor's caches warm.
+    const most = workload.cold ? 1 : isLeaking ? 500 : Infinity;
     // Every root must have run often enough for the engine to optimise it.
     const warmUp = Math.max(WARM_UP_MS, unit * 16);
     let count = unit;
-    for (let spent = 0, runs = 0; spent < warmUp && (most === Infinity || runs < 30); runs++) {
+    for (let spent = 0, runs = 0; spent < warmUp && (!isLeaking || runs < 30); runs++) {
       const ms = await time(module, count);
       spent += ms;
       count = Math.min(most, unit * Math.ceil(Math.min(count * 4, (count * BATCH_MS) / ms) / unit));

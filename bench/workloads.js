@@ -99,19 +99,19 @@ export const workloads = {
     scope: 'supply',
     dispose: true,
   },
+  async: {
+    title: 'Async graph, all transient',
+    target: 2,
+    services: tree(13, (at) => ({ factory: at % 3 === 1 && at > 3 && 'async' })),
+    roots: ['T0'],
+    async: true,
+  },
   asyncRequest: {
     title: 'Async graph, a request',
     target: 2,
     services: request().map((each) => ({ ...each, factory: ['Pool', 'Unit'].includes(each.name) && 'async' })),
     roots: ['Handler'],
     scope: 'supply',
-    async: true,
-  },
-  async: {
-    title: 'Async graph, all transient',
-    target: 2,
-    services: tree(13, (at) => ({ factory: at % 3 === 1 && at > 3 && 'async' })),
-    roots: ['T0'],
     async: true,
   },
   factory: {

@@ -27,8 +27,11 @@ export interface Declaration {
 }
 
 // Shared by every installed copy of Keelson, so that a library's `@singleton` class is never mistaken for a plain one.
-const declarations = ((globalThis as Record<symbol, unknown>)[Symbol.for('keelson.declarations')] ??=
-  new WeakMap()) as WeakMap<object, Declaration>;
+const shared = ((globalThis as Record<symbol, unknown>)[Symbol.for('keelson.declarations')] ??= {
+  declarations: new WeakMap(),
+  hasProperties: false,
+}) as { declarations: WeakMap<object, Declaration>; hasProperties: boolean };
+const { declarations } = shared;
 
 export function declarationOf(target: object): Declaration | undefined {
   return declarations.get(target);
@@ -38,6 +41,16 @@ export function declare(target: object): Declaration {
   let declaration = declarations.get(target);
   if (declaration === undefined) declarations.set(target, (declaration = {}));
   return declaration;
+}
+
+export function declareProperty(owner: Declaration, id: unknown, property: Property): void {
+  (owner.properties ??= new Map()).set(id, property);
+  shared.hasProperties = true;
+}
+
+/** Until some class injects a property, no class's ancestry need be searched for one. */
+export function isAnyPropertyDeclared(): boolean {
+  return shared.hasProperties;
 }
 
 /** Each class has a shape of its own, so a plain read of it misses the engine's caches. `Reflect.get` starts up faster. */

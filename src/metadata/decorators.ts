@@ -1,6 +1,6 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
 import { type Callable, type Class, type Key, type Resolved, type Sealed, isObject } from '../keys.js';
-import { type Declaration, type Lifetime, declare } from './declarations.js';
+import { type Declaration, type Lifetime, declare, declareProperty } from './declarations.js';
 import { type Dependency, isDependency } from './dependencies.js';
 
 /** The dependencies of a constructor, method or function, in the order of its parameters. */
@@ -167,11 +167,7 @@ export function inject(dependency: Dependency): Injector {
     const set = standard
       ? where.access.set
       : (object: object, value: unknown) => void Object.assign(object, { [name]: value });
-    (ownerOf(target, where).properties ??= new Map()).set(standard && where.private ? where : name, {
-      name,
-      dependency,
-      set,
-    });
+    declareProperty(ownerOf(target, where), standard && where.private ? where : name, { name, dependency, set });
   };
 }
 

@@ -1,6 +1,6 @@
 import { type Callable, type Class, NONE, type Name } from '../keys.js';
 import { type Declaration, type Property, declarationOf, hasClassSyntax } from './declarations.js';
-import { membersOf, parentOf, prototypeOf, staticList } from './declarations.js';
+import { isAnyPropertyDeclared, membersOf, parentOf, prototypeOf, staticList } from './declarations.js';
 import { type Parameter, readParameters } from './parameters.js';
 import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
 
@@ -113,6 +113,7 @@ export function methodSignature(object: object, name: Name, method: Callable): S
 
 /** The injected properties of a class, its parents' first. */
 export function propertiesOf(type: Class): readonly Property[] {
+  if (!isAnyPropertyDeclared()) return NONE;
   let all: Map<unknown, Property> | undefined;
   for (let level: Class | undefined = type; level;) {
     const prototype = prototypeOf(level);
