@@ -11,6 +11,7 @@ import type { ContainerOptions } from './types.js';
 
 export { valueAt } from '../resolution/config.js';
 export { noMethod } from '../resolution/faults.js';
+export { claim } from '../resolution/instances.js';
 export { isPromise } from '../resolution/pending.js';
 
 /** Resolves a key and hands it to `use`: at once where nothing is async, and through a promise otherwise. */

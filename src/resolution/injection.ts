@@ -1,5 +1,4 @@
-import type { Container } from '../container/container.js';
-import { type Callable, type Class, nameOf } from '../keys.js';
+import { type Callable, type Class, type Key, nameOf } from '../keys.js';
 import type { Property } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import {
@@ -12,9 +11,8 @@ import {
 import { type Arguments, type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
 import { planDependency, planRule } from './dependencies.js';
 import { badParameter, noProperty } from './faults.js';
-import { Node, calling, plain } from './node.js';
+import { Node, type Step, calling, plain } from './node.js';
 import type { Trail } from './planner.js';
-import type { Scope } from './scope.js';
 
 export function planConstructor(node: Node, type: Class, trail: Trail, parameters: Overrides | undefined): void {
   const consumer = { subject: type, signature: constructorSignature(type) };
@@ -67,12 +65,21 @@ export function planInjected(node: Node, fn: Callable, trail: Trail, parameters:
   const args = planArguments({ subject: fn, signature }, trail, parameters);
   for (const input of args.inputs) input.exposed = true;
   node.inputs = args.inputs;
-  const author = signature.author as (...args: unknown[]) => unknown;
   // One that lists the container gets the same view of it as any other factory.
-  const lends = args.inputs.some(({ key }) => key === trail.planner.settings.self);
-  const run = (values: unknown[], view: Container, { container }: Scope): unknown =>
-    author(...spread(lends ? values.map((value) => (value === container ? view : value)) : values, args));
-  node.create = { ...calling(author, run), lends };
+  node.create = callingWith(signature.author as Listed, args, hasKey(args.inputs, trail.planner.settings.self));
+}
+
+type Listed = (...args: unknown[]) => unknown;
+
+function hasKey(nodes: readonly Node[], key: Key): boolean {
+  return nodes.some((node) => node.key === key);
+}
+
+function callingWith(fn: Listed, args: Arguments, lends: boolean): Step {
+  const step = calling(fn, (values: unknown[], view, { container }) =>
+    fn(...spread(lends ? values.map((value) => (value === container ? view : value)) : values, args)),
+  );
+  return { ...step, lends };
 }
 
 /** A plan whose value is the array of arguments for a call. */

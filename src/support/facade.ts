@@ -1,3 +1,4 @@
+import { claim } from '../container/extension.js';
 import { steady } from '../container/steady.js';
 import { ContainerError, checkKey } from '../errors.js';
 import { type Key, type Name, type Resolved, nameOf } from '../keys.js';
@@ -22,7 +23,10 @@ export function facade<const K extends Key>(key: K): Resolved<K> {
     toJSON: label,
   };
   const isOwn = (name: Name): boolean => isProbe(name) || (Object.hasOwn(printers, name) && !resolves(service));
-  return new Proxy(Object.create(printers) as object, forwarding(service, { isOwn })) as Resolved<K>;
+  const proxy = new Proxy(Object.create(printers) as object, forwarding(service, { isOwn }));
+  // Whoever keeps the service disposes it, even if a factory returns its facade.
+  claim(proxy);
+  return proxy as Resolved<K>;
 }
 
 function resolves(service: () => object): boolean {

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { Container, facade, scoped } from 'keelson';
 import { runInScope } from 'keelson/node';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { fails, freshApp, tick } from '../support/helpers.js';
 
 class Counter {
@@ -52,6 +52,15 @@ test('it is never stale, even a method that was taken off it', () => {
   expect(Count.add).toBe('no longer a method');
   freshApp();
   expect(add()).toBe(1);
+});
+
+test('a factory may return one, and its service is still disposed just once', async () => {
+  const close = vi.fn();
+  const c = freshApp().singleton('db', () => ({ [Symbol.dispose]: close }));
+  c.singleton('same', () => facade('db')).make('same');
+  c.make('db');
+  await c.dispose();
+  expect(close).toHaveBeenCalledOnce();
 });
 
 test('behind a transient it keeps one value, until that key is rebound', () => {

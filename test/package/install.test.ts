@@ -46,11 +46,12 @@ test('classes and tokens of a second installed copy work with the first', () => 
       const Name = other.token('Name');
       class Shared { constructor(name) { this.name = name; } }
       other.singleton([other.optional(Name)])(Shared);
+      other.inject(Name)(Shared.prototype, 'again');
       const container = new Container().bind(Name, () => 'ada');
-      console.log(other.Container !== Container, container.make(Shared) === container.make(Shared), container.make(Shared).name);`,
+      console.log(other.Container !== Container, container.make(Shared) === container.make(Shared), container.make(Shared).name, container.make(Shared).again);`,
   });
   cpSync(join(project, 'node_modules/keelson'), join(cwd, 'node_modules/other'), { recursive: true });
-  expect(run(cwd, 'node', 'main.js')).toBe('true true ada\n');
+  expect(run(cwd, 'node', 'main.js')).toBe('true true ada ada\n');
 });
 
 test('it installs from a git URL', () => {
