@@ -27,7 +27,7 @@ export class ContainerError extends Error {
   }
 }
 
-/** A fault before its place is known: what failed, and what to do about it. A parameter's has its emitted type. */
+/** A fault before its place is known: what failed, and what to do about it. `emitted` is a type that was no key. */
 export type Fault = readonly [code: ErrorCode, summary: string, advice: string, emitted?: unknown];
 
 export function errorOf([code, summary, advice]: Fault, path: readonly Key[] = []): ContainerError {

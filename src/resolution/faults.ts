@@ -54,11 +54,10 @@ export function noConfig(path: string, why: string): Fault {
 export function noMetadata(subject: string, consumer: unknown, signature: Signature, at: number): Fault {
   const { author, emitted, list, isDeclared } = signature;
   const name = signature.parameters[at]?.name;
-  const type = emitted?.[at];
+  const isNamed = signature.injected?.has(at) === true || at < (list?.length ?? 0);
+  const type = isNamed || list ? undefined : emitted?.[at];
   const [why, advice] = ((): [string, string] => {
-    if (signature.injected?.has(at) || at < (list?.length ?? 0)) {
-      return ['what it names is undefined, or is not a key', IMPORT_CYCLE];
-    }
+    if (isNamed) return ['what it names is undefined, or is not a key', IMPORT_CYCLE];
     if (list) return ['its list has no entry for it', 'Add one to the list.'];
     if (!emitted && author !== consumer && /^class\b/.test(String(author)) && !isDeclared) {
       const fix = `Put @injectable() on ${nameOf(author)}, or a list on ${subject}; @injectable([]) passes no arguments.`;

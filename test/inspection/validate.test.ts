@@ -234,3 +234,12 @@ test('it ends where a rule makes a factory of the class itself', () => {
   c.when(Tree).needs('child').give(Tree);
   expect(validate(c).ok).toBe(true);
 });
+
+test('a primitive parameter whose @inject names nothing is a problem, even behind factory()', () => {
+  @injectable()
+  class Report {
+    constructor(@inject(undefined) readonly title: string) {}
+  }
+  const { problems } = validate(new Container(), [factory(Report)]);
+  expect(problems.map(({ code }) => code)).toEqual(['NO_METADATA']);
+});
