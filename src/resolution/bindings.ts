@@ -34,8 +34,13 @@ export function planBinding(
   const fault = faultOf(trail);
   if (fault) return trail.planner.fail(fault, trail);
   const node = nodeFor(binding, trail, parameters);
-  if (node.ready || binding.isProvided) return addLayers(node, asking);
-  return planSource(node, trail, parameters) ?? finish(node, asking, trail, variant) ?? addLayers(node, asking);
+  const extenders = key === undefined ? NONE : asking.registry.hooksOf('extend', key);
+  const layers = binding.lifetime === 'transient' || parameters ? NONE : binding.layersAmong(extenders);
+  if (!node.ready && !binding.isProvided) {
+    const standIn = planSource(node, trail, parameters) ?? finish(node, trail, variant, extenders, layers);
+    if (standIn) return standIn;
+  }
+  return addLayers(node, asking, layers);
 }
 
 function enter(
@@ -76,26 +81,23 @@ function nodeFor(binding: Binding, { key, planner }: Trail, parameters: Override
   return node;
 }
 
-function extendersOf({ key }: Node, { registry }: Planner): readonly Hook[] {
-  return key === undefined ? NONE : registry.hooksOf('extend', key);
-}
-
-/** The extenders that wrap the value that is kept, and are no part of building it. */
-function layersOf({ binding, lifetime }: Node, extenders: readonly Hook[]): readonly Hook[] {
-  return lifetime === 'transient' && !binding!.isProvided ? NONE : binding!.layersAmong(extenders);
-}
-
 /** Adds extenders and hooks to a node that has its source. Returns a node only to stand in for an unsound one. */
-function finish(node: Node, asking: Planner, trail: Trail, variant: Variant | undefined): Node | undefined {
-  const extenders = extendersOf(node, asking);
-  if (extenders.length > 0) extendAtBirth(node, extenders);
+function finish(
+  node: Node,
+  trail: Trail,
+  variant: Variant | undefined,
+  extenders: readonly Hook[],
+  layers: readonly Hook[],
+): Node | undefined {
+  if (extenders.length > 0) extendAtBirth(node, extenders, layers);
   if (!variant?.quiet || node.lifetime !== 'transient') attachHooks(trail.planner, node, variant?.parameters);
   return check(node.seal(), trail);
 }
 
-function addLayers(node: Node, asking: Planner): Node {
+/** Wraps the value that is kept in the extenders that are no part of building it. */
+function addLayers(node: Node, asking: Planner, layers: readonly Hook[]): Node {
   const binding = node.binding!;
-  for (const hook of layersOf(node, extendersOf(node, asking))) {
+  for (const hook of layers) {
     node = new Node(node.key, [node]);
     node.binding = node.identity = binding.layer(hook);
     node.lifetime = binding.lifetime;
@@ -106,8 +108,7 @@ function addLayers(node: Node, asking: Planner): Node {
   return node;
 }
 
-function extendAtBirth(node: Node, extenders: readonly Hook[]): void {
-  const layers = layersOf(node, extenders);
+function extendAtBirth(node: Node, extenders: readonly Hook[], layers: readonly Hook[]): void {
   const own = extenders.filter((hook) => !layers.includes(hook));
   // A rule that gives the very key that was asked for leads to a node that has these extenders already.
   if (own.length === 0 || (!node.type && !node.create && node.inputs[0]!.key === node.key)) return;

@@ -5,7 +5,7 @@ import type { Entry } from './instances.js';
 import { type Node, keysOf, trace } from './node.js';
 import { Pending, after, awaited } from './pending.js';
 import type { Scope } from './scope.js';
-import { type Frame, branch, failure, loopError, pathOf, stack } from './stack.js';
+import { type Frame, branch, failure, loopError, pathOf, stack, trunkOf } from './stack.js';
 
 type Produce = (node: Node, scope: Scope, frame: Frame) => unknown;
 
@@ -70,7 +70,7 @@ export function share(node: Node, scope: Scope, frame: Frame, produce: Produce):
 
   node.binding!.begun = true;
   entry = owner.add(node.binding, undefined, false);
-  const build = (entry.build = new Build(node, owner, entry, frame.within, frame.trunk ?? frame));
+  const build = (entry.build = new Build(node, owner, entry, frame.within, trunkOf(frame)));
   // A shared value is always seen through, even for `make`, so that no part of it is ever built twice.
   const inner = (stack.top = branch(frame, owner, build, frame.mode === 'async' ? 'async' : 'wait'));
   try {
@@ -133,7 +133,7 @@ function wait(build: Build, node: Node, scope: Scope, frame: Frame): Pending {
   if (frame.mode === 'refuse') throw notReadyError(build, node);
   holdUp(build.heldUpBy ?? node, frame);
   // One call has one async context, except that each singleton is built in its owner's.
-  const isSameContext = build.call === (frame.trunk ?? frame) && build.singleton === frame.within?.singleton;
+  const isSameContext = build.call === trunkOf(frame) && build.singleton === frame.within?.singleton;
   return isSameContext ? build.outcome! : relay(build.outcome!, scope, frame);
 }
 

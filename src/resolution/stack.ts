@@ -32,10 +32,15 @@ export interface Frame {
 /** The innermost frame, if anything is being built. */
 export const stack: { top: Frame | undefined } = { top: undefined };
 
+/** The frame that a call began in, which stands for the call. */
+export function trunkOf(frame: Frame): Frame {
+  return frame.trunk ?? frame;
+}
+
 /** The same call, further in. */
 export function branch(frame: Frame, scope = frame.scope, within = frame.within, mode = frame.mode): Frame {
   const { entry, at, outer, from, depth } = frame;
-  return { trunk: frame.trunk ?? frame, entry, at, scope, outer, from, depth, within, mode };
+  return { trunk: trunkOf(frame), entry, at, scope, outer, from, depth, within, mode };
 }
 
 /** Notes that a node's own code is about to run. Planning rules out cycles within one call, so only nested ones check. */
