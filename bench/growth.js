@@ -1,7 +1,7 @@
-// How Keelson's own costs grow, and what its upper layer adds. Run with --expose-gc.
+// How Keelson's own costs grow, and what its upper layer adds. Run with --expose-gc, and the names of some sections.
 import assert from 'node:assert/strict';
-import { Application, Container, ServiceProvider, facade, injecting, token, validate } from 'keelson';
-import { duration, ratio, summarise, table, withSpread } from './statistics.js';
+import { Application, Container, Dispatcher, ServiceProvider, facade, injecting, token, validate } from 'keelson';
+import { duration, ratio, summarise, table, times, withSpread } from './statistics.js';
 
 /** The median time of each action, in nanoseconds, with the actions taken in turn. */
 async function inTurns(rounds, actions) {
@@ -53,14 +53,14 @@ async function scale() {
   const rows = [];
   for (const size of [1000, 10_000, 100_000]) {
     const { container } = wire(size);
-    const times = await inTurns(size > 10_000 ? 3 : 9, [
+    const spent = await inTurns(size > 10_000 ? 3 : 9, [
       () => wireAndMake(size),
       () => wire(size, (each, key) => each.make(key)),
       () => assert.ok(validate(container).ok),
     ]);
     const copies = 100_000 / size;
     const bytes = Math.round(bytesOf(() => Array.from({ length: copies }, () => wireAndMake(size))) / 100_000);
-    rows.push([size.toLocaleString('en'), ...times.map((time) => each(time, size)), `${bytes} B`]);
+    rows.push([size.toLocaleString('en'), ...spent.map((time) => each(time, size)), `${bytes} B`]);
   }
   return table(['Bindings', 'Bind all, then make all', 'Bind and make in turn', '`validate`', 'Heap'], rows);
 }
@@ -81,14 +81,11 @@ async function facadeRow(size) {
   };
   const [direct, through] = await inTurns(61, [loop((at) => `app.make(k${at}).add()`), loop((at) => `f${at}.add()`)]);
   for (const { count } of facades) assert.equal(count, (63 * 2 * calls) / size);
-  return [size, each(direct, calls), each(through, calls), `${ratio(through, direct).toFixed(1)}x`, '3x'];
+  return [size, each(direct, calls), each(through, calls), times(ratio(through, direct))];
 }
 
 async function facades() {
-  return table(
-    ['Services', '`make(key).method()`', 'Facade call', 'Ratio', 'Target'],
-    [await facadeRow(1), await facadeRow(16)],
-  );
+  return table(['Services', '`make(key).method()`', 'Facade call', 'Ratio'], [await facadeRow(1), await facadeRow(16)]);
 }
 
 async function providers() {
@@ -116,6 +113,168 @@ async function providers() {
   );
 }
 
+/**
+ * The time of one operation at each size, and its ratio over that at the first size. `prepare(size)` gives an action
+ * that does `countAt(size)` operations.
+ */
+async function bySize([sizeTitle, timeTitle], sizes, prepare, countAt, rounds = 21) {
+  const spent = await inTurns(rounds, sizes.map(prepare));
+  const unit = spent.map(({ samples }, at) => summarise(samples.map((sample) => sample / countAt(sizes[at]))));
+  return table(
+    [sizeTitle, timeTitle, 'Over the first row'],
+    sizes.map((size, at) => [size.toLocaleString('en'), withSpread(unit[at]), times(ratio(unit[at], unit[0]))]),
+  );
+}
+
+const range = (length, make) => Array.from({ length }, (_, at) => make(at));
+const BATCH = 2000;
+
+/** A request whose scoped value has hooks of its own, beside hooks of every kind for other keys and classes. */
+function hooks() {
+  const prepare = (size) => {
+    let open = 0;
+    const container = new Container().scoped('unit', () => ({}));
+    container.resolving('unit', () => void open++);
+    container.disposing('unit', () => void open--);
+    for (let at = 0; at < size; at++) {
+      const kind = ['beforeResolving', 'resolving', 'afterResolving', 'disposing'][(at >> 1) % 4];
+      container[kind](at % 2 ? class {} : `other ${at}`, () => assert.fail('An unrelated hook fired.'));
+    }
+    return async () => {
+      for (let at = 0; at < BATCH; at++) {
+        const scope = container.createScope();
+        scope.make('unit');
+        assert.equal(open, 1);
+        await scope.dispose();
+      }
+    };
+  };
+  return bySize(['Unrelated hooks', 'A request'], [0, 100, 1000, 10_000], prepare, () => BATCH, 11);
+}
+
+function disposers() {
+  const prepare = (size) => async () => {
+    let closed = 0;
+    const { container, keys } = wire(size, (each, key) => each.disposing(key, () => void closed++));
+    for (const key of keys) container.make(key);
+    await container.dispose();
+    assert.equal(closed, size);
+  };
+  const titles = ['Singletons with a `disposing` hook each', 'Bind, make and dispose one'];
+  return bySize(titles, [1000, 10_000], prepare, (size) => size, 7);
+}
+
+async function listeners() {
+  class Placed {}
+  const typesOf = (size) => range(size, (at) => (at % 2 ? class {} : `other ${at}`));
+  const listenTo = (types) => {
+    const events = new Dispatcher();
+    for (const type of types) events.listen(type, () => assert.fail('An unrelated listener was called.'));
+    return events;
+  };
+  const dispatching = (size) => {
+    const events = listenTo(typesOf(size));
+    events.listen([Placed, 'placed'], () => 'heard');
+    return async () => {
+      for (let at = 0; at < BATCH; at++) {
+        assert.equal((await events.dispatch(at % 2 ? new Placed() : 'placed'))[0], 'heard');
+      }
+    };
+  };
+  const adding = (size) => {
+    const types = typesOf(size);
+    return () => listenTo(types);
+  };
+  return [
+    await bySize(['Unrelated listeners', 'A dispatch'], [0, 100, 1000, 10_000], dispatching, () => BATCH, 11),
+    await bySize(['Listeners', 'Adding one'], [1000, 10_000], adding, (size) => size, 11),
+  ].join('\n\n');
+}
+
+/** A tree of 13 classes, whose leaves each need the key 'store'. */
+function handlerOf(depth = 2) {
+  return class {
+    static inject = depth ? range(3, () => handlerOf(depth - 1)) : ['store'];
+    constructor(first) {
+      this.store = depth ? first.store : first;
+    }
+  };
+}
+
+/** Each request overrides one key with the next of so many classes. */
+function overrides() {
+  const requests = 3300;
+  const prepare = (size) => {
+    const [container, Handler, stores] = [new Container(), handlerOf(), range(size, () => class {})];
+    let turn = 0;
+    const action = () => {
+      for (let at = 0; at < requests; at++) {
+        const Store = stores[turn++ % size];
+        assert.ok(container.createScope().bind('store', Store).make(Handler).store instanceof Store);
+      }
+    };
+    // Every size is timed when each of its classes has served the same number of requests.
+    while (turn < size * 300) action();
+    return action;
+  };
+  return bySize(['Overrides in rotation', 'A request'], [32, 33, 330], prepare, () => requests, 11);
+}
+
+/** How many functions an action makes from source text. */
+function generatedBy(action) {
+  const Original = Function;
+  let count = 0;
+  globalThis.Function = new Proxy(Original, { construct: (_, args) => (count++, new Original(...args)) });
+  try {
+    action();
+  } finally {
+    globalThis.Function = Original;
+  }
+  return count;
+}
+
+/** Plans that run once. Compiling one would show as a generated function, and as time over `compile: false`. */
+async function once() {
+  const Handler = handlerOf();
+  const cases = {
+    'Keys, each made once': (size, compile) => {
+      const container = new Container({ compile });
+      container.instance('store', {});
+      for (let at = 0; at < size; at++) {
+        container.bind(
+          `key ${at}`,
+          injecting(['store'], (store) => ({ store })),
+        );
+      }
+      for (let at = 0; at < size; at++) container.make(`key ${at}`);
+    },
+    'Scopes, each with a rule and so its own plan': (size, compile) => {
+      const container = new Container({ compile });
+      container.instance('store', {});
+      const Leaf = Handler.inject[0].inject[0];
+      for (let at = 0; at < size; at++) {
+        const scope = container.createScope();
+        scope.when(Leaf).needs('store').giveValue(at);
+        assert.equal(scope.make(Handler).store, at);
+      }
+    },
+  };
+  const rows = [];
+  for (const [title, action] of Object.entries(cases)) {
+    assert.ok(generatedBy(() => action(1, 'eager')) > 0, 'The count does not see the compiler.');
+    for (const size of [300, 3000]) {
+      const [usual, uncompiled] = await inTurns(7, [() => action(size, true), () => action(size, false)]);
+      const generated = generatedBy(() => action(size, true));
+      rows.push([title, size.toLocaleString('en'), each(usual, size), times(ratio(usual, uncompiled)), generated]);
+    }
+  }
+  return table(['Plans used once', 'Count', 'A first `make`', 'Over `compile: false`', 'Functions generated'], rows);
+}
+
 // The facade goes first, while no other workload has shaped the engine's guesses.
-const facadeTable = await facades();
-console.log([await scale(), facadeTable, await providers()].join('\n\n'));
+const sections = { facades, scale, hooks, disposers, listeners, overrides, once, providers };
+const asked = process.argv.slice(2);
+for (const name of asked.length > 0 ? asked : Object.keys(sections)) {
+  assert.ok(name in sections, `There is no section ${name}. There are: ${Object.keys(sections).join(', ')}`);
+  console.log(`${await sections[name]()}\n`);
+}

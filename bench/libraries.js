@@ -1,13 +1,30 @@
 // How each library wires a workload, as source text, so that every class and factory has code of its own.
 //
-// `wire` declares `root`. `key` names a service, and `get` resolves a key. `scope` opens `scope`, given `request`.
-import { injectedInto } from './workloads.js';
+// `declare` is what a program does once for its classes, and `wire` what it does for each container, named `root`.
+// `key` names a service, and `get` resolves a key. `scope` opens `scope`, given `request`.
+import { injectedInto, isRequest } from './workloads.js';
 
 const lines = (items, line) => items.map(line).join('\n');
 const built = ({ services }) => services.filter(({ lifetime }) => lifetime !== 'supplied');
 const quoted = (name) => `'${name}'`;
 const withMetadata = ({ name, deps }, decorator) =>
   `Reflect.decorate([${decorator}, Reflect.metadata('design:paramtypes', [${deps}])], ${name});`;
+
+const decorated = (workload) =>
+  lines(built(workload), (service) => withMetadata({ ...service, deps: injectedInto(service) }, 'injectable()'));
+
+function classOf(service) {
+  const deps = injectedInto(service).map((dep) => `$${dep}`);
+  const disposers = service.disposable ? '[Symbol.dispose]() { this.closed++; } dispose() { this.closed++; }' : '';
+  const fields =
+    deps.map((dep, at) => `this.d${at} = ${dep};`).join(' ') + (service.disposable ? 'this.closed = 0;' : '');
+  return `class ${service.name} { constructor(${deps}) { ${fields} } ${disposers} }`;
+}
+
+/** The head of a program: its imports, and its classes as the library wants them declared. */
+export function classesOf(library, workload) {
+  return `${library.imports ?? ''}\n${lines(workload.services, classOf)}\n${library.declare?.(workload) ?? ''}`;
+}
 
 /** Whether a service is async, or needs one that is. */
 function isAsync(workload, name) {
@@ -36,21 +53,27 @@ const keelson = (options) => ({
   imports: `import { Container, injectable, injecting } from 'keelson';`,
   key: (name) => name,
   get: (container, key, workload) => `${container}.${workload.async ? 'makeAsync' : 'make'}(${key})`,
+  declare: (workload) =>
+    lines(
+      built(workload).filter(({ factory }) => !factory),
+      (service) =>
+        workload.cold === 'lists'
+          ? `injectable([${service.deps}])(${service.name});`
+          : withMetadata(service, 'injectable()'),
+    ),
   wire: (workload) => `
     const root = new Container(${JSON.stringify(options)});
     ${lines(workload.services, (service) => {
-      const { name, lifetime, deps, factory, rule } = service;
+      const { name, lifetime, factory, rule } = service;
       const verb = lifetime === 'transient' ? 'bind' : lifetime;
       if (lifetime === 'supplied') return `root.supplied(${name});`;
       if (factory === 'async') return `root.${verb}(${name}, ${listed(service)});`;
       if (factory) return `root.${verb}(${name}, ${factoryOf(workload, service, (dep) => `c.make(${dep})`)});`;
-      const declaration =
-        workload.cold === 'lists' ? `injectable([${deps}])(${name});` : withMetadata(service, 'injectable()');
-      return `${declaration} root.${verb}(${name}); ${rule ? `root.when(${name}).needs(${rule.need}).give(${rule.give});` : ''}`;
+      return `root.${verb}(${name}); ${rule ? `root.when(${name}).needs(${rule.need}).give(${rule.give});` : ''}`;
     })}
     ${workload.hook ? 'root.resolving(hook);' : ''}`,
   scope: ({ scope }) =>
-    `const scope = root.createScope(); ${{ supply: 'scope.instance(Request, request)', value: 'scope.instance(Log, request)', class: 'scope.bind(Log, OtherLog)' }[scope]};`,
+    `const scope = root.createScope(); ${{ supply: 'scope.instance(Request, request)', value: 'scope.instance(Log, request)', class: 'scope.bind(Log, OtherLog)', factory: 'scope.bind(Log, () => request)' }[scope]};`,
   dispose: 'scope.dispose()',
 });
 
@@ -64,7 +87,7 @@ const byHand = {
     const isTree = workload.async && !workload.scope;
     const expression = (name, isDefinition) => {
       const service = find(name);
-      if (service.lifetime === 'supplied' || (name === 'Log' && workload.scope === 'value')) return 'request';
+      if (isRequest(workload, service)) return 'request';
       if (name === 'Log' && workload.scope === 'class') return 'new OtherLog()';
       if (service.lifetime !== 'transient' && !isDefinition) return `the${name}`;
       if (isTree && isAsync(workload, name)) return `make${name}()`;
@@ -104,7 +127,7 @@ const inferdi = (style) => ({
         : `root.registerClass('${name}', ${name}, [${injectedInto(service).map(quoted)}], '${lifetime}');`;
     })}`,
   scope: ({ scope }) =>
-    `const scope = root.createScope(); scope.${{ supply: `registerValue('Request', request)`, value: `registerValue('Log', request)`, class: `registerClass('Log', OtherLog, [], 'transient')` }[scope]};`,
+    `const scope = root.createScope(); scope.${{ supply: `registerValue('Request', request)`, value: `registerValue('Log', request)`, class: `registerClass('Log', OtherLog, [], 'transient')`, factory: `registerFactory('Log', () => request, 'transient')` }[scope]};`,
   dispose: 'scope.dispose()',
 });
 
@@ -125,9 +148,9 @@ const inversify = (jitless) => {
     can: ({ cold }) => cold !== 'lists',
     key: (name) => name,
     get: (container, key, workload) => `${container}.${workload.async ? 'getAsync' : 'get'}(${key})`,
+    declare: decorated,
     wire: (workload) => `
       const root = new Container({ jitless: ${jitless} });
-      ${lines(built(workload), (service) => withMetadata({ ...service, deps: injectedInto(service) }, 'injectable()'))}
       ${lines(built(workload), (service) => {
         // Its request scope lasts for one `get`, which is enough here, but disposes nothing.
         if (service.lifetime === 'scoped' && workload.dispose) return '';
@@ -140,7 +163,7 @@ const inversify = (jitless) => {
       })}`,
     scope: (workload) => `
       const scope = new Container({ parent: root, jitless: ${jitless} });
-      scope.${{ supply: 'bind(Request).toConstantValue(request)', value: 'bind(Log).toConstantValue(request)', class: 'bind(Log).to(OtherLog)' }[workload.scope]};
+      scope.${{ supply: 'bind(Request).toConstantValue(request)', value: 'bind(Log).toConstantValue(request)', class: 'bind(Log).to(OtherLog)', factory: 'bind(Log).toDynamicValue(() => request)' }[workload.scope]};
       ${lines(
         workload.services.filter(({ lifetime }) => workload.dispose && lifetime === 'scoped'),
         (service) => binding('scope', workload, service, 'Singleton'),
@@ -151,14 +174,28 @@ const inversify = (jitless) => {
   };
 };
 
+/** InversifyJS with no child container: its request scope lasts for one `get`, and reads the request from a variable. */
+const inversifyOneGet = (jitless) => {
+  const usual = inversify(jitless);
+  return {
+    ...usual,
+    can: ({ scope, async, dispose }) => scope === 'supply' && !async && !dispose,
+    wire: (workload) => `${usual.wire(workload)}
+      let current;
+      root.bind(Request).toDynamicValue(() => current);`,
+    scope: () => 'current = request; const scope = root;',
+    leaks: false,
+  };
+};
+
 const ditox = {
   imports: `import { createContainer, token } from 'ditox';`,
   can: ({ hook, cold }) => !hook && cold !== 'metadata',
   key: (name) => `$${name}`,
   get: (container, key) => `${container}.resolve(${key})`,
+  declare: ({ services }) => lines(services, ({ name }) => `const $${name} = token('${name}');`),
   wire: (workload) => `
     const root = createContainer();
-    ${lines(workload.services, ({ name }) => `const $${name} = token('${name}');`)}
     ${lines(built(workload), (service) => {
       const { name, lifetime } = service;
       const factory = factoryOf(workload, service, (dep) => `c.resolve($${dep})`);
@@ -168,7 +205,7 @@ const ditox = {
     })}`,
   scope: ({ scope, services }) => `
     const scope = createContainer(root);
-    scope.${{ supply: 'bindValue($Request, request)', value: 'bindValue($Log, request)', class: `bindFactory($Log, () => new OtherLog(), { scope: 'transient' })` }[scope]};
+    scope.${{ supply: 'bindValue($Request, request)', value: 'bindValue($Log, request)', class: `bindFactory($Log, () => new OtherLog(), { scope: 'transient' })`, factory: `bindFactory($Log, () => request, { scope: 'transient' })` }[scope]};
     ${lines(
       services.filter(({ lifetime }) => lifetime === 'scoped'),
       ({ name, disposable }) =>
@@ -182,6 +219,7 @@ const tsyringe = {
   can: ({ async, cold }) => !async && cold !== 'lists',
   key: (name) => name,
   get: (container, key) => `${container}.resolve(${key})`,
+  declare: decorated,
   wire: (workload) => `
     const root = container.createChildContainer();
     ${lines(built(workload), (service) => {
@@ -190,12 +228,11 @@ const tsyringe = {
         return `root.register(${name}, { useFactory: ${factoryOf(workload, service, (dep) => `c.resolve(${dep})`)} });`;
       }
       const lifecycle = { transient: 'Transient', singleton: 'Singleton', scoped: 'ContainerScoped' }[lifetime];
-      return `${withMetadata({ ...service, deps: injectedInto(service) }, 'injectable()')}
-        root.register(${name}, { useClass: ${name} }, { lifecycle: Lifecycle.${lifecycle} });
+      return `root.register(${name}, { useClass: ${name} }, { lifecycle: Lifecycle.${lifecycle} });
         ${workload.hook ? `root.afterResolution(${name}, (_, value) => hook(value), { frequency: 'Always' });` : ''}`;
     })}`,
   scope: ({ scope }) =>
-    `const scope = root.createChildContainer(); scope.register(${{ supply: 'Request, { useValue: request }', value: 'Log, { useValue: request }', class: 'Log, { useClass: OtherLog }' }[scope]});`,
+    `const scope = root.createChildContainer(); scope.register(${{ supply: 'Request, { useValue: request }', value: 'Log, { useValue: request }', class: 'Log, { useClass: OtherLog }', factory: 'Log, { useFactory: () => request }' }[scope]});`,
   dispose: 'scope.dispose()',
 };
 
@@ -221,7 +258,7 @@ const awilix = {
       return `root.register('$${name}', ${resolver}.${lifetime}()${disposable ? '.disposer((value) => value[Symbol.dispose]())' : ''});`;
     })}`,
   scope: ({ scope }) =>
-    `const scope = root.createScope(); scope.register(${{ supply: `'$Request', asValue(request)`, value: `'$Log', asValue(request)`, class: `'$Log', otherLog` }[scope]});`,
+    `const scope = root.createScope(); scope.register(${{ supply: `'$Request', asValue(request)`, value: `'$Log', asValue(request)`, class: `'$Log', otherLog`, factory: `'$Log', asFunction(() => request)` }[scope]});`,
   dispose: 'scope.dispose()',
 };
 
@@ -246,13 +283,15 @@ const typedInject = {
   can: ({ hook, cold }) => !hook && cold !== 'metadata',
   key: quoted,
   get: (container, key) => `${container}.resolve(${key})`,
+  declare: (workload) =>
+    lines(built(workload), (service) => `${service.name}.inject = [${injectedInto(service).map(quoted)}];`),
   wire: (workload) => `
     let injector = createInjector();
-    ${lines(built(workload), (service) => `${service.name}.inject = [${injectedInto(service).map(quoted)}]; ${isPerRequest(workload, service) ? '' : `injector = injector.${provide(workload, service)};`}`)}
+    ${lines(built(workload), (service) => (isPerRequest(workload, service) ? '' : `injector = injector.${provide(workload, service)};`))}
     const root = injector;`,
   // A provider sees only what came before it, so all that depends on the request is provided again.
   scope: (workload) => `
-    const first = root.${{ supply: `provideValue('Request', request)`, value: `provideValue('Log', request)`, class: `provideClass('Log', OtherLog, Scope.Transient)` }[workload.scope]};
+    const first = root.${{ supply: `provideValue('Request', request)`, value: `provideValue('Log', request)`, class: `provideClass('Log', OtherLog, Scope.Transient)`, factory: `provideFactory('Log', () => request, Scope.Transient)` }[workload.scope]};
     const scope = first${built(workload)
       .filter((service) => isPerRequest(workload, service))
       .map((service) => `.${provide(workload, service)}`)
@@ -269,10 +308,14 @@ export const libraries = {
   'inferdi, factories': inferdi('factories'),
   inversify: inversify(false),
   'inversify, jitless': inversify(true),
+  'inversify, one get': inversifyOneGet(false),
+  'inversify, one get, jitless': inversifyOneGet(true),
   ditox,
   tsyringe,
   awilix,
   'typed-inject': typedInject,
 };
 
-export const isPeer = (name) => !name.startsWith('keelson') && name !== 'by hand';
+/** One `get` opens no scope that could be asked twice, so it is reported apart from the peers that do. */
+export const isOneGet = (name) => name.includes('one get');
+export const isPeer = (name) => !name.startsWith('keelson') && name !== 'by hand' && !isOneGet(name);

@@ -22,3 +22,17 @@ export function table(head, rows) {
 export function ratio(slower, faster) {
   return summarise(slower.samples.map((sample, round) => sample / faster.samples[round])).median;
 }
+
+export const times = (ratio) => `${ratio.toFixed(2)}x`;
+
+/** Each subject's samples, one a round. Each round starts with a different subject. */
+export async function inRotation(rounds, subjects, sample) {
+  const samples = subjects.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (let turn = 0; turn < subjects.length; turn++) {
+      const at = (turn + round) % subjects.length;
+      samples[at].push(await sample(subjects[at]));
+    }
+  }
+  return samples;
+}

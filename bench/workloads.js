@@ -60,40 +60,23 @@ const overridable = [
 
 const names = (prefix, count) => range(count, (at) => prefix + at);
 
-/** `target` is the lead over the fastest peer that Keelson aims for. */
+/** What is timed in a warm process. `over` names a workload that Keelson runs in the same rounds, for a ratio. */
 export const workloads = {
   singleton: {
     title: 'Cached singleton',
-    target: 1,
     services: range(16, (at) => service(`S${at}`, 'singleton')),
     roots: names('S', 16),
   },
   transient: {
     title: 'Transient, no dependencies',
-    target: 1,
     services: range(16, (at) => service(`T${at}`, 'transient')),
     roots: names('T', 16),
   },
-  tree: { title: 'Tree of 40 classes', target: 4, services: tree(40), roots: ['T0'] },
-  controllers: { title: '8 controllers', target: 2, services: controllers(8), roots: names('Controller', 8) },
-  request: { title: 'Request scope', target: 3, services: request(), roots: ['Handler'], scope: 'supply' },
-  coldMetadata: {
-    title: 'Cold start, metadata',
-    target: 1,
-    services: layered(1000),
-    roots: names('S', 1000),
-    cold: 'metadata',
-  },
-  coldLists: {
-    title: 'Cold start, lists',
-    target: 1 / 1.5,
-    services: layered(1000),
-    roots: names('S', 1000),
-    cold: 'lists',
-  },
+  tree: { title: 'Tree of 40 classes', services: tree(40), roots: ['T0'] },
+  controllers: { title: '8 controllers', services: controllers(8), roots: names('Controller', 8) },
+  request: { title: 'Request scope', services: request(), roots: ['Handler'], scope: 'supply' },
   disposal: {
     title: 'Request with disposal',
-    target: 2,
     services: request({ disposable: true }),
     roots: ['Handler'],
     scope: 'supply',
@@ -101,14 +84,12 @@ export const workloads = {
   },
   async: {
     title: 'Async graph, all transient',
-    target: 2,
     services: tree(13, (at) => ({ factory: at % 3 === 1 && at > 3 && 'async' })),
     roots: ['T0'],
     async: true,
   },
   asyncRequest: {
     title: 'Async graph, a request',
-    target: 2,
     services: request().map((each) => ({ ...each, factory: ['Pool', 'Unit'].includes(each.name) && 'async' })),
     roots: ['Handler'],
     scope: 'supply',
@@ -116,14 +97,12 @@ export const workloads = {
   },
   factory: {
     title: 'Factory in the middle',
-    target: 1,
     services: tree(13, (at) => ({ factory: at === 2 })),
     roots: ['T0'],
   },
-  hook: { title: 'Global hook', target: 1, services: tree(13), roots: ['T0'], hook: true },
+  hook: { title: 'Global hook', services: tree(13), roots: ['T0'], hook: true },
   rule: {
     title: 'Contextual rule',
-    target: 1,
     services: [
       service('Special', 'singleton'),
       ...controllers(8, (at) => (at % 2 ? { rule: { need: `Shared${at % 6}`, give: 'Special' } } : {})),
@@ -132,29 +111,43 @@ export const workloads = {
   },
   overrideValue: {
     title: 'Scope overriding with a value',
-    target: 1,
     services: overridable,
     roots: ['Handler'],
     scope: 'value',
   },
   overrideClass: {
     title: 'Scope overriding with a class',
-    target: 1,
     services: overridable,
     roots: ['Handler'],
     scope: 'class',
   },
+  overrideFactory: {
+    title: 'Scope binding a factory',
+    services: overridable,
+    roots: ['Handler'],
+    scope: 'factory',
+    over: 'overrideValue',
+  },
   wide: {
     title: '10 parameters',
-    target: 1,
     services: [
       ...range(10, (at) => service(`P${at}`, at % 2 ? 'singleton' : 'transient')),
       service('Wide', 'transient', names('P', 10)),
     ],
     roots: ['Wide'],
   },
-  roots: { title: '500 hot roots', target: 1, services: controllers(500), roots: names('Controller', 500) },
+  roots: { title: '500 hot roots', services: controllers(500), roots: names('Controller', 500) },
 };
+
+const startUp = (cold) => ({ title: `Start-up with ${cold}`, services: layered(1000), roots: names('S', 1000), cold });
+
+/** What is timed in a fresh process. `cold` says how the classes name their dependencies. */
+export const startUps = { metadata: startUp('metadata'), lists: startUp('lists') };
+
+/** Whether a service is the request itself in this workload. */
+export function isRequest({ scope }, { name, lifetime }) {
+  return lifetime === 'supplied' || (name === 'Log' && (scope === 'value' || scope === 'factory'));
+}
 
 /** The services that are really injected, once a service's rule has had its say. */
 export function injectedInto({ deps, rule }) {
