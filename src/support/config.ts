@@ -1,5 +1,5 @@
-import { valueAt } from '../container/extension.js';
 import { check, checkString } from '../errors.js';
+import { keysAlong, ownValue, valueAt } from '../paths.js';
 
 type Items = Readonly<Record<string, unknown>>;
 
@@ -7,14 +7,15 @@ type Items = Readonly<Record<string, unknown>>;
 function withValueAt(source: unknown, [name, ...rest]: readonly string[], value: unknown): unknown {
   if (name === undefined) return value;
   const copy = Array.isArray(source) ? [...(source as unknown[])] : typeof source === 'object' ? { ...source } : {};
-  const inner = withValueAt(valueAt(source, name), rest, value);
+  const inner = withValueAt(ownValue(source, name), rest, value);
   if (Array.isArray(copy) && name === 'length') return Object.assign(copy, { length: inner });
   // Defined, not assigned: assigning to `__proto__` would change the prototype.
   return Object.defineProperty(copy, name, { value: inner, writable: true, enumerable: true, configurable: true });
 }
 
 /**
- * Settings under dotted paths. A path follows own properties only, so it is safe to take one from a user.
+ * Settings under dotted paths, whose keys may have dots of their own. A path follows own properties only, so it is safe
+ * to take one from a user.
  *
  * @example
  * new Config({ mail: { port: 25 } }).get('mail.port', 587);
@@ -45,7 +46,9 @@ export class Config {
   /** Sets the value at a path. The object that the config was made from is left as it was. */
   set(path: string, value: unknown): this {
     checkString('set', path);
-    this.#items = withValueAt(this.#items, path.split('.'), value) as Items;
+    // Clearing a nested value can uncover one under a key with a dot, which has to go too.
+    do this.#items = withValueAt(this.#items, keysAlong(this.#items, path), value) as Items;
+    while (value === undefined && valueAt(this.#items, path) !== undefined);
     return this;
   }
 
