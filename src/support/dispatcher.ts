@@ -4,9 +4,9 @@ import { isPromise, noMethod, withValue } from '../container/extension.js';
 import { check, errorOf } from '../errors.js';
 import { type Callable, type Class, type Key, type Token, isKey, isObject, kindOf } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
+import { type EventType, Listeners, hears } from './listeners.js';
 
-/** A class of events, or a name in which `*` stands for any text. */
-export type EventType = Class | string;
+export type { EventType };
 
 /** A function, a class or token whose `handle` method is called, or a key and the name of its method. */
 export type Listener<F extends Callable = Callable> =
@@ -17,27 +17,8 @@ export interface Subscriber {
   subscribe(events: Dispatcher): unknown;
 }
 
-interface Registration {
-  readonly type: EventType;
-  readonly pattern: RegExp | undefined;
-  readonly listener: unknown;
-  /** It runs before the others are looked up, so it may add to them. It is given the container. */
-  readonly isEarly: boolean;
-}
-
 export function checkEventType(caller: string, type: unknown): void {
   check(typeof type === 'string' || isClass(type), caller, 'an event class or name', type);
-}
-
-function patternOf(type: EventType): RegExp | undefined {
-  if (typeof type !== 'string' || !type.includes('*')) return undefined;
-  const parts = type.split(/\*+/).map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'));
-  return new RegExp(`^${parts.join('.*')}$`, 's');
-}
-
-function matches({ type, pattern }: Registration, event: object | string): boolean {
-  if (typeof event === 'string') return pattern ? pattern.test(event) : type === event;
-  return typeof type === 'string' ? type === '*' : event instanceof type;
 }
 
 /**
@@ -49,8 +30,9 @@ function matches({ type, pattern }: Registration, event: object | string): boole
  */
 export class Dispatcher {
   readonly #container: Container | undefined;
-  /** Replaced and never changed, so a dispatch under way keeps the list that it began with. */
-  #registrations: readonly Registration[] = [];
+  readonly #listeners = new Listeners();
+  /** These run before the others are looked up, so they may add to them. Each is given the container. */
+  readonly #early = new Listeners();
 
   /** Listeners that are keys are resolved from `container.current()`, or with no container from `app()`. */
   constructor(container?: Container) {
@@ -81,7 +63,16 @@ export class Dispatcher {
       "a function, a class, a token or [key, 'method']",
       listener,
     );
-    return this.#add([type].flat(), listener, false);
+    const types = [type].flat();
+    for (const each of types) checkEventType('listen', each);
+    return this.#listeners.add(types, listener);
+  }
+
+  /** Whether a listener would hear this name, this event object, or an instance of this class. Wildcards count. */
+  hasListeners(event: EventType | object): boolean {
+    const isEvent = typeof event === 'string' || (typeof event === 'function' ? isClass(event) : isObject(event));
+    check(isEvent, 'hasListeners', 'an event, or its class or name', event);
+    return this.#listeners.has(event) || this.#early.has(event);
   }
 
   /** Lets a subscriber add its listeners. A class is resolved now. */
@@ -109,24 +100,18 @@ export class Dispatcher {
   /** Removes the listeners that were added for exactly this class, name or pattern. */
   forget(type: EventType): void {
     checkEventType('forget', type);
-    this.#registrations = this.#registrations.filter((each) => each.isEarly || each.type !== type);
+    this.#listeners.forget(type);
   }
 
   /** @internal */
   prepareFor(types: readonly EventType[], prepare: (container: Container) => unknown): void {
-    this.#add(types, prepare, true);
+    this.#early.add(types, prepare);
   }
 
   /** @internal */
   copyFrom(original: Dispatcher): void {
-    this.#registrations = original.#registrations;
-  }
-
-  #add(types: readonly EventType[], listener: unknown, isEarly: boolean): () => void {
-    for (const type of types) checkEventType('listen', type);
-    const added = types.map((type) => ({ type, pattern: patternOf(type), listener, isEarly }));
-    this.#registrations = [...this.#registrations, ...added];
-    return () => void (this.#registrations = this.#registrations.filter((each) => !added.includes(each)));
+    this.#listeners.copyFrom(original.#listeners);
+    this.#early.copyFrom(original.#early);
   }
 
   #current(): Container {
@@ -140,16 +125,15 @@ export class Dispatcher {
       'an event object or name',
       event,
     );
-    for (const each of this.#registrations) {
-      const loading =
-        each.isEarly && matches(each, event) && (each.listener as (container: Container) => unknown)(this.#container!);
+    for (const each of this.#early.candidates(event)) {
+      const loading = hears(each, event) && (each.listener as (container: Container) => unknown)(this.#container!);
       if (isPromise(loading)) await loading;
     }
     const args = typeof event === 'string' ? payload : [event, ...payload];
     const name = typeof event === 'string' ? event : event.constructor?.name;
     const results: unknown[] = [];
-    for (const each of this.#registrations) {
-      if (each.isEarly || !matches(each, event)) continue;
+    for (const each of this.#listeners.candidates(event)) {
+      if (!hears(each, event)) continue;
       let result = this.#call(each.listener, each.pattern ? [name, ...args] : args);
       if (isPromise(result)) result = await result;
       if (caller === 'until' && result != null) return result;

@@ -1,6 +1,6 @@
 import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
-import { withValue } from '../container/extension.js';
+import { isPromise, withValue } from '../container/extension.js';
 import { check } from '../errors.js';
 import { type Key, isKey, isName, isObject } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
@@ -14,6 +14,30 @@ type Stage<T> = ((value: T, next: Next<T>, ...args: never[]) => unknown) | Key |
 /** A function, an object, or a key that gives either. In an array, it is followed by its own arguments. */
 export type Pipe<T> = Stage<T> | readonly [Stage<T>, ...unknown[]];
 
+/** Each pipe as a list of its stage and its own arguments. */
+function stagesOf(caller: string, pipes: readonly unknown[]): unknown[][] {
+  const stages = pipes.map((pipe) => (Array.isArray(pipe) ? [...(pipe as unknown[])] : [pipe]));
+  for (const [stage] of stages) check(isObject(stage) || isKey(stage), caller, 'functions, objects or keys', stage);
+  return stages;
+}
+
+/** `try` and `finally`, for an action and a clean-up that may each be async. It gives a promise only if one is. */
+function withCleanUp(action: () => unknown, cleanUp: () => unknown): unknown {
+  const finish = (outcome: () => unknown): unknown => {
+    const cleaning = cleanUp();
+    return isPromise(cleaning) ? cleaning.then(outcome) : outcome();
+  };
+  let result: unknown;
+  try {
+    result = action();
+  } catch (error) {
+    return finish(() => {
+      throw error;
+    });
+  }
+  return isPromise(result) ? result.finally(cleanUp) : finish(() => result);
+}
+
 /**
  * Sends a value through pipes, each of which may change it, pass it on, or answer for the rest.
  *
@@ -25,6 +49,7 @@ export class Pipeline<T = unknown> {
   #value: unknown;
   #pipes: readonly (readonly unknown[])[] = [];
   #method: string | symbol = 'handle';
+  #finally: ((value: never) => unknown) | undefined;
 
   /** Pipes that are keys are resolved from `container.current()`, or with no container from `app()`. */
   constructor(container?: Container) {
@@ -46,11 +71,23 @@ export class Pipeline<T = unknown> {
   /** Sets the pipes, first to last. */
   through(pipes: readonly Pipe<T>[]): this {
     check(Array.isArray(pipes), 'through', 'an array of pipes', pipes);
-    const stages = pipes.map((pipe: unknown) => (Array.isArray(pipe) ? [...(pipe as unknown[])] : [pipe]));
-    for (const [stage] of stages) {
-      check(isObject(stage) || isKey(stage), 'through', 'functions, objects or keys', stage);
-    }
-    this.#pipes = stages;
+    this.#pipes = stagesOf('through', pipes);
+    return this;
+  }
+
+  /** Adds pipes after those that it has. A lone array is a list of pipes, as it is for `through`. */
+  pipe(pipes: readonly Pipe<T>[]): this;
+  pipe(...pipes: Pipe<T>[]): this;
+  pipe(...pipes: unknown[]): this {
+    const added = pipes.length === 1 && Array.isArray(pipes[0]) ? (pipes[0] as unknown[]) : pipes;
+    this.#pipes = [...this.#pipes, ...stagesOf('pipe', added)];
+    return this;
+  }
+
+  /** Sets what is called with the value that was sent, once a run has succeeded or failed. A promise is awaited. */
+  finally(callback: (value: T) => unknown): this {
+    check(typeof callback === 'function', 'finally', 'a function', callback);
+    this.#finally = callback;
     return this;
   }
 
@@ -64,7 +101,7 @@ export class Pipeline<T = unknown> {
   /** Runs the pipes, and gives what the first returns: a promise only if something on the way is async. */
   run<Result = T>(destination?: (value: T) => Result): Result | Promise<Awaited<Result>> {
     check(destination === undefined || typeof destination === 'function', 'run', 'a function or nothing', destination);
-    const [pipes, method] = [this.#pipes, this.#method];
+    const [sent, pipes, method, last] = [this.#value, this.#pipes, this.#method, this.#finally];
     const from =
       (at: number): Next<T> =>
       (value) => {
@@ -78,6 +115,7 @@ export class Pipeline<T = unknown> {
         if (typeof stage === 'function' ? !isClass(stage) : !isKey(stage)) return use(stage);
         return withValue(this.#container?.current() ?? currentContainer(), stage as Key, use);
       };
-    return from(0)(this.#value as T) as Result;
+    const start = (): unknown => from(0)(sent as T);
+    return (last ? withCleanUp(start, () => last(sent as never)) : start()) as Result;
   }
 }
