@@ -36,6 +36,7 @@ export default defineConfig({
       project('inspection', 'inspection'),
       project('servers', 'servers'),
       project('package', 'package', { globalSetup: 'test/package/setup.ts' }),
+      project('plugin', 'plugin', { include: ['plugin/test/*.test.ts'], globalSetup: 'plugin/test/setup.ts' }),
       // Long runs that watch the heap. `npm test` leaves them to `npm run test:soak`.
       project('soak', 'soak'),
     ],

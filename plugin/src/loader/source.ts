@@ -1,0 +1,27 @@
+import { writeSync } from 'node:fs';
+import type { LoadFnOutput } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { format } from '../analysis/warnings.js';
+import { Transformer } from '../transform/transformer.js';
+
+type Watch = (files: readonly string[]) => void;
+
+// `--import` has no place for options.
+const transformer = new Transformer({ classes: process.env.KEELSON_CLASSES || undefined }, true);
+
+/** The lines stay where they were, so stack traces need no source map. */
+export function wire(file: string, text: string, watch: Watch): string {
+  const result = transformer.transform(file, text);
+  if (!result) return text;
+  // Hooks may run on a thread of their own, whose console is lost if the program exits first.
+  for (const warning of result.warnings) writeSync(2, `${format(warning)}\n`);
+  watch(result.watchFiles);
+  return result.code;
+}
+
+export function wireLoaded(url: string, loaded: LoadFnOutput, watch: Watch): LoadFnOutput {
+  const { source } = loaded;
+  if (!source || !url.startsWith('file:') || !transformer.accepts(fileURLToPath(url))) return loaded;
+  const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
+  return { ...loaded, source: wire(fileURLToPath(url), text, watch) };
+}

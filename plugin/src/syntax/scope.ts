@@ -1,0 +1,208 @@
+import type { Class, ImportDeclaration, Node, Span, TSType, VariableDeclarator } from 'oxc-parser';
+import { type Path, namesIn, pathOf, spanOf } from './tree.js';
+
+/** A use of a name. With `from`, it is written `import('from').Name`. */
+export interface Reference {
+  readonly path: Path;
+  readonly from?: string;
+}
+
+export interface ClassDeclaration {
+  readonly kind: 'class';
+  /** Where the declaration ends. Code before there runs before the class exists. */
+  readonly end: number;
+  /** It is abstract, or its constructor is private. */
+  readonly isAbstract: boolean;
+  readonly parent: Path | undefined;
+  readonly decorators: readonly Path[];
+}
+
+export interface Variable {
+  readonly kind: 'variable';
+  readonly end: number;
+  /** The `T` of `const x: T`, and the `f` of `const x = f()`. Either may show that it is a token. */
+  readonly origins: readonly Reference[];
+  /** The `y` of `const x = y`. */
+  readonly copies: Path | undefined;
+  /** The `T` of `const x = f<T>()`. */
+  readonly typeArgument: Reference | undefined;
+}
+
+export interface Import {
+  readonly kind: 'import';
+  readonly specifier: string;
+  /** Empty for the whole module. */
+  readonly path: Path;
+  readonly isType: boolean;
+  /** Where the import clause names it. */
+  readonly span: Span;
+}
+
+export type Declaration =
+  | ClassDeclaration
+  | Variable
+  | Import
+  | { readonly kind: 'alias'; readonly path: Path }
+  | { readonly kind: 'type'; readonly equals: Reference | undefined }
+  | { readonly kind: 'namespace'; readonly scope: Scope }
+  | { readonly kind: 'other' };
+
+/** The names that a file, a block, a function or a class declares. Types and values share it, as tokens rely on. */
+export class Scope {
+  readonly names = new Map<string, Declaration[]>();
+
+  constructor(
+    readonly parent: Scope | undefined,
+    /** In a `.d.ts` file, `declare class` describes a value that exists. Elsewhere it makes none. */
+    readonly isAmbient: boolean = parent?.isAmbient ?? false,
+  ) {}
+
+  /** The nearest scope that declares a name. */
+  ownerOf(name: string): Scope | undefined {
+    return this.names.has(name) ? this : this.parent?.ownerOf(name);
+  }
+
+  add(name: string, declaration: Declaration = { kind: 'other' }): void {
+    this.names.set(name, [...(this.names.get(name) ?? []), declaration]);
+  }
+
+  /** Adds what a statement declares, and gives the names. */
+  declare(node: Node | null): string[] {
+    const declared = declarationsIn(node, this);
+    for (const [name, declaration] of declared) this.add(name, declaration);
+    return declared.map(([name]) => name);
+  }
+
+  /** The scope that holds within a node, which for most nodes is this one. */
+  inside(node: Node): Scope {
+    const scope = new Scope(this);
+    if ('typeParameters' in node) for (const { name } of node.typeParameters?.params ?? []) scope.add(name.name);
+    if ('params' in node) for (const name of (node.params as Node[]).flatMap(namesIn)) scope.add(name);
+    if (node.type === 'CatchClause') for (const name of namesIn(node.param)) scope.add(name);
+    if (node.type === 'ClassExpression' && node.id) scope.add(node.id.name, classDeclaration(node));
+    for (const statement of statementsOf(node)) scope.declare(statement);
+    return scope.names.size > 0 ? scope : this;
+  }
+}
+
+function statementsOf(node: Node): (Node | null)[] {
+  switch (node.type) {
+    case 'BlockStatement':
+    case 'StaticBlock':
+    case 'TSModuleBlock':
+      return node.body;
+    case 'SwitchStatement':
+      return node.cases.flatMap(({ consequent }) => consequent);
+    case 'ForStatement':
+      return [node.init];
+    case 'ForOfStatement':
+    case 'ForInStatement':
+      return [node.left];
+    default:
+      return [];
+  }
+}
+
+type Declared = [name: string, declaration?: Declaration];
+
+function declarationsIn(node: Node | null, scope: Scope): Declared[] {
+  switch (node?.type) {
+    case 'ExportNamedDeclaration':
+      return declarationsIn(node.declaration, scope);
+    case 'ImportDeclaration':
+      return importsIn(node);
+    case 'ClassDeclaration':
+      return [[node.id?.name ?? 'default', node.declare && !scope.isAmbient ? undefined : classDeclaration(node)]];
+    case 'VariableDeclaration':
+      return node.declarations.flatMap((declarator): Declared[] =>
+        declarator.id.type === 'Identifier' && (scope.isAmbient || !node.declare)
+          ? [[declarator.id.name, variable(declarator)]]
+          : namesIn(declarator.id).map((name) => [name]),
+      );
+    case 'TSImportEqualsDeclaration': {
+      const { id, moduleReference: source, importKind } = node;
+      if (source.type !== 'TSExternalModuleReference') return [[id.name, { kind: 'alias', path: pathOf(source)! }]];
+      const [specifier, isType] = [source.expression.value, importKind === 'type'];
+      return [[id.name, { kind: 'import', specifier, path: [], isType, span: spanOf(id) }]];
+    }
+    case 'TSModuleDeclaration': {
+      const [name, ...inner] = (node.kind !== 'global' && pathOf(node.id)) || [];
+      if (name === undefined || !node.body) return [];
+      if (node.declare && !scope.isAmbient) return [[name]];
+      const namespace = inner.reduceRight((members, part) => {
+        const outer = new Scope(scope);
+        outer.add(part, { kind: 'namespace', scope: members });
+        return outer;
+      }, new Scope(scope).inside(node.body));
+      return [[name, { kind: 'namespace', scope: namespace }]];
+    }
+    case 'FunctionDeclaration':
+    case 'TSDeclareFunction':
+    case 'TSEnumDeclaration':
+      return [[node.id?.name ?? 'default']];
+    case 'TSInterfaceDeclaration':
+      return [[node.id.name, { kind: 'type', equals: undefined }]];
+    case 'TSTypeAliasDeclaration':
+      return [[node.id.name, { kind: 'type', equals: referenceIn(node.typeAnnotation) }]];
+    default:
+      return [];
+  }
+}
+
+function importsIn({ source, specifiers, importKind }: ImportDeclaration): Declared[] {
+  return specifiers.map((node) => {
+    const isNamed = node.type === 'ImportSpecifier';
+    const name = isNamed ? nameOf(node.imported) : 'default';
+    const path = node.type === 'ImportNamespaceSpecifier' ? [] : [name];
+    const isType = importKind === 'type' || (isNamed && node.importKind === 'type');
+    return [node.local.name, { kind: 'import', specifier: source.value, path, isType, span: spanOf(node) }];
+  });
+}
+
+/** The name in an import or export clause, which may be written as a string. */
+export function nameOf(node: { name: string } | { value: string }): string {
+  return 'name' in node ? node.name : node.value;
+}
+
+export function classDeclaration(node: Class): ClassDeclaration {
+  const isPrivate = node.body.body.some(
+    (member) =>
+      member.type === 'MethodDefinition' && member.kind === 'constructor' && member.accessibility === 'private',
+  );
+  return {
+    kind: 'class',
+    end: node.end,
+    isAbstract: node.abstract === true || isPrivate,
+    parent: pathOf(node.superClass),
+    decorators: node.decorators.map(({ expression }) => pathOf(calleeOf(expression)) ?? []),
+  };
+}
+
+/** The `f` of `f()`, or else the expression itself. */
+export function calleeOf(node: Node): Node {
+  return node.type === 'CallExpression' ? node.callee : node;
+}
+
+function variable({ id, init, end }: VariableDeclarator): Declaration {
+  let value: Node | null = init;
+  while (value?.type === 'TSAsExpression' || value?.type === 'TSSatisfiesExpression') value = value.expression;
+  if (value?.type === 'ClassExpression') return classDeclaration(value);
+  const annotation = id.typeAnnotation as { typeAnnotation: TSType } | null;
+  const called = value?.type === 'CallExpression' ? pathOf(value.callee) : undefined;
+  const origins = [annotation && referenceIn(annotation.typeAnnotation), called && { path: called }];
+  const argument = value?.type === 'CallExpression' ? value.typeArguments?.params[0] : undefined;
+  return {
+    kind: 'variable',
+    end,
+    origins: origins.filter((origin) => !!origin),
+    copies: pathOf(value),
+    typeArgument: argument && referenceIn(argument),
+  };
+}
+
+/** The name that a type refers to, whatever its type arguments. */
+export function referenceIn(type: TSType): Reference | undefined {
+  if (type.type === 'TSImportType') return { from: type.source.value, path: pathOf(type.qualifier) ?? [] };
+  const path = type.type === 'TSTypeReference' ? pathOf(type.typeName) : undefined;
+  return path && { path };
+}

@@ -1,0 +1,59 @@
+import { type Node, type Span, visitorKeys } from 'oxc-parser';
+
+/** A dotted name, such as `Db` or `orm.Pool`, as its parts. */
+export type Path = readonly string[];
+
+export function childrenOf(node: Node): Node[] {
+  const children: Node[] = [];
+  for (const key of visitorKeys[node.type] ?? []) {
+    const value = Reflect.get(node, key) as Node | (Node | null)[] | null;
+    for (const child of Array.isArray(value) ? value : [value]) if (child) children.push(child);
+  }
+  return children;
+}
+
+export function contains(node: Node, test: (node: Node) => boolean): boolean {
+  return test(node) || childrenOf(node).some((child) => contains(child, test));
+}
+
+/** A node's place, without the node, so that the tree can be collected. */
+export function spanOf({ start, end }: Span): Span {
+  return { start, end };
+}
+
+/** `undefined` if the expression or type name is more than a dotted name. */
+export function pathOf(node: Node | null | undefined): Path | undefined {
+  const join = (left: Path | undefined, right: string): Path | undefined => left && [...left, right];
+  switch (node?.type) {
+    case 'Identifier':
+      return [node.name];
+    case 'TSQualifiedName':
+      return join(pathOf(node.left), node.right.name);
+    case 'MemberExpression':
+      return node.computed ? undefined : join(pathOf(node.object), node.property.name);
+    default:
+      return undefined;
+  }
+}
+
+/** The names that a binding pattern or a parameter declares. */
+export function namesIn(pattern: Node | null): string[] {
+  switch (pattern?.type) {
+    case 'Identifier':
+      return [pattern.name];
+    case 'TSParameterProperty':
+      return namesIn(pattern.parameter);
+    case 'AssignmentPattern':
+      return namesIn(pattern.left);
+    case 'RestElement':
+      return namesIn(pattern.argument);
+    case 'Property':
+      return namesIn(pattern.value);
+    case 'ObjectPattern':
+      return pattern.properties.flatMap(namesIn);
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(namesIn);
+    default:
+      return [];
+  }
+}

@@ -1,0 +1,78 @@
+import { spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import * as esbuild from 'esbuild';
+import { inject } from 'vitest';
+
+const home = inject('pluginHome');
+const require = createRequire(`${home}/`);
+
+export const installed = (path) => join(home, 'node_modules/unplugin-keelson', path);
+/** The default export of one of the packed plugin's entry points. */
+export const pluginFor = (bundler) => require(`unplugin-keelson/${bundler}`).default;
+export const keelson = require('keelson');
+
+export function write(folder, files) {
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    const isJson = typeof content === 'object' && !Buffer.isBuffer(content);
+    writeFileSync(join(folder, path), isJson ? JSON.stringify(content) : content);
+  }
+}
+
+/** A new project, which has both packages installed. */
+export function projectWith(files) {
+  const folder = mkdtempSync(join(home, 'project-'));
+  write(folder, { 'package.json': { type: 'module' }, ...files });
+  return folder;
+}
+
+export const node = (cwd, args, env = {}) =>
+  spawnSync(process.execPath, args, { cwd, encoding: 'utf8', env: { ...process.env, ...env } });
+
+export const buildOptions = (folder, plugins, more = {}) => ({
+  absWorkingDir: folder,
+  entryPoints: ['main.ts'],
+  bundle: true,
+  write: false,
+  platform: 'node',
+  target: 'es2022',
+  external: ['keelson'],
+  logLevel: 'silent',
+  plugins,
+  ...more,
+});
+
+export function evaluate({ outputFiles }) {
+  const module = { exports: {} };
+  new Function('module', 'require', outputFiles[0].text)(module, require);
+  return module.exports;
+}
+
+/** Bundles `main.ts` with the plugin and runs it. Gives its exports, and the warnings. */
+export async function load(files, more = {}) {
+  const result = await esbuild.build(buildOptions(projectWith(files), [pluginFor('esbuild')()], more));
+  const warnings = result.warnings.map(({ location, text }) => `${location.file}:${location.line}: ${text}`);
+  return { ...evaluate(result), warnings };
+}
+
+export const recordOf = (type) => Object.getOwnPropertyDescriptor(type, Symbol.for('keelson.wiring'))?.get();
+export const keysOf = (type) => recordOf(type).parameters.map(({ key }) => key?.());
+
+export const LEGACY = { 'tsconfig.json': { compilerOptions: { experimentalDecorators: true } } };
+
+/** A file with an interface and its token. */
+export const MAILER = `import { token } from 'keelson';
+export interface Mailer { send(): string }
+export const Mailer = token<Mailer>('Mailer');
+`;
+
+/** A file that exports the class `User`, with these imports and constructor parameters. */
+export const user = (imports, parameters) => `import { injectable } from 'keelson';
+${imports}
+@injectable()
+export class User {
+  constructor(${parameters}) {}
+}
+`;
