@@ -6,13 +6,37 @@ class Resource {
   [Symbol.dispose]() {}
 }
 
-/** A leak of even 8 bytes a turn would show in a million. */
-async function expectFlat(turns, turn) {
-  for (let at = 0; at < 5000; at++) await turn(-at - 1);
-  const before = await heapUsed();
-  for (let at = 0; at < turns; at++) await turn(at);
-  expect((await heapUsed()) - before).toBeLessThan(2_000_000);
+const BATCH = 5000;
+/** A leak of even 8 bytes a turn would pass this in a million turns, and one small object a turn in 50,000. */
+const LIMIT = 1_000_000;
+
+/**
+ * How many bytes the heap gains over some turns. A weak table grows to fit the dead entries that gather between two
+ * collections, and keeps that size. So a collection ends each batch: left to the runtime, the size varies by megabytes.
+ */
+async function growthOver(turns, turn) {
+  let at = 0;
+  const play = async (count) => {
+    for (const end = at + count; at < end;) {
+      await turn(at++);
+      if (at % BATCH === 0) gc();
+    }
+    return heapUsed();
+  };
+  const before = await play(2 * BATCH);
+  return (await play(turns)) - before;
 }
+
+const expectFlat = async (turns, turn) => expect(await growthOver(turns, turn)).toBeLessThan(LIMIT);
+
+test.each([
+  ['one number', 1_000_000, (at) => at],
+  ['one small object', 50_000, (at) => ({ at })],
+])('the measurement sees a leak of %s a turn', async (_, turns, leak) => {
+  const leaked = [];
+  expect(await growthOver(turns, (at) => leaked.push(leak(at)))).toBeGreaterThan(LIMIT);
+  expect(leaked.length).toBeGreaterThan(turns);
+});
 
 test.each([true, false])('a million scopes leave the heap flat (disposed: %s)', async (isDisposed) => {
   const c = new Container().supplied('id').scoped(Resource);
