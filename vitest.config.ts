@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -18,6 +19,8 @@ function project(name: string, folders: string, more: object = {}, flags: string
       testTimeout: 180_000,
       hookTimeout: 300_000,
       execArgv: ['--expose-gc', ...flags],
+      // For a long test that needs the set-up of its own folder.
+      tags: [{ name: 'soak', description: 'Left to `npm run test:soak`.', timeout: 600_000 }],
       ...more,
     },
   };
@@ -25,6 +28,8 @@ function project(name: string, folders: string, more: object = {}, flags: string
 
 export default defineConfig({
   test: {
+    // The default leaves one core idle, which on a machine with two runs the files one at a time.
+    maxWorkers: availableParallelism(),
     projects: [
       // The behaviour suite runs once for each way that a plan can run.
       project('interpreted', 'behaviour', { env: { KEELSON_MODE: 'interpreted' } }),

@@ -54,7 +54,7 @@ test('classes and tokens of a second installed copy work with the first', () => 
   expect(run(cwd, 'node', 'main.js')).toBe('true true ada ada\n');
 });
 
-test('it installs from a git URL', () => {
+test('it installs from a git URL', { tags: 'soak' }, () => {
   const repository = folderWith('repository', { '.gitignore': readFileSync('.gitignore', 'utf8') });
   for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts']) {
     cpSync(path, join(repository, path), { recursive: true });
@@ -72,7 +72,7 @@ test('it installs from a git URL', () => {
       'require.resolve("keelson") + " " + new (require("keelson").Container)().bind("a", () => 1).make("a")',
     ),
   ).toMatch(/from-git.* 1\n$/);
-}, 600_000);
+});
 
 test.each(['browser', 'node'])(
   'the core bundles for %s without the layers above it, within its size limit',

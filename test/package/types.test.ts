@@ -10,7 +10,7 @@ test.each([true, false])('what must compile does, and what must not does not (le
   expect(run(cwd, tool('tsc'))).toBe('');
 });
 
-test('the work of type-checking grows no faster than the number of bindings', () => {
+test('the work of type-checking grows no faster than the number of bindings', { tags: 'soak' }, () => {
   const instantiations = (count) => {
     const each = (line) => Array.from({ length: count }, (_, at) => line(at)).join('\n');
     const cwd = folderWith(`types-${count}`, {
