@@ -11,6 +11,7 @@ const entry = {
   express: 'src/http/express.ts',
   fastify: 'src/http/fastify.ts',
   hono: 'src/http/hono.ts',
+  koa: 'src/http/koa.ts',
 };
 
 /**

@@ -1,9 +1,14 @@
-import type { NextFunction, Request, RequestHandler, Response } from 'express';
+import type { Readable } from 'node:stream';
+import type { Request, RequestHandler, Response } from 'express';
+import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
-import { type Callable, type Key, type Token } from '../keys.js';
+import type { Callable, Key, Token } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
+import { type RequestScopeOptions, exchanges, requireExchange } from './adapter.js';
+import { followApp } from './express-router.js';
+import { followResponse, whenClosed } from './response.js';
+import { bufferOf, bytesOf, isNodeStream, isWebStream } from './streams.js';
 
 export type { RequestScopeOptions };
 
@@ -12,76 +17,57 @@ export const HttpRequest: Token<Request> = token('HttpRequest');
 /** The response, which each request's scope supplies. */
 export const HttpResponse: Token<Response> = token('HttpResponse');
 
-/** A route or a router. */
-interface Stack {
-  stack?: { method?: string; route?: Stack; handle: RequestHandler & Stack }[];
-}
-
-const open = new WeakMap<Request, Exchange>();
-/** How many of each stack's layers have been wrapped. */
-const watched = new WeakMap<object, number>();
-
-/** Express tells middleware nothing of when a handler settles. So handlers are wrapped, once, to say so. */
-function watch(holder: Stack | undefined, isRoute: boolean): void {
-  const stack = holder?.stack ?? [];
-  for (let at = watched.get(stack) ?? 0; at < stack.length; watched.set(stack, ++at)) {
-    const layer = stack[at]!;
-    const { handle } = layer;
-    if (handle.stack) watch(handle, false);
-    if (handle.stack ?? layer.route ?? handle.length > 3) continue;
-    const isFinal = isRoute && !stack.slice(at + 1).some(({ method }) => method === layer.method);
-    layer.handle = (request, response, next) => {
-      const exchange = open.get(request);
-      if (exchange === undefined) return handle(request, response, next);
-      let passedOn = false;
-      const passOn: NextFunction = (signal?: unknown) => {
-        passedOn = true;
-        next(signal);
-      };
-      return exchange.handle(
-        () => handle(request, response, passOn),
-        () => isFinal && !passedOn,
-      );
-    };
-  }
-}
-
 /**
- * Middleware that gives each request an ambient scope, and disposes it once the handler has settled and the response
- * has ended. Add it ahead of the routes.
+ * Middleware that gives each request an ambient scope, and disposes it once the request's code has settled and the
+ * response has ended. Add it ahead of other middleware and the routes.
  *
  * @example
  * server.use(requestScope(container));
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): RequestHandler {
-  const begin = exchanges(container, options, [HttpRequest, HttpResponse]);
+  const open = exchanges(container, options, [HttpRequest, HttpResponse]);
   return (request, response, next) => {
-    const exchange = begin();
-    const { scope } = exchange;
-    scope.instance(HttpRequest, request);
-    scope.instance(HttpResponse, response);
-    open.set(request, exchange);
-    exchange.holdFor(response);
-
-    let route = request.route as Stack | undefined;
-    watch(route, true);
-    watch(request.app.router as Stack, false);
-    Object.defineProperty(request, 'route', {
-      configurable: true,
-      enumerable: true,
-      get: () => route,
-      set: (value?: Stack) => watch((route = value), true),
-    });
-    // The request's events come from the socket, outside the scope, and body parsers go on from them.
-    const emit = request.emit.bind(request) as (...args: unknown[]) => boolean;
-    request.emit = (...args: unknown[]) => exchange.enter(() => emit(...args));
+    followApp(request.app);
+    const exchange = open(request);
+    exchange.scope.instance(HttpRequest, request);
+    exchange.scope.instance(HttpResponse, response);
+    followResponse(exchange, response);
     exchange.enter(next);
   };
 }
 
 /**
- * A route handler that resolves a controller from the request's scope and calls a method with injection. What the method
- * returns is sent, unless it is `undefined` or the response has begun.
+ * The scope of a request, whatever the ambient scope is.
+ *
+ * @example
+ * pool.query(sql, (error, rows) => scopeOf(request).make(Audit).record(rows));
+ */
+export function scopeOf(request: Request): Container {
+  return requireExchange('scopeOf', request).scope;
+}
+
+/** Rejects if the stream fails. `pipeline` would destroy the response even where an error page can still be sent. */
+function sendStream(body: Readable, response: Response): Promise<void> {
+  const hadType = response.hasHeader('Content-Type');
+  if (!hadType) response.type('bin');
+  return new Promise((resolve, reject) => {
+    body.on('error', (error) => {
+      if (response.headersSent) response.destroy();
+      else if (!hadType) response.removeHeader('Content-Type');
+      reject(error);
+    });
+    whenClosed(response, () => {
+      resolve();
+      body.destroy();
+    });
+    if (response.req.method === 'HEAD') response.end();
+    else body.pipe(response);
+  });
+}
+
+/**
+ * A route handler that resolves a controller from the request's scope and calls a method with injection. A string, bytes
+ * or a stream are sent as they are, and other values as JSON. With `undefined`, the method answers for itself.
  *
  * @example
  * server.get('/orders', action([OrderController, 'list']));
@@ -89,15 +75,17 @@ export function requestScope(container: Container, options: RequestScopeOptions 
 export function action<const H extends object | Key, const N extends string | symbol>(
   target: MethodTarget<H, N> | Callable,
 ): RequestHandler {
-  const required = forAction(target);
-  return async (request, response) => {
-    const exchange = required(open.get(request));
-    const result = await exchange.handle(
-      () => exchange.scope.callAsync(target as Callable),
-      () => false,
-    );
-    if (result === undefined || result === response || response.headersSent) return;
-    if (typeof result === 'string' || result instanceof Uint8Array) response.send(result);
-    else response.json(result);
+  checkTarget('action', target);
+  // Not async itself, so that Express 4 too catches the error of a request that has no scope.
+  return (request, response) => {
+    const exchange = requireExchange('action', request);
+    return exchange.run(async () => {
+      const result = await exchange.scope.callAsync(target as Callable);
+      if (result === undefined || result === response || response.headersSent) return;
+      if (isNodeStream(result) || isWebStream(result)) await sendStream(bytesOf(exchange, result), response);
+      else if (typeof result === 'string') response.send(result);
+      else if (result instanceof Uint8Array) response.send(bufferOf(result));
+      else response.json(result);
+    });
   };
 }

@@ -1,10 +1,13 @@
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
+import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
 import { callSoon } from '../container/extension.js';
 import type { MethodTarget } from '../container/types.js';
-import { type Callable, type Key, type Token } from '../keys.js';
+import type { Callable, Key, Token } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
+import { EXCHANGE, type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
+import { followReply, followWebSocketHandler, routeFollower } from './fastify-route.js';
+import { followResponse } from './response.js';
 
 export type { RequestScopeOptions };
 
@@ -13,44 +16,35 @@ export const HttpRequest: Token<FastifyRequest> = token('HttpRequest');
 /** The reply, which each request's scope supplies. */
 export const HttpResponse: Token<FastifyReply> = token('HttpResponse');
 
-const EXCHANGE = Symbol('keelson.exchange');
-type Scoped = FastifyRequest & { [EXCHANGE]?: Exchange | null };
-
-/** Handlers that hold the scope open themselves. */
-const actions = new WeakSet<object>();
-
 /**
- * A plugin that gives each request an ambient scope, and disposes it once the handler has settled and the response has
- * ended. Await its registration before adding routes.
+ * A plugin that gives each request an ambient scope, and disposes it once the request's code has settled and the
+ * response has ended. Register it ahead of other plugins and hooks.
  *
  * @example
  * await server.register(requestScope(container));
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): FastifyPluginCallback {
-  const begin = exchanges(container, options, [HttpRequest, HttpResponse]);
+  const open = exchanges(container, options, [HttpRequest, HttpResponse]);
   const plugin: FastifyPluginCallback = (server, _, ready) => {
+    if (!(parseInt(server.version) >= 5)) {
+      return ready(unsupported('fastify', 'Fastify 5', `Fastify ${server.version}`));
+    }
+    const followRoute = routeFollower(server.version);
     // Without a logger Fastify's log is silent, and a failure must be heard.
     const log =
       server.log.level === undefined
         ? undefined
         : (error: unknown): void => server.log.error({ err: error }, 'Could not dispose a request scope');
-    if (!server.hasRequestDecorator(EXCHANGE)) server.decorateRequest(EXCHANGE, null);
-    server.addHook('onRequest', (request: Scoped, reply, done) => {
-      const exchange = (request[EXCHANGE] = begin(log));
+    if (!server.hasRequestDecorator(EXCHANGE)) server.decorateRequest(EXCHANGE, undefined);
+    server.addHook('onRoute', followWebSocketHandler);
+    server.addHook('onRequest', (request, reply, done) => {
+      followRoute(request);
+      const exchange = open(request, log);
       exchange.scope.instance(HttpRequest, request);
       exchange.scope.instance(HttpResponse, reply);
-      exchange.holdFor(reply.raw);
+      followResponse(exchange, reply.raw);
+      followReply(exchange, reply);
       exchange.enter(done);
-    });
-    server.addHook('onRoute', (route) => {
-      const { handler } = route;
-      if (actions.has(handler)) return;
-      route.handler = function (request, reply) {
-        const exchange = (request as Scoped)[EXCHANGE];
-        return exchange
-          ? exchange.handle(() => handler.call(this, request, reply))
-          : handler.call(this, request, reply);
-      };
     });
     ready();
   };
@@ -59,6 +53,16 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     [Symbol.for('skip-override')]: true,
     [Symbol.for('fastify.display-name')]: 'keelson',
   });
+}
+
+/**
+ * The scope of a request, whatever the ambient scope is.
+ *
+ * @example
+ * pool.query(sql, (error, rows) => scopeOf(request).make(Audit).record(rows));
+ */
+export function scopeOf(request: FastifyRequest): Container {
+  return requireExchange('scopeOf', request).scope;
 }
 
 /**
@@ -71,12 +75,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
 export function action<const H extends object | Key, const N extends string | symbol>(
   target: MethodTarget<H, N> | Callable,
 ): (request: FastifyRequest, reply: FastifyReply) => unknown {
-  const required = forAction(target);
-  const handler = (request: Scoped, reply: FastifyReply): unknown => {
-    const exchange = required(request[EXCHANGE]);
-    // A method that returns nothing will reply later, which Fastify is told by the reply itself.
-    return exchange.handle(() => callSoon(exchange.scope, target, reply));
-  };
-  actions.add(handler);
-  return handler;
+  checkTarget('action', target);
+  // A method that returns nothing will reply later, which Fastify is told by the reply itself.
+  return (request, reply) => callSoon(requireExchange('action', request).scope, target, reply);
 }

@@ -1,10 +1,17 @@
-import type { ServerResponse } from 'node:http';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Context, HonoRequest, MiddlewareHandler } from 'hono';
+import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
-import { type Callable, type Key, type Token } from '../keys.js';
+import type { Callable, Key, Token } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { type Exchange, type RequestScopeOptions, exchanges, forAction } from './exchange.js';
+import { type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
+import { followBunWebSocket } from './bun.js';
+import { followBody, holdForBody } from './hono-body.js';
+import { type Step, intercept } from './intercept.js';
+import { nextInScope } from './middleware.js';
+import { followResponse, followSocket, isWebSocket } from './response.js';
+import { bytesOf, isNodeStream, isResponse, isWebStream, webStreamOf } from './streams.js';
 
 export type { RequestScopeOptions };
 
@@ -13,61 +20,68 @@ export const HttpRequest: Token<HonoRequest> = token('HttpRequest');
 /** Hono's context, through which a handler shapes the response. Each request's scope supplies it. */
 export const HttpContext: Token<Context> = token('HttpContext');
 
-const open = new WeakMap<object, Exchange>();
+/** What the router matched. Hono reads each handler from here when its turn comes. */
+type Matches = [matches: [entry: [handler: Step]][]];
 
-/** The same body, holding the scope open until it has been read to its end, has failed or is cancelled. */
-function holding(exchange: Exchange, body: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
-  const reader = body.getReader();
-  let cancelling: Promise<void> | undefined;
-  const release = (): void => void Promise.allSettled([cancelling]).then(() => exchange.release());
-  exchange.hold();
-  reader.closed.then(release, release);
-  return new ReadableStream(
-    {
-      async pull(controller) {
-        const { done, value } = await exchange.enter(() => reader.read());
-        if (cancelling) return;
-        if (done) controller.close();
-        else controller.enqueue(value);
-      },
-      cancel: (reason) => (cancelling = exchange.enter(() => reader.cancel(reason))),
-    },
-    // Reading ahead finds the end of a short body even if nobody ever reads it.
-    { highWaterMark: 2 },
-  );
+const inScope = nextInScope('req');
+let hasWarned = false;
+
+/** Hono has no hook around a handler, so those that match a request are intercepted, once each. */
+function followHandlers(request: HonoRequest): void {
+  // Since Hono 4.8, the matches are behind the request's one getter that is named by a symbol.
+  const [key] = Object.getOwnPropertySymbols(Object.getPrototypeOf(request));
+  if (key !== undefined) {
+    for (const [entry] of (Reflect.get(request, key) as Matches)[0]) entry[0] = intercept(entry[0], inScope);
+  } else if (!('matchedRoutes' in request)) {
+    throw unsupported('hono', 'Hono 4');
+  } else if (!hasWarned) {
+    hasWarned = true;
+    console.warn(
+      'keelson/hono cannot follow middleware that calls next() from a callback, or that stops waiting for it, in this version of Hono. Upgrade to Hono 4.8 or later.',
+    );
+  }
 }
 
 /**
- * Middleware that gives each request an ambient scope, and disposes it once the handler has settled and the response
- * has ended. Add it ahead of the routes.
+ * Middleware that gives each request an ambient scope, and disposes it once the request's code has settled and the
+ * response or WebSocket has ended. Add it ahead of other middleware and the routes.
  *
  * @example
  * server.use(requestScope(container));
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): MiddlewareHandler {
-  const begin = exchanges(container, options, [HttpRequest, HttpContext]);
-  return async (context, next) => {
-    const exchange = begin();
-    // On Node the response itself says when it has ended. Elsewhere only its body can.
-    const outgoing = (context.env as { outgoing?: ServerResponse } | undefined)?.outgoing;
+  const open = exchanges(container, options, [HttpRequest, HttpContext]);
+  return (context, next) => {
+    followHandlers(context.req);
+    const exchange = open(context.req);
     exchange.scope.instance(HttpRequest, context.req);
     exchange.scope.instance(HttpContext, context);
-    open.set(context, exchange);
-    exchange.hold();
-    try {
-      if (outgoing?.on) exchange.holdFor(outgoing);
-      await exchange.handle(next);
-      const body = outgoing?.on || context.req.method === 'HEAD' || !context.finalized ? null : context.res.body;
-      if (body) context.res = new Response(holding(exchange, body as ReadableStream<Uint8Array>), context.res);
-    } finally {
-      exchange.release();
-    }
+    return exchange.run(async () => {
+      const { incoming, outgoing } = (context.env ?? {}) as { incoming?: IncomingMessage; outgoing?: ServerResponse };
+      if (outgoing?.on) followResponse(exchange, outgoing);
+      else if (incoming?.socket && isWebSocket(incoming)) followSocket(exchange, incoming.socket);
+      else followBunWebSocket(exchange, context);
+      await next();
+      if (!context.finalized) return;
+      if (outgoing?.on) followBody(exchange, context.res);
+      else holdForBody(exchange, context);
+    });
   };
 }
 
 /**
- * A route handler that resolves a controller from the request's scope and calls a method with injection. A `Response`
- * or bytes are sent as they are, a string as text, `undefined` as 204, and anything else as JSON.
+ * The scope of a request, whatever the ambient scope is.
+ *
+ * @example
+ * scopeOf(context).waitUntil(sendReceipt(order));
+ */
+export function scopeOf(context: Context | HonoRequest): Container {
+  return requireExchange('scopeOf', (context as Context | undefined)?.req ?? context).scope;
+}
+
+/**
+ * A route handler that resolves a controller from the request's scope and calls a method with injection. A `Response`,
+ * bytes or a stream are sent as they are, a string as text, `undefined` as 204, and anything else as JSON.
  *
  * @example
  * server.get('/orders', action([OrderController, 'list']));
@@ -75,15 +89,20 @@ export function requestScope(container: Container, options: RequestScopeOptions 
 export function action<const H extends object | Key, const N extends string | symbol>(
   target: MethodTarget<H, N> | Callable,
 ): (context: Context) => Promise<Response> {
-  const required = forAction(target);
+  checkTarget('action', target);
   return async (context) => {
-    const result = await required(open.get(context)).scope.callAsync(target as Callable);
-    // Hono's Node server replaces the global Response, so `instanceof` would miss those that `fetch` gives.
-    if (Object.prototype.toString.call(result) === '[object Response]' || result instanceof Response) {
-      return result as Response;
-    }
+    const exchange = requireExchange('action', context.req);
+    const result = await exchange.run(() => exchange.scope.callAsync(target as Callable));
+    if (isResponse(result)) return result;
     if (result === undefined) return context.finalized ? context.res : context.body(null, 204);
     if (result instanceof Uint8Array) return context.body(result as Uint8Array<ArrayBuffer>);
+    if (isNodeStream(result) || isWebStream(result)) {
+      const bytes = bytesOf(exchange, result);
+      if (context.req.method !== 'HEAD') return context.body(webStreamOf(bytes));
+      // Hono drops the body of a HEAD response without closing it.
+      bytes.destroy();
+      return context.body(null);
+    }
     return typeof result === 'string' ? context.text(result) : context.json(result as object);
   };
 }

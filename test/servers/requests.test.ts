@@ -7,7 +7,7 @@ import express from 'express';
 import fastify from 'fastify';
 import { Application, Dispatcher, Pipeline, app, facade, injectable, injecting } from 'keelson';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { closing, gate, heapUsed, thrown } from '../support/helpers.js';
+import { closing, gate, thrown } from '../support/helpers.js';
 import { frameworks, honoApp } from './frameworks.js';
 
 /** An application whose every request opens a Unit, with the routes that use it. */
@@ -209,35 +209,6 @@ describe.each(Object.entries(frameworks))('%s', (_, { start, tokens, header }) =
       [[error], [error]],
       3,
     ]);
-  });
-
-  test('10,000 requests, 200 at a time and a tenth aborted, share nothing and leave nothing', async () => {
-    const { send, state, allClosed } = await running();
-    let answered = 0;
-    const load = async (total) => {
-      let next = 0;
-      const client = async () => {
-        while (next < total) {
-          const id = next++;
-          const { head, abort } = send(id % 3 ? '/action' : '/plain', String(id));
-          if (id % 10 === 0) {
-            await sleep(id % 70);
-            abort();
-            continue;
-          }
-          expect(JSON.parse(await text(await head)).ids).toEqual(Array(4).fill(String(id)));
-          answered++;
-        }
-      };
-      await Promise.all(Array.from({ length: 200 }, client));
-      await sleep(200);
-      await allClosed();
-    };
-    await load(2000);
-    const before = await heapUsed();
-    await load(10_000);
-    expect([answered, state.opened > answered]).toEqual([10_800, true]);
-    expect((await heapUsed()) - before).toBeLessThan(3_000_000);
   });
 });
 

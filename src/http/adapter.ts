@@ -1,0 +1,66 @@
+/** What every adapter does alike: checking arguments, opening a request's exchange, and finding it again. */
+import type { Container } from '../container/container.js';
+import { checkContainer } from '../container/current.js';
+import { type ContainerError, check, errorOf } from '../errors.js';
+import { type Key, isObject } from '../keys.js';
+import { reportDisposal } from '../node/ambient.js';
+import { Exchange } from './exchange.js';
+
+/** Options of `requestScope`. */
+export interface RequestScopeOptions {
+  /**
+   * Whether `app()`, facades and `current()` see the request's scope. Default `true`. With `false` only actions and
+   * `scopeOf` reach the scope, and no `AsyncLocalStorage` is needed, which before Node 24 slows every promise.
+   */
+  ambient?: boolean | undefined;
+  /** Hears of a disposer that failed. The response has gone by then, so the default is to log it. */
+  onError?: ((error: unknown) => unknown) | undefined;
+}
+
+/** The property under which a framework's request object carries its exchange. */
+export const EXCHANGE = Symbol('keelson.exchange');
+
+interface Carrier {
+  [EXCHANGE]?: Exchange | undefined;
+}
+
+/** Checks the arguments of `requestScope`, and gives the way to open the exchange of a request. */
+export function exchanges(
+  container: Container,
+  options: RequestScopeOptions,
+  supplied: readonly Key[],
+): (request: object, report?: (error: unknown) => void) => Exchange {
+  checkContainer('requestScope', container);
+  check(typeof options === 'object' && options !== null, 'requestScope', 'an object of options', options);
+  const { ambient = true, onError } = options;
+  check(typeof ambient === 'boolean', 'requestScope', 'ambient to be true or false', ambient);
+  check(onError === undefined || typeof onError === 'function', 'requestScope', 'onError to be a function', onError);
+  for (const key of supplied) if (!container.bound(key)) container.supplied(key);
+  return (request: Carrier, report = reportDisposal) =>
+    (request[EXCHANGE] = new Exchange(container, ambient, onError ?? report, request[EXCHANGE]));
+}
+
+export function exchangeOf(request: unknown): Exchange | undefined {
+  return (request as Carrier | undefined)?.[EXCHANGE];
+}
+
+/** The exchange of a request that must have one. */
+export function requireExchange(caller: 'action' | 'scopeOf', request: unknown): Exchange {
+  const exchange = exchangeOf(request);
+  if (exchange) return exchange;
+  check(isObject(request), caller, 'the request or context that a handler is given', request);
+  throw errorOf([
+    'NO_SCOPE',
+    `${caller === 'action' ? 'An action ran' : 'scopeOf() was called'} for a request that has no scope.`,
+    'Add requestScope(container) ahead of the routes and of other middleware.',
+  ]);
+}
+
+/** The error for a framework that an adapter does not know how to follow. */
+export function unsupported(adapter: string, supported: string, found = 'something else'): ContainerError {
+  return errorOf([
+    'BAD_ARGUMENT',
+    `keelson/${adapter} needs ${supported}, but was used with ${found}.`,
+    `Use ${supported}, or open each request's scope yourself with runInScope() from keelson/node.`,
+  ]);
+}

@@ -1,0 +1,100 @@
+/**
+ * Express has no hook around a handler: middleware is told neither when one settles nor who calls its `next`. So each
+ * handler is intercepted, once, in the stack that holds it.
+ */
+import type { NextFunction, Response } from 'express';
+import { exchangeOf, unsupported } from './adapter.js';
+import { isThenable } from './exchange.js';
+import { type Around, type Step, intercept, interceptAll } from './intercept.js';
+
+/** A router or a route. */
+interface Stack {
+  stack?: Layer[];
+  params?: Record<string, Step[]>;
+}
+
+interface Layer {
+  handle: Step & Stack;
+  route?: Stack;
+}
+
+/** Express 4 has `_router`, and its `router` throws. */
+interface App {
+  _router?: Stack;
+  router?: unknown;
+  parent?: App;
+}
+
+/** The applications, layers and router prototypes that have been dealt with. */
+const followed = new WeakSet<object>();
+
+function isNew(item: object): boolean {
+  return !followed.has(item) && Boolean(followed.add(item));
+}
+
+/** Runs middleware, an error handler or a `param` callback in its request's scope, and so too what its `next` starts. */
+const inScope: Around = (call, args, handler) => {
+  // Only an error handler is given four arguments, and the error comes first.
+  const at = args.length === 4 ? 1 : 0;
+  const exchange = exchangeOf(args[at]);
+  if (exchange === undefined) return call(args);
+  const [response, next] = args.slice(at + 1) as [Response, NextFunction];
+  const passed: unknown[] = [];
+  const passOn = (signal?: unknown): void =>
+    exchange.enter(() => {
+      passed.push(signal);
+      next(signal);
+      // A router that has run out of layers goes on from a later turn of the event loop.
+      if (response.writableEnded || response.destroyed) exchange.linger();
+    });
+  const succeed = (): void => {
+    // A handler that takes no `next` is the last. If it gave no answer, there will be none.
+    if (handler.length <= at + 2 && passed.length === 0) exchange.answered();
+  };
+  // Express 4 would leave a rejection unhandled, unless a library has passed it on already.
+  const fail = (error: unknown): void => {
+    if (!error || !passed.includes(error)) passOn(error || new Error('Rejected promise'));
+  };
+  return exchange.run(() => {
+    const result = call(args.with(at + 2, passOn));
+    return isThenable(result) ? result.then(succeed, fail) : result;
+  });
+};
+
+function followLayer(layer: Layer): void {
+  const { handle, route } = layer;
+  followStack(route ?? handle);
+  // A route may gain handlers at any time.
+  const dispatch: Around = (call, args) => (followStack(route!), call(args));
+  // Defined and not assigned, since express-async-errors has a setter that would wrap the handler a second time.
+  Object.defineProperty(layer, 'handle', { value: intercept(handle, route ? dispatch : inScope), writable: true });
+}
+
+function followStack({ stack, params = {} }: Stack): void {
+  if (!Array.isArray(stack)) return;
+  for (const layer of stack) if (isNew(layer)) followLayer(layer);
+  for (const callbacks of Object.values(params)) interceptAll(callbacks, inScope);
+}
+
+/** A sub-app, or a router that a function calls, is in no stack. It shows itself only when it handles a request. */
+function followRoutersLike(router: object): void {
+  let prototype = router as { handle: (this: Stack, ...args: unknown[]) => unknown };
+  while (!Object.hasOwn(prototype, 'handle')) prototype = Object.getPrototypeOf(prototype) as typeof prototype;
+  if (!isNew(prototype)) return;
+  const { handle } = prototype;
+  prototype.handle = function (...args) {
+    followStack(this);
+    return handle.apply(this, args);
+  };
+}
+
+/** Makes all that an application runs, and the applications around it, run in the scope of the request. */
+export function followApp(app: App | undefined): void {
+  if (app && followed.has(app)) return;
+  const router = app?._router ?? (app?.router as Stack | undefined);
+  if (!app || !Array.isArray(router?.stack)) throw unsupported('express', 'Express 4 or 5');
+  followed.add(app);
+  followRoutersLike(router);
+  followStack(router);
+  if (app.parent) followApp(app.parent);
+}

@@ -1,0 +1,162 @@
+/**
+ * Fastify has no hook around a hook, and `onRoute` shows neither shared hooks, error handlers and 404 handlers, nor the
+ * routes that were added before a plugin. All of them meet in a route's context, so they are intercepted there, once.
+ */
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { exchangeOf, unsupported } from './adapter.js';
+import { type Exchange, type Release, isThenable } from './exchange.js';
+import { type Around, type Step, intercept, interceptAll, symbolOf } from './intercept.js';
+import { whenClosed } from './response.js';
+import { followStream, followWebStream, isNodeStream, isResponse, isWebStream } from './streams.js';
+
+/** These hooks may reply in place of calling `done`. */
+const LEADING_HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const;
+const TRAILING_HOOKS = ['preSerialization', 'onSend', 'onError', 'onResponse', 'onTimeout', 'onRequestAbort'] as const;
+
+type RouteContext = Record<(typeof LEADING_HOOKS | typeof TRAILING_HOOKS)[number], Step[] | null> & {
+  handler: Step;
+  /** Its prototype is the handler that is tried next. The last is Fastify's own. */
+  errorHandler: { func?: Step };
+};
+
+const WAITING = Symbol('keelson.waiting');
+
+/** A reply knows the holds of the hooks and handlers that may be waiting for it. */
+type Reply = FastifyReply & { [WAITING]: Release[] };
+
+/** Holds the scope until a step that can reply has settled, or is left waiting for a reply that cannot be sent. */
+function holdFor(
+  exchange: Exchange,
+  reply: Reply,
+  work: PromiseLike<unknown>,
+  onSettled?: () => void,
+): Promise<unknown> {
+  const release = exchange.hold();
+  reply[WAITING].push(release);
+  return exchange.holdUntil(work, () => {
+    onSettled?.();
+    release();
+  });
+}
+
+/** The same arguments, with a `done` that comes back to the scope from whichever context calls it. */
+function withDone(exchange: Exchange, args: unknown[], onDone?: () => void): unknown[] {
+  const done = args.at(-1) as (...results: unknown[]) => void;
+  return args.with(-1, (...results: unknown[]) =>
+    exchange.enter(() => {
+      onDone?.();
+      done(...results);
+    }),
+  );
+}
+
+const leadingHook: Around = (call, args) => {
+  const exchange = exchangeOf(args[0]);
+  if (exchange === undefined) return call(args);
+  return exchange.enter(() => {
+    const result = call(withDone(exchange, args));
+    return isThenable(result) ? holdFor(exchange, args[1] as Reply, result) : result;
+  });
+};
+
+const trailingHook: Around = (call, args, hook) => {
+  const exchange = exchangeOf(args[0]);
+  if (exchange === undefined) return call(args);
+  return exchange.run(() => {
+    const release = exchange.expect();
+    let willCallDone = false;
+    try {
+      const result = call(withDone(exchange, args, release));
+      willCallDone = hook.length >= args.length && !isThenable(result);
+      return result;
+    } finally {
+      if (!willCallDone) release();
+    }
+  });
+};
+
+/** A route's handler, a 404 handler or an error handler. One that gives no promise replies when it is ready. */
+const handler: Around = (call, args) => {
+  const exchange = exchangeOf(args.at(-2));
+  if (exchange === undefined) return call(args);
+  const reply = args.at(-1) as Reply;
+  return exchange.enter(() => {
+    if (!reply.sent && !reply.raw.headersSent) exchange.expectAnswer();
+    const result = call(args);
+    return result !== reply && isThenable(result)
+      ? holdFor(exchange, reply, result, () => exchange.answered())
+      : result;
+  });
+};
+
+const followed = new WeakSet<RouteContext>();
+
+function followContext(context: RouteContext): void {
+  followed.add(context);
+  for (const name of LEADING_HOOKS) interceptAll(context[name] ?? [], leadingHook);
+  for (const name of TRAILING_HOOKS) interceptAll(context[name] ?? [], trailingHook);
+  context.handler = intercept(context.handler, handler);
+  for (let link = context.errorHandler; link.func;) {
+    const next = Object.getPrototypeOf(link) as typeof link;
+    if (next.func) link.func = intercept(link.func, handler);
+    link = next;
+  }
+  // Where `reply.callNotFound()` leads.
+  const key = symbolOf(context, 'fastify.404ContextKey');
+  const notFound = key && (Reflect.get(context, key) as RouteContext | null);
+  if (notFound) followContext(notFound);
+}
+
+/** Gives the way to make all that one server runs for a request's route run in the scope of the request. */
+export function routeFollower(version: string): (request: FastifyRequest) => void {
+  let key: symbol | undefined;
+  return (request) => {
+    key ??= symbolOf(request, 'fastify.context');
+    if (key === undefined) throw unsupported('fastify', 'Fastify 5', `Fastify ${version}`);
+    const context = Reflect.get(request, key) as RouteContext;
+    if (!followed.has(context)) followContext(context);
+  };
+}
+
+/** Brings `reply.send()` into the scope from any context, and notices code that waits for the reply in vain. */
+export function followReply(exchange: Exchange, reply: FastifyReply): void {
+  // eslint-disable-next-line @typescript-eslint/unbound-method
+  const { send, then } = reply;
+  const waiting: Release[] = ((reply as Reply)[WAITING] = []);
+  reply.send = (payload?: unknown) =>
+    exchange.enter(() => {
+      const body = isResponse(payload) ? payload.body : payload;
+      if (isWebStream(body)) followWebStream(exchange, body);
+      // To answer HEAD, Fastify reads a Node stream to its end without piping it to the response.
+      else if (reply.request.method === 'HEAD' && isNodeStream(body)) {
+        followStream(exchange, body);
+        body.once('close', exchange.expect());
+      }
+      // A stream learns that the client has gone only on a later tick.
+      if (reply.raw.destroyed) exchange.linger();
+      exchange.answered();
+      return send.call(reply, payload);
+    });
+  // Once the client has gone, an unsent reply never settles, and so neither does a handler that awaits or returns it.
+  // It must stay so: if it were settled, a hook that had refused the request would let the handler run.
+  reply.then = (fulfilled, rejected) => {
+    if (reply.sent) return then.call(reply, fulfilled, rejected);
+    let isSettled = false;
+    then.call(
+      reply,
+      () => ((isSettled = true), fulfilled()),
+      rejected && ((error) => ((isSettled = true), rejected(error))),
+    );
+    whenClosed(reply.raw, () => isSettled || setImmediate(() => isSettled || waiting.forEach((release) => release())));
+  };
+}
+
+/** @fastify/websocket keeps the promise of a WebSocket's handler to itself, so that is intercepted before it is taken. */
+export function followWebSocketHandler(route: { handler: Step; websocket?: boolean; wsHandler?: Step }): void {
+  const inScope: Around = (call, args) => {
+    const exchange = exchangeOf(args[1]);
+    return exchange ? exchange.run(() => call(args)) : call(args);
+  };
+  if (route.websocket) route.handler = intercept(route.handler, inScope);
+  else if (typeof route.wsHandler === 'function') route.wsHandler = intercept(route.wsHandler, inScope);
+}

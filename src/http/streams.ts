@@ -1,0 +1,94 @@
+/** Bodies that are streamed: their producers run in the scope, and the scope waits while they are stopped. */
+import { Readable, Transform, pipeline } from 'node:stream';
+import type { Exchange } from './exchange.js';
+
+export function isNodeStream(value: unknown): value is Readable {
+  const stream = value as Partial<Readable> | null | undefined;
+  return typeof stream?.pipe === 'function' && typeof stream.on === 'function';
+}
+
+export function isWebStream(value: unknown): value is ReadableStream<Uint8Array> {
+  return typeof (value as Partial<ReadableStream> | null | undefined)?.getReader === 'function';
+}
+
+/** Hono's Node server replaces the global `Response`, so `instanceof` would miss those that `fetch` gives. */
+export function isResponse(value: unknown): value is Response {
+  return (value as Record<symbol, unknown> | null | undefined)?.[Symbol.toStringTag] === 'Response';
+}
+
+/** Express 4 and Koa would send any other array of bytes as JSON. */
+export function bufferOf(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** One stream may feed many responses. It is patched once, and belongs to the latest. */
+const readers = new WeakMap<Readable, Exchange>();
+
+export function followStream(exchange: Exchange, source: Readable): void {
+  const isPatched = readers.has(source);
+  readers.set(source, exchange);
+  if (!isPatched && typeof source._read === 'function' && typeof source._destroy === 'function') patch(source);
+}
+
+function patch(source: Readable): void {
+  const [read, destroy] = [source._read.bind(source), source._destroy.bind(source)];
+  source._read = (size) => readers.get(source)!.enter(() => read(size));
+  source._destroy = (reason, done) => {
+    const exchange = readers.get(source)!;
+    const release = exchange.expect();
+    const destroyed = (error?: Error | null): void => {
+      exchange.enter(() => done(error));
+      exchange.linger();
+      release();
+    };
+    exchange.enter(() => destroy(reason, destroyed));
+  };
+}
+
+/** The stream itself stays in the response, so whoever sends it cannot tell the difference. */
+export function followWebStream(exchange: Exchange, source: ReadableStream<Uint8Array>): void {
+  const followCancel = (target: { cancel(reason?: unknown): Promise<void> }): void => {
+    const cancel = target.cancel.bind(target);
+    target.cancel = (reason) => exchange.enter(() => cancel(reason).finally(exchange.expect()));
+  };
+  const getReader = source.getReader.bind(source) as (options?: unknown) => ReadableStreamDefaultReader<Uint8Array>;
+  followCancel(source);
+  source.getReader = ((options?: unknown) => {
+    const reader = getReader(options);
+    const read = reader.read.bind(reader);
+    reader.read = (...args) => exchange.enter(() => read(...args));
+    followCancel(reader);
+    return reader;
+  }) as typeof source.getReader;
+}
+
+/**
+ * A stream of either kind, as a Node stream of bytes. A chunk that is neither text nor bytes is an error of that stream,
+ * where writing it to a response would throw out of an event listener.
+ */
+export function bytesOf(exchange: Exchange, stream: Readable | ReadableStream<Uint8Array>): Readable {
+  const source = isWebStream(stream)
+    ? Readable.fromWeb(stream as never, { objectMode: true, highWaterMark: 1 })
+    : stream;
+  const bytes = new Transform({
+    writableObjectMode: true,
+    writableHighWaterMark: 1,
+    transform: (chunk, _, done) => done(null, chunk),
+  });
+  followStream(exchange, source);
+  // A failure destroys `bytes`, which is how its reader hears of it. The source hears of an early end a tick later.
+  return pipeline(source, bytes, exchange.expect());
+}
+
+/** A Node stream as a web stream. `Readable.toWeb` can throw out of an event listener if it is cancelled mid-chunk. */
+export function webStreamOf(source: Readable): ReadableStream<Uint8Array> {
+  const chunks: AsyncIterator<Uint8Array, undefined> = source[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel: () => void source.destroy(),
+  });
+}

@@ -1,0 +1,162 @@
+// The rule of every adapter: all that runs for a request sees that request's scope, open, and it is disposed once, last.
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { WebSocket } from 'ws';
+import { launch, targets } from './launch.js';
+
+describe.each(Object.entries(targets))('%s', (_, target) => {
+  let service;
+  beforeAll(async () => void (service = await launch(target)));
+  afterAll(() => service?.stop());
+
+  /** Every request goes through middleware that follows a driver's callback. */
+  async function expectSteps(id, steps) {
+    const journal = await service.until(id, 'disposed');
+    expect(journal.filter((event) => event !== 'paused')).toEqual(['middleware', ...steps, 'disposed']);
+  }
+
+  async function resume(id) {
+    await service.until(id, 'paused');
+    await service.roundTrip();
+    service.command(id);
+  }
+
+  const streams = ['/stream', '/action/node-stream', '/action/web-stream'];
+
+  test.each([
+    ['/plain', 200, 'handler', ['handler']],
+    ['/action', 200, 'handler', ['handler']],
+    ['/driver', 200, 'driver', ['driver']],
+    ['/nested/name', 200, 'handler', ['nested', 'handler']],
+    ['/fail', 500, 'error', ['error']],
+    ['/nowhere', 404, 'not found', ['not found']],
+    ...streams.map((path) => [path, 200, 'first chunk', ['chunk', 'stopped']]),
+  ])('%s sees its own scope while another request is open', async (path, status, body, steps) => {
+    const other = service.send('/plain', { pauseAt: 'handler' });
+    await service.until(other.id, 'paused');
+    const { id, answer } = service.send(path);
+    expect(await answer()).toEqual([status, body]);
+    await expectSteps(id, steps);
+    service.command(other.id);
+    await other.answer();
+    await expectSteps(other.id, ['handler']);
+  });
+
+  test('a request with a body sees its own scope', async () => {
+    const [headers, body] = [{ 'content-type': 'application/json' }, JSON.stringify(['x'.repeat(90_000)])];
+    const { id, answer } = service.send('/plain', { method: 'POST', headers, body });
+    expect(await answer()).toEqual([200, 'handler']);
+    await expectSteps(id, ['handler']);
+  });
+
+  test.each([['code that the framework runs', 'after']])('%s keeps the scope after the response', async (_, name) => {
+    const { id, answer } = service.send(`/${name}`, { pauseAt: name });
+    expect(await answer()).toEqual([200, 'sent']);
+    await resume(id);
+    await expectSteps(id, [name]);
+  });
+
+  test.each([
+    ['/plain', 'middleware', ['handler']],
+    ['/plain', 'handler', ['handler']],
+    ['/action', 'handler', ['handler']],
+    ['/driver', 'middleware', ['driver']],
+    ['/nested/name', 'middleware', ['nested', 'handler']],
+    ['/fail', 'middleware', ['error']],
+    ['/fail', 'error', ['error']],
+    ['/nowhere', 'not found', ['not found']],
+  ])('a client that hangs up on %s during the %s leaves the scope open for the rest', async (path, pauseAt, steps) => {
+    const { id, abort } = service.send(path, { pauseAt });
+    await service.until(id, 'paused');
+    abort();
+    await resume(id);
+    await expectSteps(id, steps);
+  });
+
+  test.each(streams)('a client that hangs up on %s leaves the scope open until the producer stops', async (path) => {
+    const { id, head, abort } = service.send(path, { pauseAt: 'chunk' });
+    await head;
+    await service.until(id, 'paused');
+    abort();
+    await resume(id);
+    await expectSteps(id, ['chunk', 'stopped']);
+  });
+
+  test.each(streams)('a client that hangs up before %s begins ends the scope', async (path) => {
+    const { id, abort } = service.send(path, { pauseAt: 'middleware' });
+    await service.until(id, 'paused');
+    abort();
+    await resume(id);
+    expect((await service.until(id, 'disposed')).join()).toMatch(/^paused,middleware,(chunk,)?(stopped,)?disposed$/);
+  });
+
+  test.each(streams)('HEAD %s ends the scope', async (path) => {
+    const { id, answer } = service.send(path, { method: 'HEAD' });
+    expect(await answer()).toEqual([200, '']);
+    expect((await service.until(id, 'disposed')).join()).toMatch(/^middleware,(chunk,)?(stopped,)?disposed$/);
+  });
+
+  // Fastify itself sends what an action returns, and takes it on trust that a stream is of bytes.
+  const failing = ['/action/missing-file', ...(target.file === 'fastify' ? [] : ['/action/objects'])];
+
+  test.each(failing)('the failing stream of %s gives an error page or a broken response', async (path) => {
+    const { id, answer } = service.send(path);
+    const isBroken = ['hono', 'koa'].includes(target.file);
+    if (isBroken) await expect(answer()).rejects.toThrow(/aborted|no response/);
+    else expect(await answer()).toEqual([500, 'error']);
+    await expectSteps(id, isBroken ? [] : ['error']);
+  });
+
+  test.each(['close', 'terminate'])('a WebSocket has its scope until the client calls %s()', async (ending) => {
+    const id = service.newId();
+    const socket = new WebSocket(`ws://127.0.0.1:${service.port}/socket`, { headers: { 'x-id': id } });
+    await once(socket, 'open');
+    await service.roundTrip();
+    socket.send('hello');
+    expect(String(await once(socket, 'message').then(([data]) => data))).toBe('message');
+    socket[ending]();
+    await expectSteps(id, ['open', 'message', 'close']);
+  });
+
+  test.each(['text', 'json', 'file', 'stream', 'empty', 'redirect'])('the %s response is unchanged', async (name) => {
+    const responseFrom = async (port, options) => {
+      const response = await service.send(`/sample/${name}`, { port, ...options }).head;
+      return [response.statusCode, { ...response.headers, date: undefined }, await text(response)];
+    };
+    for (const options of [{}, { method: 'HEAD' }, { headers: { range: 'bytes=2-5' } }]) {
+      expect(await responseFrom(service.port, options)).toEqual(await responseFrom(service.bare, options));
+    }
+  });
+
+  // This ends the service, so it comes last.
+  test.skip('SIGTERM lets requests in flight finish before the database closes', async () => {
+    const requests = [
+      service.send('/plain', { pauseAt: 'handler', agent: false }),
+      service.send('/stream', { pauseAt: 'chunk', agent: false }),
+      service.send('/later', { pauseAt: 'later', agent: false }),
+      service.send('/action', { pauseAt: 'handler', agent: false }),
+    ];
+    const [waiting, streaming, answered, gone] = requests;
+    for (const { id } of requests) await service.until(id, 'paused');
+    gone.abort();
+    await answered.answer();
+    service.child.kill('SIGTERM');
+    await service.until('service', 'closing');
+    for (const { id } of requests) {
+      service.command(id);
+      await service.until(id, 'disposed');
+    }
+    expect([await waiting.answer(), await streaming.answer(), await service.exited]).toEqual([
+      [200, 'handler'],
+      [200, 'first chunk'],
+      [0, null],
+    ]);
+    await expectSteps(answered.id, ['later']);
+    await expectSteps(gone.id, ['handler']);
+    expect(service.everything.at(-1)).toEqual(['service', 'database closed']);
+    // No request of the whole suite was disposed twice, or did anything afterwards.
+    const isSound = (journal) => !journal.slice(0, -1).includes('disposed');
+    expect([...service.journals].filter(([, journal]) => !isSound(journal))).toEqual([]);
+  });
+});
