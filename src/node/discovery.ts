@@ -1,10 +1,10 @@
-import { existsSync } from 'node:fs';
 import { readFile, realpath } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { join, resolve } from 'node:path';
 import { providerIn } from '../application/providers.js';
 import type { ProviderClass } from '../application/service-provider.js';
 import { ContainerError, check, checkString } from '../errors.js';
+import { formatOfCaller } from './caller.js';
+import { type Format, findPackage, loadEntry } from './package-entries.js';
 
 /** Where {@link discoverProviders} looks. */
 export interface DiscoveryOptions {
@@ -16,7 +16,7 @@ export interface DiscoveryOptions {
 
 type Json = Record<string, unknown>;
 
-const FORMAT = 'The form is "keelson": { "providers": ["./file.js", "./file.js#ExportName"] }.';
+const FORMAT = 'The form is "keelson": { "providers": [".#ExportName", "./subpath", "./file.js"] }.';
 
 function isRecord(value: unknown): value is Json {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -43,25 +43,18 @@ async function readManifest(folder: string, subject: string): Promise<Json> {
   return manifest;
 }
 
-/** Found by walking up, since a package's `exports` may hide its manifest from the resolver. */
-function folderOf(name: string, from: string): string | undefined {
-  const folder = join(from, 'node_modules', name);
-  if (existsSync(join(folder, 'package.json'))) return folder;
-  return dirname(from) === from ? undefined : folderOf(name, dirname(from));
-}
-
-async function providersOf(name: string, folder: string): Promise<ProviderClass[]> {
-  const { keelson = [] } = await readManifest(folder, name);
+async function providersOf(name: string, folder: string, root: string, format: Format): Promise<ProviderClass[]> {
+  const { keelson = [], exports } = await readManifest(folder, name);
   const entries = isRecord(keelson) ? keelson.providers : keelson;
   if (!Array.isArray(entries) || !entries.every((entry) => typeof entry === 'string')) {
     throw broken(name, 'its "keelson" entry is not a list of files', FORMAT);
   }
   const providers: ProviderClass[] = [];
   for (const entry of entries) {
-    const [file, member] = entry.split('#');
+    const [path, member] = entry.split('#');
     let module: Json;
     try {
-      module = (await import(pathToFileURL(join(folder, file!)).href)) as Json;
+      module = (await loadEntry({ name, folder, exports }, path!, root, format)) as Json;
     } catch (error) {
       throw broken(name, `${entry} cannot be loaded`, String(error), error);
     }
@@ -79,7 +72,8 @@ async function providersOf(name: string, folder: string): Promise<ProviderClass[
 }
 
 /**
- * Loads the providers that your direct dependencies list under `"keelson"` in their `package.json`.
+ * Loads the providers that your direct dependencies list under `"keelson"` in their `package.json`. Of a package
+ * with two builds, it loads the one that the calling module would get.
  *
  * @example
  * const app = new Application({ providers: await discoverProviders() });
@@ -89,6 +83,7 @@ export async function discoverProviders(options: DiscoveryOptions = {}): Promise
   const { cwd = '.', except = [] } = options;
   checkString('discoverProviders', cwd);
   check(Array.isArray(except), 'discoverProviders', 'except to be an array of package names', except);
+  const format = formatOfCaller(discoverProviders);
   const { dependencies = {}, optionalDependencies = {} } = await readManifest(resolve(cwd), 'this project');
   if (!isRecord(dependencies) || !isRecord(optionalDependencies)) {
     throw broken('this project', 'its dependencies are not an object', 'Mend its package.json.');
@@ -97,8 +92,8 @@ export async function discoverProviders(options: DiscoveryOptions = {}): Promise
   const providers: ProviderClass[] = [];
   for (const name of Object.keys({ ...dependencies, ...optionalDependencies })) {
     if (except.includes(name)) continue;
-    const folder = folderOf(name, root);
-    if (folder !== undefined) providers.push(...(await providersOf(name, folder)));
+    const folder = findPackage(name, root);
+    if (folder !== undefined) providers.push(...(await providersOf(name, folder, root, format)));
     else if (!Object.hasOwn(optionalDependencies, name)) {
       throw broken(name, 'it is not installed', 'Install it, or list it under except.');
     }
