@@ -186,6 +186,29 @@ describe('which classes are wired', () => {
     expect([A, B, C, Foreign, Plain].map((type) => !!recordOf(type))).toEqual([true, true, true, false, false]);
   });
 
+  test.each([
+    `return '}' + "{" + \`}\${{ a: \`{\` }.a}\` /* } */ // }`,
+    `return /[/}]\\/'/.test('') ? (/{/) : 4 / 2 / 1`,
+    `if (this) /}'/.test('')`,
+    `return this.class ?? { class: 1 }`,
+  ])('whatever its methods hold: %s', async (body) => {
+    const { User } = await load({
+      'main.ts': `import { injectable } from 'keelson';
+        class Db {}
+        @injectable() export class User { a() { ${body}\n } constructor(db: Db) {} b() { ${body}\n } }`,
+    });
+    expect(namesOf(User)).toEqual(['Db']);
+  });
+
+  test('a class inside a method, or inside a decorator', async () => {
+    const { Outer } = await load({
+      'main.ts': `import { injectable } from 'keelson';
+        @injectable([@injectable() class {}])
+        export class Outer { static inner() { class Db {} return @injectable() class { constructor(db: Db) {} } } }`,
+    });
+    expect(namesOf(Outer.inner())).toEqual(['Db']);
+  });
+
   test('a file that does not parse is left for the compiler to report', async () => {
     await expect(load({ 'main.ts': user('', 'db: ,') })).rejects.toThrow(/main.ts:5:18: ERROR: Unexpected ","/);
   });

@@ -25,7 +25,7 @@ export class Project {
   parse(file: string, text: string): Module {
     const known = this.modules.get(file)?.module;
     if (known?.text === text) return known;
-    const module = new Module(file, text);
+    const module = Module.parse(file, text);
     this.modules.set(file, { module });
     return module;
   }

@@ -10,7 +10,7 @@ export interface DecoratorSyntax extends Span {
   readonly isCalled: boolean;
   /** Whether it names the class that it is on, and so may need that class's static fields. */
   readonly usesClass: boolean;
-  /** Whether it uses `this`, `await` or the like, which would mean something else inside the class. */
+  /** Whether it cannot be moved into the class: it uses `this`, `await` or the like, or holds a class of its own. */
   readonly usesContext: boolean;
 }
 
@@ -32,6 +32,7 @@ export interface ParameterSyntax {
 export interface MemberSyntax {
   /** An `accessor` is a field with that keyword. Getters and setters count as properties. */
   readonly kind: 'constructor' | 'method' | 'accessor' | 'property';
+  /** Before any overloads, since nothing may come between those and the method. */
   readonly start: number;
   /** As written, without the brackets of a computed name. */
   readonly name: string;
@@ -73,7 +74,7 @@ export function classesIn(program: Program, text: string, top: Scope): ClassSynt
   return classes;
 }
 
-const CONTEXT = new Set(['ThisExpression', 'AwaitExpression', 'YieldExpression', 'Super']);
+const CONTEXT = new Set(['ThisExpression', 'AwaitExpression', 'YieldExpression', 'Super', 'ClassExpression']);
 
 class ClassReader {
   constructor(
@@ -104,7 +105,7 @@ class ClassReader {
     const typeParameters = method?.value.typeParameters;
     return {
       kind: method?.kind === 'constructor' || method?.kind === 'method' ? method.kind : field,
-      start: node.start,
+      start: this.firstOverloadOf(node).start,
       name: this.source(node.key),
       nameEnd: node.key.end,
       spelling: node.computed ? 'computed' : node.key.type === 'PrivateIdentifier' ? 'private' : plain,
@@ -113,6 +114,12 @@ class ClassReader {
       parameters: (method?.value.params ?? []).map((one) => this.parameter(one)).filter(({ name }) => name !== 'this'),
       scope: typeParameters ? scope.inside({ ...method.value, params: [] }) : scope,
     };
+  }
+
+  private firstOverloadOf(member: ClassElement): ClassElement {
+    const members = this.node.body.body;
+    const previous = members[members.indexOf(member) - 1];
+    return previous?.type === 'MethodDefinition' && !previous.value.body ? this.firstOverloadOf(previous) : member;
   }
 
   private parameter(node: ParamPattern): ParameterSyntax {

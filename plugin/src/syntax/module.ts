@@ -1,4 +1,5 @@
 import { type Node, type ParserOptions, type Span, parseSync } from 'oxc-parser';
+import { blanked, irrelevantSpans } from './outline.js';
 import { type ClassSyntax, classesIn } from './classes.js';
 import { type Reference, Scope, nameOf } from './scope.js';
 import { type Path, pathOf, spanOf } from './tree.js';
@@ -36,12 +37,25 @@ export class Module {
   /** The first syntax error. A module that has one is empty. */
   readonly error: { readonly message: string; readonly at: number } | undefined;
 
-  constructor(
+  /**
+   * Most of the plugin's time would go on building the trees of methods, which say little of wiring. So those parts are
+   * left out, if the parser agrees that they were inside classes.
+   */
+  static parse(file: string, text: string): Module {
+    const spans = languageOf(file) === 'ts' ? irrelevantSpans(text) : [];
+    const module = new Module(file, text, blanked(text, spans));
+    const isInClass = ({ start }: Span): boolean =>
+      module.classes.some(({ body }) => body.start < start && start < body.end);
+    return spans.every(isInClass) ? module : new Module(file, text, text);
+  }
+
+  private constructor(
     readonly file: string,
     readonly text: string,
+    outline: string,
   ) {
     this.scope = new Scope(undefined, isDeclarationFile(file));
-    const parsed = parseSync(file, text, { lang: languageOf(file), astType: 'ts', preserveParens: false });
+    const parsed = parseSync(file, outline, { lang: languageOf(file), astType: 'ts', preserveParens: false });
     const error = parsed.errors.find(({ severity }) => (severity as string) === 'Error');
     this.error = error && { message: error.message, at: error.labels[0]?.start ?? 0 };
     if (error) return;

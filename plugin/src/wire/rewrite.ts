@@ -58,7 +58,7 @@ export function rewrite(graph: ImportGraph, file: string): Rewritten | undefined
   }
   imports.finish();
 
-  const wired = code.hasChanged() ? withoutUnusedImports(new Module(file, code.toString()), oldLists.join()) : text;
+  const wired = code.hasChanged() ? withoutUnusedImports(Module.parse(file, code.toString()), oldLists.join()) : text;
   return { file, before, after: encode(wired), warnings, errors };
 }
 

@@ -14,7 +14,7 @@ export function withoutUnusedImports(module: Module, oldLists: string): string {
     const isAlias = /Key_*$/.test(local) && /\sas\s/.test(text.slice(declaration.span.start, declaration.span.end));
     if (!(isHelper || isAlias) || uses(parseSync(file, text).program, local)) continue;
     const { start, end } = extentOf(module, declaration.span);
-    return withoutUnusedImports(new Module(file, text.slice(0, start) + text.slice(end)), oldLists);
+    return withoutUnusedImports(Module.parse(file, text.slice(0, start) + text.slice(end)), oldLists);
   }
   return text;
 }
