@@ -2,16 +2,13 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-/** What each folder of src/ may import, besides itself, keys.ts and errors.ts. */
-const core = ['metadata', 'registry', 'resolution', 'container'];
+/** The layers of src/, in order. A folder may import those before it, and the files at the top of src/. */
+const core = ['metadata', 'registry', 'plan', 'ownership', 'execution', 'planning', 'container'];
 const mayImport = {
-  metadata: [],
-  registry: ['metadata'],
-  resolution: ['metadata', 'registry'],
-  container: core,
+  ...Object.fromEntries(core.map((folder, at) => [folder, core.slice(0, at)])),
   inspect: core,
-  support: ['metadata', 'container'],
-  application: ['metadata', 'container', 'support'],
+  support: core,
+  application: [...core, 'support'],
 };
 const folders = [...Object.keys(mayImport), 'testing', 'node', 'http', 'cli'];
 
@@ -58,7 +55,7 @@ export default defineConfig(
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
     },
   },
-  importRule(['src/keys.ts', 'src/errors.ts'], []),
+  { ...importRule(['src/*.ts'], []), ignores: ['src/index.ts'] },
   Object.entries(mayImport).map(([folder, allowed]) => importRule([`src/${folder}/**`], [folder, ...allowed])),
   { files: ['test/package/types/**'], rules: { '@typescript-eslint/no-unsafe-declaration-merging': 'off' } },
   { files: ['test/compat/**'], rules: { '@typescript-eslint/no-require-imports': 'off' } },

@@ -58,3 +58,8 @@ export function checkFunction(caller: string, value: unknown): void {
 export function checkString(caller: string, value: unknown): asserts value is string {
   check(typeof value === 'string', caller, 'a string', value);
 }
+
+/** Logs a failure that no caller is left to hear. As an unhandled rejection, it would end the process. */
+export function report(what: string, error: unknown): void {
+  console.error(`Keelson: ${what}:`, error);
+}

@@ -9,7 +9,12 @@ export { type Injected, contract, inject, injectable, injecting, scoped, singlet
 export { dependency, factory, fromConfig, lazy, optional, tagged } from './metadata/dependencies.js';
 export type { Dependency, Site, Tag } from './metadata/dependencies.js';
 
-export { Application, type ApplicationOptions, type Bootstrapper } from './application/application.js';
+export {
+  Application,
+  type ApplicationOptions,
+  type Bootstrapper,
+  type TerminateOptions,
+} from './application/application.js';
 export { type ProviderClass, ServiceProvider } from './application/service-provider.js';
 export { Config } from './support/config.js';
 export { Dispatcher, type Listener, type Subscriber } from './support/dispatcher.js';

@@ -1,3 +1,5 @@
+import { probe } from './probes.js';
+
 /** Marks tokens and dependencies. It is a registered symbol, so they pass between installed copies of Keelson. */
 export const KIND: unique symbol = Symbol.for('keelson.kind');
 
@@ -62,7 +64,9 @@ export function isObject(value: unknown): value is object {
 }
 
 export function kindOf(value: unknown): string | undefined {
-  return typeof value === 'object' ? (value as Typed<unknown> | null)?.[KIND] : undefined;
+  const kind = typeof value === 'object' ? probe(value, KIND) : undefined;
+  // An automatic mock has every member.
+  return typeof kind === 'string' ? kind : undefined;
 }
 
 export function isName(value: unknown): value is Name {
@@ -81,4 +85,9 @@ export function nameOf(value: unknown): string {
   }
   const { name } = value as { name: unknown };
   return typeof name === 'string' && name !== '' ? name : '(anonymous)';
+}
+
+/** State that every installed copy of Keelson has in common. Its shape may be added to, and never changed. */
+export function sharedByCopies<T>(name: string, create: () => T): T {
+  return ((globalThis as Record<symbol, unknown>)[Symbol.for(`keelson.${name}`)] ??= create()) as T;
 }

@@ -1,14 +1,17 @@
 import { Container } from '../container/container.js';
-import { assertOpen, forkWith, replaceGlobal } from '../container/extension.js';
-import { type Loader, onDemand } from '../container/on-demand.js';
+import { forkWith, replaceGlobal } from '../container/extension.js';
 import type { ContainerOptions } from '../container/types.js';
 import { check, checkFunction } from '../errors.js';
-import { type Class, type Key, isKey, nameOf } from '../keys.js';
+import { assertOpen } from '../execution/context.js';
+import { type Class, type Key, isKey, isObject, nameOf } from '../keys.js';
+import { storeOf } from '../ownership/store.js';
 import { Config } from '../support/config.js';
 import { Dispatcher, checkEventType } from '../support/dispatcher.js';
-import { Lifecycle } from './lifecycle.js';
+import { Boot } from './boot.js';
+import { type Loader, loadOnDemand } from './deferred.js';
 import { Providers, checkedKeys, isProviderClass, providerIn } from './providers.js';
 import type { ProviderClass, ServiceProvider } from './service-provider.js';
+import { DRAIN_TIMEOUT, Termination } from './termination.js';
 
 /** How an application starts out. */
 export interface ApplicationOptions extends ContainerOptions {
@@ -16,6 +19,26 @@ export interface ApplicationOptions extends ContainerOptions {
   config?: object | undefined;
   /** Registered at once, in order. */
   providers?: readonly ProviderClass[] | undefined;
+}
+
+/** How `terminate` behaves. */
+export interface TerminateOptions {
+  /** How long to wait for open scopes, in milliseconds. Default: 10,000. */
+  timeout?: number | undefined;
+}
+
+export function checkedTimeout(caller: string, options: TerminateOptions, fallback: number): number {
+  check(typeof options === 'object' && options !== null, caller, 'an object of options', options);
+  const { timeout = fallback } = options;
+  check(typeof timeout === 'number' && timeout >= 0, caller, 'timeout to be a number of milliseconds', timeout);
+  return timeout;
+}
+
+const terminations = /* @__PURE__ */ new WeakMap<Application, Termination>();
+
+/** What an application's termination is waiting for, in words. */
+export function pendingOf(app: Application): string {
+  return terminations.get(app)!.pending;
 }
 
 /** One step of `bootstrapWith`. */
@@ -32,7 +55,8 @@ export interface Bootstrapper {
  */
 export class Application extends Container {
   readonly #providers: Providers;
-  readonly #lifecycle: Lifecycle;
+  readonly #boot: Boot;
+  readonly #termination: Termination;
   readonly #config: Config;
   readonly #events: Dispatcher;
 
@@ -41,7 +65,9 @@ export class Application extends Container {
     const { config = {}, providers = [] } = options;
     check(Array.isArray(providers), 'new Application', 'an array of providers', providers);
     this.#providers = new Providers(this);
-    this.#lifecycle = new Lifecycle(this, this.#providers);
+    this.#boot = new Boot(this, this.#providers);
+    this.#termination = new Termination(this, this.#providers, this.#boot);
+    terminations.set(this, this.#termination);
     this.#config = config instanceof Config ? config : new Config(config);
     this.#events = new Dispatcher(this);
     for (const [name, type, value] of [
@@ -65,7 +91,7 @@ export class Application extends Container {
 
   /** Whether the providers have booted. */
   get isBooted(): boolean {
-    return this.#lifecycle.phase === 'booted';
+    return this.#boot.phase === 'booted';
   }
 
   /** Registers a provider, once however often it is given. After the boot, it also boots at once. */
@@ -79,12 +105,12 @@ export class Application extends Container {
       const events = [provider.when?.() ?? []].flat();
       for (const event of events) checkEventType(`${nameOf(type)}.when`, event);
       if (keys.length + events.length === 0) this.#providers.register(provider);
-      else this.#events.prepareFor(events, onDemand(this, Application.#loader(nameOf(type), keys, type)));
+      else this.#events.prepareFor(events, loadOnDemand(this, Application.#loader(nameOf(type), keys, type)));
     } catch (error) {
       this.#providers.drop(type);
       throw error;
     }
-    if (this.isBooted) this.#lifecycle.waitLater(this.#providers.boot(provider));
+    if (this.isBooted) this.#boot.bootLate(provider);
     return provider as Provider;
   }
 
@@ -97,22 +123,29 @@ export class Application extends Container {
   defer(keys: Key | readonly Key[], load: () => Promise<ProviderClass | { default: ProviderClass }>): this {
     const provides = checkedKeys('defer', [keys].flat());
     checkFunction('defer', load);
-    onDemand(
+    loadOnDemand(
       this,
       Application.#loader(`the provider of ${provides.map(nameOf).join(', ')}`, provides, undefined, load),
     );
     return this;
   }
 
-  /** Boots the providers in order. Calling it again waits for any that were registered since. */
-  async boot(): Promise<void> {
-    assertOpen(this);
-    await this.#lifecycle.boot();
+  /**
+   * Boots the providers in order. Calling it again waits for the same boot, and for any providers that were registered
+   * since. If `terminate()` cuts it short, it rejects with `DISPOSED`.
+   */
+  boot(): Promise<void> {
+    try {
+      assertOpen(storeOf(this));
+      return this.#termination.holdBack(this.#boot.run());
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /** Runs a callback before the providers boot. Once they have begun, it runs now. */
   booting(callback: (app: Application) => unknown): this {
-    return this.#on('booting', callback, this.#lifecycle.phase !== 'new');
+    return this.#on('booting', callback, this.#boot.phase !== 'new');
   }
 
   /** Runs a callback after the providers have booted. If they have, it runs now. */
@@ -122,7 +155,9 @@ export class Application extends Container {
 
   /** Runs a callback first thing in `terminate()`. */
   terminating(callback: (app: Application) => unknown): this {
-    return this.#on('terminating', callback, false);
+    checkFunction('terminating', callback);
+    this.#termination.callbacks.push(callback);
+    return this;
   }
 
   /** Runs bootstrappers in order, each between the events `bootstrapping: Name` and `bootstrapped: Name`. */
@@ -141,11 +176,13 @@ export class Application extends Container {
   }
 
   /**
-   * Runs the terminating callbacks, shuts booted providers down in reverse, then disposes. Every step runs; failures
-   * come back as one `AggregateError`.
+   * Runs the terminating callbacks, waits for the scopes of requests and jobs to end, shuts booted providers down in
+   * reverse, then disposes. Every step runs; failures come back as one `AggregateError`.
    */
-  terminate(): Promise<void> {
-    return this.#lifecycle.terminate();
+  terminate(options?: TerminateOptions): Promise<void> {
+    // As a listener it is called with a signal's name, which means nothing. A bare number would be a lost timeout.
+    const given = isObject(options) || typeof options === 'number' ? options : {};
+    return this.#termination.run(checkedTimeout('terminate', given, DRAIN_TIMEOUT));
   }
 
   /** The same as `terminate`, for `await using`. */
@@ -169,17 +206,17 @@ export class Application extends Container {
     Object.assign(Object.setPrototypeOf(fork, Object.getPrototypeOf(this) as object), this);
     fork.#events.copyFrom(this.#events);
     fork.#providers.copyFrom(this.#providers);
-    if (this.isBooted) fork.#lifecycle.phase = 'booted';
+    if (this.isBooted) fork.#boot.phase = 'booted';
     for (const phase of ['booting', 'booted'] as const) {
-      fork.#lifecycle.callbacks[phase].push(...this.#lifecycle.callbacks[phase]);
+      fork.#boot.callbacks[phase].push(...this.#boot.callbacks[phase]);
     }
     return fork;
   }
 
-  #on(phase: keyof Lifecycle['callbacks'], callback: (app: Application) => unknown, isPast: boolean): this {
+  #on(phase: keyof Boot['callbacks'], callback: (app: Application) => unknown, isPast: boolean): this {
     checkFunction(phase, callback);
-    if (isPast) this.#lifecycle.callLate(callback);
-    else this.#lifecycle.callbacks[phase].push(callback);
+    if (isPast) this.#boot.callLate(callback);
+    else this.#boot.callbacks[phase].push(callback);
     return this;
   }
 
@@ -207,14 +244,14 @@ export class Application extends Container {
           loaded,
         );
       },
-      register(container, isPreview) {
+      register(container, isInspection) {
         const app = container as Application;
-        if (isPreview) app.#lifecycle.phase = 'new';
+        if (isInspection) app.#boot.phase = 'new';
         app.#providers.register(app.#providers.obtain(type!));
       },
       start(app, view) {
         // Before the application boots, a provider only registers. It boots with the rest.
-        if ((app as Application).#lifecycle.phase === 'new') return undefined;
+        if ((app as Application).#boot.phase === 'new') return undefined;
         return (app as Application).#providers.bootThrough(type!, view as Application);
       },
     };

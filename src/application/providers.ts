@@ -1,6 +1,8 @@
-import { callSoon, isPromise } from '../container/extension.js';
+import { callSoon } from '../container/extension.js';
 import { ContainerError, check, checkKey } from '../errors.js';
 import { type Key, isKey, nameOf } from '../keys.js';
+import { registrationsOf } from '../planning/access.js';
+import { isPromise } from '../probes.js';
 import type { Application } from './application.js';
 import { type ProviderClass, ServiceProvider } from './service-provider.js';
 
@@ -70,6 +72,7 @@ export class Providers {
         this.#app[verb](key as string, concrete as string);
       }
     }
+    if (provider.boot) registrationsOf(this.#app).registry.expectedCalls.push([provider, 'boot']);
     this.#registered.add(provider);
     this.waiting.add(provider);
   }

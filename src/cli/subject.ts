@@ -5,7 +5,7 @@ import { Container } from '../container/container.js';
 import { ContainerError } from '../errors.js';
 import { isObject, nameOf } from '../keys.js';
 import { type Dependency, isDependency } from '../metadata/dependencies.js';
-import { SCOPE } from '../resolution/scope.js';
+import { STORE } from '../ownership/store.js';
 import { Misuse, type Subject } from './commands.js';
 
 interface Module {
@@ -35,7 +35,7 @@ export async function loadSubject(file: string): Promise<Subject> {
     throw new Misuse(`Cannot load ${file}: ${String(error)}${advice}`);
   }
   if (!(container instanceof Container)) {
-    if (isObject(container) && SCOPE in container) {
+    if (isObject(container) && STORE in container) {
       throw new Misuse(`${file} uses another copy of Keelson. Run that copy's command: npx keelson`);
     }
     throw new Misuse(

@@ -1,16 +1,19 @@
 import { check, errorOf } from '../errors.js';
+import { assertOpen } from '../execution/context.js';
+import { resolve } from '../execution/entry.js';
+import { whenReady } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, isKey, isName, isObject } from '../keys.js';
 import { hasClassSyntax } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature, methodSignature } from '../metadata/signature.js';
-import { resolve } from '../resolution/entry.js';
-import { noMethod } from '../resolution/faults.js';
-import { planCall } from '../resolution/injection.js';
-import type { Node } from '../resolution/node.js';
-import { checkedParameters } from '../resolution/overrides.js';
-import { whenReady } from '../resolution/pending.js';
-import type { Planner } from '../resolution/planner.js';
-import type { Scope } from '../resolution/scope.js';
+import type { Node } from '../plan/node.js';
+import { noMethod } from '../planning/faults.js';
+import { planCall } from '../planning/injection.js';
+import { checkedParameters } from '../planning/overrides.js';
+import type { Planner } from '../planning/planner.js';
+import type { Registrations } from '../planning/registrations.js';
+import { type Hook, inOrder } from '../registry/hooks.js';
+import type { Registry } from '../registry/registry.js';
 
 type Target = Callable | readonly [holder: unknown, method: Name];
 
@@ -48,21 +51,35 @@ function planArgumentsOf(planner: Planner, fn: Callable, object?: object, method
     depth: 0,
   };
   const node = planCall({ subject, signature, method }, trail, parameters);
-  if (!parameters) (planner.calls ??= new WeakMap()).set(fn, { consumer: subject, node });
+  if (!parameters) (planner.calls ??= new WeakMap()).set(fn, { consumer: subject, node: planner.compileWhenHot(node) });
   return node;
+}
+
+/** The latest `bindMethod` for a method of any of these. */
+function boundMethod(registry: Registry, holders: readonly unknown[], name: Name): Hook | undefined {
+  if (!registry.hasHooks('call')) return undefined;
+  const hooks = holders.flatMap((holder) => registry.hooksNaming('call', holder as Key));
+  return inOrder(hooks).findLast(({ method }) => method === name);
 }
 
 /**
  * Calls a target. When `awaiting`, the result is a promise only if a dependency had to be waited for.
  * The function itself runs outside the build stack: it is not being built, so it may resolve what it likes.
  */
-export function call(scope: Scope, target: unknown, passed: unknown, awaiting = false, ifNothing?: unknown): unknown {
+export function call(
+  registrations: Registrations,
+  target: unknown,
+  passed: unknown,
+  awaiting = false,
+  ifNothing?: unknown,
+): unknown {
+  const { store } = registrations;
   const caller = awaiting ? 'callAsync' : 'call';
   checkTarget(caller, target);
   const parameters = checkedParameters(caller, passed);
   const get = (plan: (planner: Planner) => Node, next: (value: unknown) => unknown): unknown => {
-    scope.assertOpen();
-    return whenReady(resolve(plan(scope.planner), scope, awaiting ? 'async' : 'refuse'), next);
+    assertOpen(store);
+    return whenReady(resolve(plan(registrations.planner), store, awaiting ? 'async' : 'refuse'), next);
   };
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>
     get(
@@ -77,10 +94,8 @@ export function call(scope: Scope, target: unknown, passed: unknown, awaiting = 
   const [holder, name] = target;
   const callOn = (object: unknown): unknown => {
     const type = (object as object | undefined)?.constructor;
-    const bound = scope.registry
-      .allHooks()
-      .findLast(({ method, key }) => method === name && (key === type || key === holder));
-    if (bound) return (bound.callback as (...args: unknown[]) => unknown)(object, scope.container);
+    const bound = boundMethod(registrations.registry, [type, holder], name);
+    if (bound) return bound.callback(object, store.container);
     const method = isObject(object) ? (object as Record<Name, unknown>)[name] : undefined;
     if (typeof method !== 'function') throw errorOf(noMethod(isKey(holder) ? holder : type, name));
     return invoke(method as Callable, object as object, name);

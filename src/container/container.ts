@@ -1,20 +1,23 @@
 import { check, checkFunction, checkKey } from '../errors.js';
+import { assertOpen, context, currentStore } from '../execution/context.js';
+import { resolve } from '../execution/entry.js';
+import { toPromise } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isName, isObject } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
 import { type Dependency, type Overrides, type Tag, factory, isDependency, tagged } from '../metadata/dependencies.js';
+import { STORE, type Store } from '../ownership/store.js';
+import type { Node } from '../plan/node.js';
+import { planBuild } from '../planning/bindings.js';
+import { checkedParameters } from '../planning/overrides.js';
+import { Registrations } from '../planning/registrations.js';
 import { Binding } from '../registry/binding.js';
-import { planBuild } from '../resolution/bindings.js';
-import { context } from '../resolution/context.js';
-import { currentScope } from '../resolution/dependencies.js';
-import { disposeAll } from '../resolution/disposal.js';
-import { canRerun, rerun, resolve, toPromise } from '../resolution/entry.js';
-import type { Node } from '../resolution/node.js';
-import { checkedParameters } from '../resolution/overrides.js';
-import { SCOPE, Scope } from '../resolution/scope.js';
 import { call, checkTarget } from './calls.js';
 import { type When, when } from './contextual.js';
-import { addHook, addObserver, alias, bind, bindingOf, extend, instance, peek, replace } from './registration.js';
-import { flush, forgetExtenders, forgetInstance, forgetInstances, forgetScopedInstances, unbind } from './resets.js';
+import { copyInto, disposeContainer, waitUntil } from './lifetime.js';
+import { peek } from './rebinding.js';
+import { addHook, addObserver, alias, bind, extend, instance, replace } from './registration.js';
+import { bindingOf, flush, forgetExtenders, forgetInstance, forgetInstances } from './resets.js';
+import { forgetScopedInstances, unbind } from './resets.js';
 import { optionsOf, settingsOf } from './settings.js';
 import type { ConcreteFor, ContainerOptions, MethodName, MethodTarget, ResultOf } from './types.js';
 
@@ -27,34 +30,36 @@ import type { ConcreteFor, ContainerOptions, MethodName, MethodTarget, ResultOf 
  * container.make(Signup);
  */
 export class Container {
-  readonly #scope: Scope;
+  readonly #registrations: Registrations;
+  readonly #store: Store;
 
   constructor(options: ContainerOptions = {}) {
-    this.#scope =
-      options instanceof Scope
-        ? new Scope(this, options, options.settings)
-        : new Scope(this, undefined, settingsOf(options, Container));
+    this.#registrations =
+      options instanceof Registrations
+        ? new Registrations(this, options, options.settings)
+        : new Registrations(this, undefined, settingsOf(options, Container));
+    this.#store = this.#registrations.store;
   }
 
   /** The global container, which `app()` and facades fall back on. The first call makes one if none is set. */
   static getInstance(): Container {
-    return (context.global ??= new Container().#scope).container;
+    return (context.global ??= new Container().#store).container;
   }
 
   /** Sets the global container, or with no argument clears it. */
   static setInstance(container?: Container | null): void {
     check(container == null || container instanceof Container, 'setInstance', 'a container', container);
-    context.global = container?.[SCOPE];
+    context.global = container?.[STORE];
   }
 
   /** @internal */
-  get [SCOPE](): Scope {
-    return this.#scope;
+  get [STORE](): Store {
+    return this.#store;
   }
 
   /** The name that picks the implementations of contracts. */
   get environment(): string {
-    return this.#scope.settings.environment;
+    return this.#registrations.settings.environment;
   }
 
   // Bind
@@ -62,55 +67,55 @@ export class Container {
   /** Binds a key so that each request for it builds a new value. A class with no concrete is bound to itself. */
   bind<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   bind(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'bind', 'transient', key, concrete);
+    bind(this.#registrations, 'bind', 'transient', key, concrete);
     return this;
   }
 
   /** Binds a key so that this container builds one value, and shares it with all its scopes. */
   singleton<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   singleton(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'singleton', 'singleton', key, concrete);
+    bind(this.#registrations, 'singleton', 'singleton', key, concrete);
     return this;
   }
 
   /** Binds a key so that each scope builds one value. */
   scoped<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   scoped(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'scoped', 'scoped', key, concrete);
+    bind(this.#registrations, 'scoped', 'scoped', key, concrete);
     return this;
   }
 
   /** Like `bind`, unless the key is bound. */
   bindIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   bindIf(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'bindIf', 'transient', key, concrete, true);
+    bind(this.#registrations, 'bindIf', 'transient', key, concrete, true);
     return this;
   }
 
   /** Like `singleton`, unless the key is bound. */
   singletonIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   singletonIf(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'singletonIf', 'singleton', key, concrete, true);
+    bind(this.#registrations, 'singletonIf', 'singleton', key, concrete, true);
     return this;
   }
 
   /** Like `scoped`, unless the key is bound. */
   scopedIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   scopedIf(key: Key, concrete?: unknown): this {
-    bind(this.#scope, 'scopedIf', 'scoped', key, concrete, true);
+    bind(this.#registrations, 'scopedIf', 'scoped', key, concrete, true);
     return this;
   }
 
   /** Binds a key to a value of yours, and returns the value. The container never disposes it. */
   instance<const K extends Key, V extends Resolved<K>>(key: K, value: V): V {
-    instance(this.#scope, key, value);
+    instance(this.#registrations, key, value);
     return value;
   }
 
   /** Declares a key that each scope provides with `scope.instance(key, value)`. */
   supplied(key: Key): this {
     checkKey('supplied', key);
-    replace(this.#scope, new Binding(key, 'supplied', 'scoped'));
+    replace(this.#registrations, new Binding(key, 'supplied', 'scoped'));
     return this;
   }
 
@@ -119,7 +124,7 @@ export class Container {
     key: K,
     name: A & (unknown extends Resolved<K> ? unknown : Resolved<K> extends Resolved<A> ? unknown : never),
   ): this {
-    alias(this.#scope, key, name);
+    alias(this.#registrations, key, name);
     return this;
   }
 
@@ -127,7 +132,7 @@ export class Container {
   tag<T = unknown>(keys: Key<NoInfer<T>> | readonly Key<NoInfer<T>>[], tags: Tag<T> | readonly Tag<T>[]): this {
     const [members, names] = [[keys].flat(), [tags].flat()];
     for (const key of [...members, ...names]) checkKey('tag', key);
-    const registry = this.#scope.edit();
+    const registry = this.#registrations.edit();
     for (const name of names) for (const key of members) registry.tags.add(name, key);
     return this;
   }
@@ -135,7 +140,7 @@ export class Container {
   /** Removes this container's own binding of a key. A value that it built is still disposed with the container. */
   unbind(key: Key): this {
     checkKey('unbind', key);
-    unbind(this.#scope, key);
+    unbind(this.#registrations, key);
     return this;
   }
 
@@ -146,19 +151,15 @@ export class Container {
    * container.when(Reports).needs(Disk).give(S3Disk);
    */
   when(classes: Class | readonly Class[]): When {
-    return when(this.#scope, classes);
+    return when(this.#registrations, classes);
   }
 
   // Resolve
 
   /** Resolves a key or any other dependency. With parameters, a shared binding builds a value of its own. */
   make<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
-    const scope = this.#scope;
-    const node =
-      (parameters === undefined ? scope.rootPlans?.get(dependency) : undefined) ??
-      this.#plan('make', dependency, parameters);
-    if (node.ready) return node.value as Resolved<D>;
-    return (canRerun(node, scope) ? rerun(node, scope) : resolve(node, scope)) as Resolved<D>;
+    const node = this.#plan('make', dependency, parameters);
+    return (node.ready ? node.value : resolve(node, this.#store)) as Resolved<D>;
   }
 
   /** The same as `make`. */
@@ -174,7 +175,7 @@ export class Container {
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
   makeAsync<const D extends Dependency>(dependency: D, parameters?: Overrides): Promise<Awaited<Resolved<D>>> {
     try {
-      return toPromise(resolve(this.#plan('makeAsync', dependency, parameters), this.#scope, 'async'));
+      return toPromise(resolve(this.#plan('makeAsync', dependency, parameters), this.#store, 'async'));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -183,8 +184,11 @@ export class Container {
   /** Constructs a class and injects it, whatever it is bound to. Its own extenders and hooks do not run. */
   build<T>(type: Class<T>, parameters?: Overrides): T {
     check(typeof type === 'function' && isKey(type), 'build', 'a class', type);
-    this.#scope.assertOpen();
-    return resolve(planBuild(this.#scope.planner, type, checkedParameters('build', parameters)), this.#scope) as T;
+    assertOpen(this.#store);
+    return resolve(
+      planBuild(this.#registrations.planner, type, checkedParameters('build', parameters)),
+      this.#store,
+    ) as T;
   }
 
   /** Resolves everything under a tag, in tagging order. */
@@ -206,7 +210,7 @@ export class Container {
     parameters?: Overrides,
   ): ResultOf<H, N>;
   call(target: unknown, parameters?: Overrides): unknown {
-    return call(this.#scope, target, parameters);
+    return call(this.#registrations, target, parameters);
   }
 
   /** Like `call`, and awaits the dependencies and the result. */
@@ -216,7 +220,7 @@ export class Container {
     parameters?: Overrides,
   ): Promise<Awaited<ResultOf<H, N>>>;
   async callAsync(target: unknown, parameters?: Overrides): Promise<unknown> {
-    return await call(this.#scope, target, parameters, true);
+    return await call(this.#registrations, target, parameters, true);
   }
 
   /** A function that does the `call` later. */
@@ -228,7 +232,7 @@ export class Container {
   wrap(target: unknown, parameters?: Overrides): () => unknown {
     checkTarget('wrap', target);
     checkedParameters('wrap', parameters);
-    return () => call(this.#scope, target, parameters);
+    return () => call(this.#registrations, target, parameters);
   }
 
   /** Takes over what `call` does for one method of one class. */
@@ -238,7 +242,7 @@ export class Container {
   ): this {
     check(Array.isArray(target) && isKey(target[0]) && isName(target[1]), 'bindMethod', "[Class, 'method']", target);
     checkFunction('bindMethod', callback);
-    addHook(this.#scope, 'call', target[0], callback, target[1]);
+    addHook(this.#registrations, 'call', target[0], callback, target[1]);
     return this;
   }
 
@@ -249,7 +253,7 @@ export class Container {
     key: K,
     extender: (value: Resolved<K>, container: Container) => Resolved<K> | Promise<Resolved<K>>,
   ): this {
-    extend(this.#scope, key, extender);
+    extend(this.#registrations, key, extender);
     return this;
   }
 
@@ -260,8 +264,8 @@ export class Container {
   ): Resolved<K> | undefined {
     checkKey('rebinding', key);
     checkFunction('rebinding', callback);
-    const now = this.bound(key) ? peek(this.#scope, key) : undefined;
-    addHook(this.#scope, 'rebinding', key, callback);
+    const now = this.bound(key) ? peek(this.#registrations, key) : undefined;
+    addHook(this.#registrations, 'rebinding', key, callback);
     return Array.isArray(now) ? (now[0] as Resolved<K>) : undefined;
   }
 
@@ -286,7 +290,7 @@ export class Container {
   beforeResolving(callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
   beforeResolving(key: Key, callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
   beforeResolving(...args: unknown[]): this {
-    addObserver(this.#scope, 'beforeResolving', args);
+    addObserver(this.#registrations, 'beforeResolving', args);
     return this;
   }
 
@@ -294,7 +298,7 @@ export class Container {
   resolving(callback: (value: unknown, container: Container) => unknown): this;
   resolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
   resolving(...args: unknown[]): this {
-    addObserver(this.#scope, 'resolving', args);
+    addObserver(this.#registrations, 'resolving', args);
     return this;
   }
 
@@ -302,13 +306,13 @@ export class Container {
   afterResolving(callback: (value: unknown, container: Container) => unknown): this;
   afterResolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
   afterResolving(...args: unknown[]): this {
-    addObserver(this.#scope, 'afterResolving', args);
+    addObserver(this.#registrations, 'afterResolving', args);
     return this;
   }
 
   /** Says how to dispose the shared values of a key or class, in place of their own dispose methods. */
   disposing<const K extends Key>(key: K, disposer: (value: Resolved<K>) => unknown): this {
-    addObserver(this.#scope, 'disposing', [key, disposer]);
+    addObserver(this.#registrations, 'disposing', [key, disposer]);
     return this;
   }
 
@@ -317,7 +321,7 @@ export class Container {
   /** Whether the key is bound, supplied, deferred or an alias. A class that is merely buildable is not. */
   bound(key: Key): boolean {
     checkKey('bound', key);
-    return key === Container || this.#scope.registry.isBound(key);
+    return key === Container || this.#registrations.registry.isBound(key);
   }
 
   /** The same as `bound`. */
@@ -327,16 +331,17 @@ export class Container {
 
   /** Whether the key has given a value. For a scoped key, whether it has in this scope. */
   resolved(key: Key): boolean {
-    const binding = bindingOf(this.#scope, this.#canonical('resolved', key));
+    const binding = bindingOf(this.#registrations, this.#canonical('resolved', key));
     if (binding?.lifetime !== 'scoped') return binding?.resolved ?? false;
-    return (binding.isProvided ? this.#scope.supplied(binding.key) : this.#scope.find(binding)) !== undefined;
+    return (binding.isProvided ? this.#store.findSupplied(binding.key) : this.#store.find(binding)) !== undefined;
   }
 
   /** Whether the key is a singleton, is scoped, or is bound to an instance. */
   isShared(key: Key): boolean {
     const own = this.#canonical('isShared', key);
     return (
-      ((this.#scope.registry.binding(own) ?? declarationOf(own as Class))?.lifetime ?? 'transient') !== 'transient'
+      ((this.#registrations.registry.binding(own) ?? declarationOf(own as Class))?.lifetime ?? 'transient') !==
+      'transient'
     );
   }
 
@@ -354,48 +359,58 @@ export class Container {
 
   /** Drops the value that this container holds for a key, so that the next request builds again. */
   forgetInstance(key: Key): void {
-    forgetInstance(this.#scope, this.#canonical('forgetInstance', key));
+    forgetInstance(this.#registrations, this.#canonical('forgetInstance', key));
   }
 
   /** Drops every value that this container holds, those given to `instance` too. */
   forgetInstances(): void {
-    forgetInstances(this.#scope);
+    forgetInstances(this.#registrations);
   }
 
   /** Drops the scoped values that this scope built. */
   forgetScopedInstances(): void {
-    forgetScopedInstances(this.#scope);
+    forgetScopedInstances(this.#store);
   }
 
   /** Removes this container's extenders of a key. A value that is already built stays as it is. */
   forgetExtenders(key: Key): void {
-    forgetExtenders(this.#scope, this.#canonical('forgetExtenders', key));
+    forgetExtenders(this.#registrations, this.#canonical('forgetExtenders', key));
   }
 
   /** Removes all of this container's registrations and values. */
   flush(): void {
-    flush(this.#scope);
+    flush(this.#registrations);
   }
 
   // Lifetime
 
   /** A child container with scoped values of its own. It may also bind or override anything. */
   createScope(): Container {
-    this.#scope.assertOpen();
-    return new Container(this.#scope as ContainerOptions);
+    assertOpen(this.#store);
+    return new Container(this.#registrations as ContainerOptions);
   }
 
   /** An independent copy of the registrations, with nothing built. */
   fork(): Container {
-    const { parent, settings } = this.#scope;
-    const copy = parent ? parent.container.fork().createScope() : new Container(optionsOf(settings));
-    copy.#scope.copyFrom(this.#scope);
+    const { parent, settings } = this.#registrations;
+    const copy = parent ? parent.store.container.fork().createScope() : new Container(optionsOf(settings));
+    copyInto(copy.#registrations, this.#registrations);
     return copy;
   }
 
   /** The ambient scope if it descends from this container, otherwise this container. */
   current(): Container {
-    return currentScope(this.#scope).container;
+    return currentStore(this.#store).container;
+  }
+
+  /**
+   * Keeps this container open until a promise settles: its `dispose()` waits for that. A rejection is logged.
+   *
+   * @example
+   * scope.waitUntil(scope.make(Audit).record(order));
+   */
+  waitUntil(promise: PromiseLike<unknown>): void {
+    waitUntil(this.#store, promise);
   }
 
   /**
@@ -403,7 +418,7 @@ export class Container {
    * their failures come back as one `AggregateError`.
    */
   dispose(): Promise<void> {
-    return disposeAll(this.#scope);
+    return disposeContainer(this.#store);
   }
 
   /** The same as `dispose`, for `await using`. */
@@ -412,13 +427,20 @@ export class Container {
   }
 
   #plan(caller: string, dependency: unknown, parameters: unknown): Node {
-    this.#scope.assertOpen();
+    const isUsual = parameters === undefined && this.#store.isOpen;
+    return (
+      (isUsual && this.#registrations.planner.cached(dependency)) || this.#checkAndPlan(caller, dependency, parameters)
+    );
+  }
+
+  #checkAndPlan(caller: string, dependency: unknown, parameters: unknown): Node {
+    assertOpen(this.#store);
     check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
-    return this.#scope.planner.plan(dependency, checkedParameters(caller, parameters));
+    return this.#registrations.planner.plan(dependency, checkedParameters(caller, parameters));
   }
 
   #canonical(caller: string, key: Key): Key {
     checkKey(caller, key);
-    return this.#scope.registry.canonical(key);
+    return this.#registrations.registry.canonical(key);
   }
 }

@@ -3,8 +3,8 @@ import { type Callable, type Class, type Key, type Resolved, type Typed, isKey, 
 import { isClass } from '../metadata/declarations.js';
 import type { Injected } from '../metadata/decorators.js';
 import { type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
+import type { Registrations } from '../planning/registrations.js';
 import { Binding, type Source } from '../registry/binding.js';
-import type { Scope } from '../resolution/scope.js';
 import type { Factory } from './types.js';
 
 /** What `when(classes)` returns. */
@@ -28,7 +28,7 @@ export interface Needs<T> {
   giveConfig(path: string, ...fallback: [fallback?: T]): void;
 }
 
-export function when(scope: Scope, classes: Class | readonly Class[]): When {
+export function when(registrations: Registrations, classes: Class | readonly Class[]): When {
   const consumers = [classes].flat();
   for (const consumer of consumers) {
     check(typeof consumer === 'function' && isKey(consumer), 'when', 'a class or an array of classes', consumer);
@@ -37,10 +37,10 @@ export function when(scope: Scope, classes: Class | readonly Class[]): When {
     needs(need) {
       if (!(Number.isInteger(need) && (need as number) >= 0)) checkKey('needs', need);
       const add = (source: Source, target: unknown): void => {
-        const registry = scope.edit();
+        const registry = registrations.edit();
         // Each class gets a binding of its own, so that one may need another without that looking like a cycle.
         for (const consumer of consumers) {
-          registry.rules.add(consumer, { need, given: new Binding(consumer, source, 'transient', target) });
+          registry.rules.add(consumer, { need, binding: new Binding(consumer, source, 'transient', target) });
         }
       };
       return {

@@ -1,7 +1,7 @@
 import { check } from '../errors.js';
+import { ambient } from '../execution/context.js';
 import type { Resolved } from '../keys.js';
 import type { Dependency, Overrides } from '../metadata/dependencies.js';
-import { ambient } from '../resolution/context.js';
 import { Container } from './container.js';
 
 /** The ambient scope, or else the global container. */

@@ -1,40 +1,42 @@
 /** What the layers above need of a container beyond its public methods. None of it is exported from the package. */
+import { assertOpen, context } from '../execution/context.js';
+import { resolve } from '../execution/entry.js';
+import { whenReady } from '../execution/pending.js';
 import type { Key } from '../keys.js';
-import { context } from '../resolution/context.js';
-import { resolve } from '../resolution/entry.js';
-import { whenReady } from '../resolution/pending.js';
-import { scopeOf } from '../resolution/scope.js';
+import { storeOf } from '../ownership/store.js';
+import { registrationsOf } from '../planning/access.js';
 import { call } from './calls.js';
 import type { Container } from './container.js';
+import { copyInto } from './lifetime.js';
 import { optionsOf } from './settings.js';
 import type { ContainerOptions } from './types.js';
 
-export { valueAt } from '../resolution/config.js';
-export { noMethod } from '../resolution/faults.js';
-export { claim } from '../resolution/instances.js';
-export { isPromise } from '../resolution/pending.js';
+export { DONE } from '../ownership/disposal.js';
+export { isPromise } from '../probes.js';
 
 /** Resolves a key and hands it to `use`: at once where nothing is async, and through a promise otherwise. */
 export function withValue(container: Container, key: Key, use: (value: unknown) => unknown): unknown {
-  const scope = scopeOf(container);
-  scope.assertOpen();
-  return whenReady(resolve(scope.planner.plan(key), scope, 'async'), use);
+  const registrations = registrationsOf(container);
+  assertOpen(registrations.store);
+  return whenReady(resolve(registrations.planner.plan(key), registrations.store, 'async'), use);
 }
 
 /** Like `callAsync`, but gives a promise only if a dependency or the target does. `ifNothing` stands for `undefined`. */
 export function callSoon(container: Container, target: unknown, ifNothing?: unknown): unknown {
-  return call(scopeOf(container), target, undefined, true, ifNothing);
+  return call(registrationsOf(container), target, undefined, true, ifNothing);
 }
 
-/** Throws `DISPOSED` if the container no longer resolves. */
-export function assertOpen(container: Container): void {
-  scopeOf(container).assertOpen();
+/** Like `createScope`, and `terminate` waits until the scope has been disposed. */
+export function openScope(container: Container): Container {
+  const scope = container.createScope();
+  storeOf(scope).beginJob();
+  return scope;
 }
 
 /** Makes a container the global one, and gives the one that was, if any. */
 export function replaceGlobal(container: Container | undefined): Container | undefined {
   const previous = context.global?.container;
-  context.global = container && scopeOf(container);
+  context.global = container && storeOf(container);
   return previous;
 }
 
@@ -45,9 +47,9 @@ export function forkWith<Fork extends Container>(
   counterparts: (fork: Fork) => ReadonlyMap<unknown, unknown>,
 ): Fork {
   const { global } = context;
-  const fork = create(optionsOf(scopeOf(original).settings));
+  const fork = create(optionsOf(registrationsOf(original).settings));
   context.global = global;
-  scopeOf(fork).edit().clear();
-  scopeOf(fork).copyFrom(scopeOf(original), counterparts(fork));
+  registrationsOf(fork).edit().clear();
+  copyInto(registrationsOf(fork), registrationsOf(original), counterparts(fork));
   return fork;
 }

@@ -1,10 +1,7 @@
 import { check } from '../errors.js';
 import type { Class } from '../keys.js';
-import type { Settings } from '../resolution/scope.js';
+import type { Settings } from '../planning/settings.js';
 import type { ContainerOptions } from './types.js';
-
-/** Generating a function costs about as much as this many runs of a small plan. */
-const HOT_AFTER = 64;
 
 export function settingsOf(options: ContainerOptions, self: Class): Settings {
   check(typeof options === 'object' && options !== null, 'new Container', 'an object of options', options);
@@ -18,16 +15,9 @@ export function settingsOf(options: ContainerOptions, self: Class): Settings {
     compile,
   );
   check(typeof environment === 'string', 'new Container', 'environment to be a string', environment);
-  return {
-    strict,
-    environment,
-    hotAfter: compile === 'eager' ? 0 : HOT_AFTER,
-    compiles: compile !== false,
-    self,
-    implied: new WeakMap(),
-  };
+  return { strict, environment, compile, self, implied: new WeakMap() };
 }
 
-export function optionsOf({ strict, environment, hotAfter, compiles }: Settings): ContainerOptions {
-  return { strict, environment, compile: hotAfter === 0 ? 'eager' : compiles };
+export function optionsOf({ strict, environment, compile }: Settings): ContainerOptions {
+  return { strict, environment, compile };
 }

@@ -1,6 +1,6 @@
 import type { Container } from '../container/container.js';
 import { reportDisposal, withAmbient } from '../node/ambient.js';
-import { DONE } from '../resolution/disposal.js';
+import { DONE } from '../ownership/disposal.js';
 
 /** How long a scope waits for a callback that may never come, once nothing else keeps it open. */
 const GRACE_MS = 30_000;

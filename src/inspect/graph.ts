@@ -4,9 +4,9 @@ import { type Class, KIND, type Key, nameOf } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
 import type { Dependency, Site } from '../metadata/dependencies.js';
 import { constructorSignature, functionSignature } from '../metadata/signature.js';
+import type { Node } from '../plan/node.js';
+import type { Note } from '../planning/planner.js';
 import type { Binding } from '../registry/binding.js';
-import type { Node } from '../resolution/node.js';
-import type { Note } from '../resolution/planner.js';
 import { Survey } from './survey.js';
 
 /** One key, or one value that has no key. */
@@ -51,12 +51,13 @@ const SOURCES: Record<Binding['source'], GraphNode['source']> = {
   forward: 'key',
   alias: 'key',
   layer: 'key',
-  view: 'key',
+  borrowedLayer: 'key',
   factory: 'factory',
+  scopeFactory: 'factory',
   instance: 'instance',
   value: 'value',
   supplied: 'supplied',
-  given: 'supplied',
+  scopeInstance: 'supplied',
 };
 
 function parameterAt({ consumer, position }: Site): string {

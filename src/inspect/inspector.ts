@@ -1,7 +1,7 @@
 import { type ErrorCode, type Fault, errorOf } from '../errors.js';
 import { KIND, type Key } from '../keys.js';
-import { Node } from '../resolution/node.js';
-import { type Note, Planner, type Trail, keysOn } from '../resolution/planner.js';
+import { Node } from '../plan/node.js';
+import { type Note, Planner, type Trail, keysOn } from '../planning/planner.js';
 
 /** A wiring fault that resolution would meet. */
 export interface Problem {
@@ -68,7 +68,7 @@ export class Inspector extends Planner {
       original.registry,
       original.parent && new Inspector(original.parent, findings),
       original.settings,
-      original.scope,
+      original.store,
     );
   }
 

@@ -1,13 +1,13 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
-import { Gate } from '../container/on-demand.js';
 import { ContainerError, check } from '../errors.js';
+import { captive } from '../execution/faults.js';
 import type { Key } from '../keys.js';
 import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
-import type { Registry } from '../registry/registry.js';
-import { captive } from '../resolution/faults.js';
-import { type Node, keysOf } from '../resolution/node.js';
-import { type Scope, scopeOf } from '../resolution/scope.js';
+import { type Node, keysOf } from '../plan/node.js';
+import { registrationsOf } from '../planning/access.js';
+import type { Registrations } from '../planning/registrations.js';
+import type { Interceptor, Registry } from '../registry/registry.js';
 import { Findings, Inspector } from './inspector.js';
 
 const PLAIN_DATA: readonly unknown[] = [String, Number, Boolean, BigInt, Date, Array];
@@ -31,10 +31,10 @@ export class Survey {
     check(roots === undefined || Array.isArray(roots), caller, 'an array of keys as its roots', roots);
     for (const root of roots ?? []) check(isDependency(root), caller, 'keys', root);
     // A fork has nothing built, and deferred providers can register in it without touching the real application.
-    const scope = scopeOf(container.fork());
-    previewDeferred(scope);
-    this.planner = new Inspector(scope.planner, this.findings);
-    this.asked = roots ?? everythingIn(scope.registry);
+    const fork = registrationsOf(container.fork());
+    registerDeferred(fork);
+    this.planner = new Inspector(fork.planner, this.findings);
+    this.asked = roots ?? everythingIn(fork.registry);
     for (const root of this.asked) this.#planRoot(root);
     this.#planPostponed();
     for (const root of this.roots) this.nodes.add(root);
@@ -96,8 +96,8 @@ export class Survey {
     for (const node of towards.keys()) {
       for (const user of users.get(node) ?? []) {
         if (towards.has(user) || user.needsScope) continue;
-        if (user.owner === undefined) towards.set(user, node);
-        else if (user.owner.parent === undefined) {
+        if (user.lifetime !== 'singleton') towards.set(user, node);
+        else if (user.ownerDepth === 0) {
           const path = [user];
           for (
             let next: Node | undefined = node;
@@ -114,14 +114,14 @@ export class Survey {
   }
 }
 
-function previewDeferred(scope: Scope): void {
-  const seen = new Set<Gate>();
-  const root = (from: Scope): Scope => (from.parent ? root(from.parent) : from);
+function registerDeferred(registrations: Registrations): void {
+  if (registrations.parent) return registerDeferred(registrations.parent);
+  const seen = new Set<Interceptor>();
   // A deferred provider may register further ones.
   for (let before = -1; seen.size > before;) {
     before = seen.size;
-    for (const gate of [...root(scope).registry.interceptors.values()].flat()) {
-      if (gate instanceof Gate && !seen.has(gate) && seen.add(gate)) gate.preview();
+    for (const interceptor of [...registrations.registry.interceptors.values()].flat()) {
+      if (!seen.has(interceptor) && seen.add(interceptor)) interceptor.registerForInspection?.();
     }
   }
 }
@@ -130,13 +130,13 @@ function previewDeferred(scope: Scope): void {
 function everythingIn(registry: Registry | undefined): Dependency[] {
   if (registry === undefined) return [];
   const waiting = [...registry.interceptors].filter(([key, all]) =>
-    all.some((each) => each instanceof Gate && each.holds(key)),
+    all.some(({ promises }) => promises?.includes(key)),
   );
   const deferred = waiting.map(([key]) => (registry.tags.has(key) ? tagged(key as string) : key));
   const own = [
     ...registry.bindings.keys(),
     ...deferred,
-    ...[...registry.tags.values()].flat(),
+    ...([...registry.tags.values()].flat() as Dependency[]),
     ...registry.rules.keys(),
   ];
   return [...new Set([...everythingIn(registry.parent), ...own])];

@@ -5,10 +5,10 @@ import type { Dependency } from '../metadata/dependencies.js';
 import { sourceOf } from '../metadata/platform.js';
 import { constructorSignature, methodSignature, methodsOf } from '../metadata/signature.js';
 import type { Rule } from '../registry/registry.js';
-import { nameIn } from '../resolution/arguments.js';
-import { planCall } from '../resolution/injection.js';
-import type { Node } from '../resolution/node.js';
-import { keysOn } from '../resolution/planner.js';
+import { nameIn } from '../planning/arguments.js';
+import { planCall } from '../planning/injection.js';
+import type { Node } from '../plan/node.js';
+import { keysOn } from '../planning/planner.js';
 import { Findings, Inspector, type Problem } from './inspector.js';
 import { Survey } from './survey.js';
 

@@ -1,4 +1,4 @@
-import type { Callable, Class, Key } from '../keys.js';
+import { type Callable, type Class, type Key, sharedByCopies } from '../keys.js';
 import { emittedTypes, sourceOf } from './platform.js';
 
 export type Lifetime = 'transient' | 'singleton' | 'scoped';
@@ -26,11 +26,11 @@ export interface Declaration {
   methods?: Map<string | symbol, Declaration>;
 }
 
-// Shared by every installed copy of Keelson, so that a library's `@singleton` class is never mistaken for a plain one.
-const shared = ((globalThis as Record<symbol, unknown>)[Symbol.for('keelson.declarations')] ??= {
-  declarations: new WeakMap(),
+// A library's `@singleton` class must never be mistaken for a plain one.
+const shared = sharedByCopies('declarations', () => ({
+  declarations: new WeakMap<object, Declaration>(),
   hasProperties: false,
-}) as { declarations: WeakMap<object, Declaration>; hasProperties: boolean };
+}));
 const { declarations } = shared;
 
 export function declarationOf(target: object): Declaration | undefined {

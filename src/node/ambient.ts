@@ -1,14 +1,15 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
+import { openScope } from '../container/extension.js';
 import { checkFunction } from '../errors.js';
-import { context } from '../resolution/context.js';
-import { type Scope, scopeOf } from '../resolution/scope.js';
+import { context } from '../execution/context.js';
+import { type Store, storeOf } from '../ownership/store.js';
 
 /** Runs `fn`, and all that follows from it, with `scope` as the ambient scope. */
 export function withAmbient<Result>(scope: Container, fn: () => Result): Result {
   // Made on first use, since it costs every promise in the process something.
-  return (context.scopes ??= new AsyncLocalStorage<Scope>()).run(scopeOf(scope), fn);
+  return (context.scopes ??= new AsyncLocalStorage<Store | undefined>()).run(storeOf(scope), fn);
 }
 
 /** Reports a failure to dispose that no caller can be told of. */
@@ -28,7 +29,8 @@ export async function runInScope<Result>(
 ): Promise<Awaited<Result>> {
   checkContainer('runInScope', container);
   checkFunction('runInScope', fn);
-  const scope = container.createScope();
+  const scope = openScope(container);
+  storeOf(scope).outerJob = context.scopes?.getStore();
   let result: Awaited<Result>;
   try {
     result = await withAmbient(scope, () => fn(scope));

@@ -1,3 +1,3 @@
 export { runInScope } from './ambient.js';
 export { type DiscoveryOptions, discoverProviders } from './discovery.js';
-export { terminateOnSignals } from './signals.js';
+export { type SignalOptions, terminateOnSignals } from './signals.js';

@@ -1,21 +1,46 @@
 import { constants } from 'node:os';
-import { Application } from '../application/application.js';
+import { apart } from '../activity.js';
+import { Application, checkedTimeout, pendingOf } from '../application/application.js';
+import { DRAIN_TIMEOUT, afterTimeout } from '../application/termination.js';
 import { check } from '../errors.js';
+import { context } from '../execution/context.js';
+
+/** How {@link terminateOnSignals} behaves. */
+export interface SignalOptions {
+  /** The deadline for the whole termination, in milliseconds. Default: 20,000. */
+  timeout?: number | undefined;
+}
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** A terminal signals every process of a group, and `npm` or `node --watch` then forwards a copy within this time. */
+const FORWARDING_TIME = 300;
 
 /**
- * Terminates the application on SIGINT or SIGTERM, then exits: with 0, or with 1 if something failed to close. A second
- * signal exits at once. Returns a function that stops listening.
+ * Terminates the application on SIGINT or SIGTERM, then exits: with 0, or with 1 if something failed to close or the
+ * deadline passed. A second signal exits at once. Returns a function that stops listening.
+ *
+ * @example
+ * terminateOnSignals(app, { timeout: 25_000 });
  */
-export function terminateOnSignals(app: Application): () => void {
+export function terminateOnSignals(app: Application, options: SignalOptions = {}): () => void {
   check(app instanceof Application, 'terminateOnSignals', 'an Application', app);
-  const signals = ['SIGINT', 'SIGTERM'] as const;
-  let isTerminating = false;
-  const terminate = (signal: (typeof signals)[number]): void => {
-    if (isTerminating) process.exit(128 + constants.signals[signal]);
-    isTerminating = true;
+  const timeout = checkedTimeout('terminateOnSignals', options, 2 * DRAIN_TIMEOUT);
+  let phase: 'listening' | 'just signalled' | 'terminating' = 'listening';
+  let statusAtDeadline = 1;
+
+  const terminate = (): void => {
+    phase = 'just signalled';
+    // Timers run before signals are read, so one more turn lets a copy that a busy process has not yet seen arrive.
+    setTimeout(() => setImmediate(() => (phase = 'terminating')), FORWARDING_TIME);
+    afterTimeout(timeout, () => {
+      console.error(`Keelson: termination did not finish in ${timeout} ms. It was waiting for ${pendingOf(app)}.`);
+      process.exit(statusAtDeadline);
+    });
     // If the event loop empties first, some step never finished, and that is no success.
     process.exitCode = 1;
-    app.terminate().then(
+    // Open scopes get half of a long deadline, which leaves time to close the rest if one of them never ends.
+    app.terminate({ timeout: Math.max(DRAIN_TIMEOUT, timeout / 2) }).then(
       () => process.exit(0),
       (error: unknown) => {
         console.error(error);
@@ -23,6 +48,14 @@ export function terminateOnSignals(app: Application): () => void {
       },
     );
   };
-  for (const signal of signals) process.on(signal, terminate);
-  return () => signals.forEach((signal) => process.off(signal, terminate));
+
+  const listener = (signal: (typeof SIGNALS)[number]): void => {
+    // A listener runs in the context that added it, which is no part of the termination.
+    if (phase === 'listening')
+      return apart(() => (context.scopes ? context.scopes.run(undefined, terminate) : terminate()));
+    statusAtDeadline = 128 + constants.signals[signal];
+    if (phase === 'terminating') process.exit(statusAtDeadline);
+  };
+  for (const signal of SIGNALS) process.on(signal, listener);
+  return () => SIGNALS.forEach((signal) => process.off(signal, listener));
 }

@@ -1,19 +1,21 @@
 import type { Key } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
-import type { Hook, Registry } from './registry.js';
+import type { Hook } from './hooks.js';
+import type { Registry } from './registry.js';
 
 /** Where the value of a binding comes from, and so what its `target` is. */
 export type Source =
-  | 'class' //    the class to construct
-  | 'forward' //  another key or dependency, resolved through its own binding
-  | 'factory' //  a function
-  | 'instance' // the value itself
-  | 'value' //    the value that a contextual rule gives, which extenders still apply to
-  | 'layer' //    nothing: an extender wraps a value that the same container keeps
-  | 'view' //     nothing: an extender wraps a value that is somebody else's, so the result is not disposed either
-  | 'alias' //    the key that this one is another name for
-  | 'supplied' // nothing: `supplied()` declared that each scope holds the value
-  | 'given'; //   nothing: a scope holds the value, in place of whatever its parents bound
+  | 'class' //         the class to construct
+  | 'forward' //       another key or dependency, resolved through its own binding
+  | 'factory' //       a function
+  | 'scopeFactory' //  where to find the function, which each scope that shares this binding has its own of
+  | 'instance' //      the value itself
+  | 'value' //         the value that a contextual rule gives, which extenders still apply to
+  | 'layer' //         nothing: an extender wraps a value that the same container keeps
+  | 'borrowedLayer' // nothing: an extender wraps a value that is somebody else's, so the result is not disposed either
+  | 'alias' //         the key that this one is another name for
+  | 'supplied' //      nothing: `supplied()` declared that each scope holds the value
+  | 'scopeInstance'; // nothing: a scope holds the value, in place of whatever its parents bound
 
 /** One registration. Built values are filed under their binding, so binding a key again starts afresh. */
 export class Binding {
@@ -40,7 +42,12 @@ export class Binding {
 
   /** Whether the caller made the value, and not the container. */
   get isProvided(): boolean {
-    return this.source === 'instance' || this.source === 'supplied' || this.source === 'given';
+    return this.source === 'instance' || this.isFromScope;
+  }
+
+  /** Whether the value is one that a scope was given. */
+  get isFromScope(): boolean {
+    return this.source === 'supplied' || this.source === 'scopeInstance';
   }
 
   /** How many scopes deep the container that bound it is. */
@@ -63,7 +70,7 @@ export class Binding {
     const layers = (this.#layers ??= new WeakMap());
     const isBorrowed = this.isProvided || (this.lifetime === 'singleton' && extender.depth > this.depth);
     if (!layers.has(extender)) {
-      layers.set(extender, new Binding(this.key, isBorrowed ? 'view' : 'layer', this.lifetime));
+      layers.set(extender, new Binding(this.key, isBorrowed ? 'borrowedLayer' : 'layer', this.lifetime));
     }
     return layers.get(extender)!;
   }

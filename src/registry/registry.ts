@@ -1,23 +1,15 @@
 import type { Container } from '../container/container.js';
 import { errorOf } from '../errors.js';
-import { type Class, type Key, NONE, nameOf } from '../keys.js';
+import { type Class, type Key, NONE, type Name, nameOf } from '../keys.js';
 import type { Binding } from './binding.js';
-
-export interface Hook {
-  readonly event: 'beforeResolving' | 'extend' | 'resolving' | 'afterResolving' | 'rebinding' | 'disposing' | 'call';
-  /** `undefined` matches every key. */
-  readonly key: Key | undefined;
-  readonly callback: (...args: never) => unknown;
-  /** The method that a `'call'` hook takes the place of. */
-  readonly method?: string | symbol;
-  /** How many scopes deep the container that took it is. */
-  readonly depth: number;
-}
+import { type Hook, type HookEvent, Hooks, inOrder } from './hooks.js';
+import { Lists } from './lists.js';
 
 /** A contextual rule. It names a parameter or property by its name, its position or its key. */
 export interface Rule {
   readonly need: Key | number;
-  readonly given: Binding;
+  /** What the rule gives. */
+  readonly binding: Binding;
 }
 
 /** Stands between a key or tag and its binding. Deferred loading and test doubles are made of these. */
@@ -26,34 +18,28 @@ export interface Interceptor {
   readonly binds: boolean;
   /** It only stands in for a while, so `bindIf` and its kin look past it. */
   readonly isTemporary?: boolean;
+  /** The keys and tags that it has promised to bind. */
+  readonly promises?: readonly Key[];
   /** Its counterpart in a fork. */
   copy(container: Container): Interceptor;
-}
-
-/** Lists by key, in the order of arrival. */
-class Lists<T> extends Map<Key, readonly T[]> {
-  add(key: Key, item: T): void {
-    const list = this.get(key) as T[] | undefined;
-    if (list) list.push(item);
-    else this.set(key, [item]);
-  }
-
-  remove(key: Key, item: T): void {
-    const rest = this.get(key)?.filter((other) => other !== item);
-    if (rest?.length) this.set(key, rest);
-    else this.delete(key);
-  }
+  /** In a fork that is only inspected: makes what registrations it can without starting anything. */
+  registerForInspection?(): void;
 }
 
 /** What one container registered. Every question is answered from it and from its parents'. */
 export class Registry {
   readonly bindings = new Map<Key, Binding>();
-  readonly rules = new Lists<Rule>();
-  readonly tags = new Lists<Key>();
-  readonly interceptors = new Lists<Interceptor>();
-  hooks: Hook[] = [];
-  /** While this is set, a key that is already bound stays as it is, unless it is in the set. */
-  yielding: Set<Key> | undefined = undefined;
+  readonly rules = new Lists<Key, Rule>();
+  /** The members of each tag: keys, or any other dependency. */
+  readonly tags = new Lists<Key, unknown>();
+  readonly interceptors = new Lists<Key, Interceptor>();
+  /** The aliases that lead straight to each key. */
+  readonly aliases = new Lists<Key, Key>();
+  /** Methods that the container is going to call, so that inspection can check their parameters. */
+  expectedCalls: (readonly [object, Name])[] = [];
+  hooks: Hooks | undefined = undefined;
+  /** While a deferred provider registers: the keys that it has bound. Any other key that is bound stays as it is. */
+  deferredKeys: Set<Key> | undefined = undefined;
 
   constructor(
     public parent: Registry | undefined,
@@ -65,8 +51,17 @@ export class Registry {
   }
 
   bind(binding: Binding): void {
+    if (this.aliases.size > 0) this.dropAlias(binding.key);
     binding.home = this;
     this.bindings.set(binding.key, binding);
+    if (binding.source !== 'alias') return;
+    this.aliases.add(binding.target as Key, binding.key);
+    if (typeof binding.target === 'function') (this.hooks ??= new Hooks()).noteClass(binding.target);
+  }
+
+  unbind(key: Key): void {
+    this.dropAlias(key);
+    this.bindings.delete(key);
   }
 
   /** The key at the end of a chain of aliases. */
@@ -100,48 +95,85 @@ export class Registry {
 
   /** The items that this registry and its parents hold for a key, the root's first. */
   all(kind: 'rules', key: Class): readonly Rule[];
-  all(kind: 'tags', key: Key): readonly Key[];
+  all(kind: 'aliases', key: Key): readonly Key[];
   all(kind: 'interceptors', key: Key): readonly Interceptor[];
-  all(kind: 'rules' | 'tags' | 'interceptors', key: Key): readonly unknown[] {
+  all(kind: 'tags', key: Key): readonly unknown[];
+  all(kind: 'rules' | 'tags' | 'aliases' | 'interceptors', key: Key): readonly unknown[] {
     const lists = this[kind];
     return join<unknown>(this.parent?.all(kind as 'tags', key), lists.size > 0 ? lists.get(key) : undefined);
-  }
-
-  allHooks(): readonly Hook[] {
-    return join(this.parent?.allHooks(), this.hooks);
-  }
-
-  /** The hooks for one event that name this key, or an alias of it. */
-  hooksOf(event: Hook['event'], key: Key): readonly Hook[] {
-    const hooks = this.allHooks();
-    if (hooks.length === 0) return NONE;
-    return hooks.filter((hook) => hook.event === event && hook.key !== undefined && this.canonical(hook.key) === key);
   }
 
   allKeys(): Key[] {
     return [...(this.parent?.allKeys() ?? []), ...this.bindings.keys()];
   }
 
+  addHook(hook: Hook): void {
+    (this.hooks ??= new Hooks()).add(hook);
+  }
+
+  hasHooks(event: HookEvent): boolean {
+    return this.hooks?.has(event) === true || this.parent?.hasHooks(event) === true;
+  }
+
+  /** The hooks that were added for this very key, or with `undefined` for every key. */
+  hooksNaming(event: HookEvent, key: Key | undefined): readonly Hook[] {
+    return join(this.parent?.hooksNaming(event, key), this.hooks?.naming(event, key));
+  }
+
+  /** The hooks that name this key, or an alias of it. */
+  hooksOf(event: HookEvent, key: Key): readonly Hook[] {
+    if (!this.hasHooks(event) || this.binding(key)?.source === 'alias') return NONE;
+    return inOrder([...this.namesOf(key)].flatMap((name) => this.hooksNaming(event, name)));
+  }
+
+  /** Whether any hook may match values by their class. */
+  get hasHookedClasses(): boolean {
+    return this.hooks?.hasClasses === true || this.parent?.hasHookedClasses === true;
+  }
+
+  /** The classes of a value that hooks may name. */
+  hookedClassesOf(value: unknown, found: Class[] = []): Class[] {
+    this.hooks?.classesOf(value, found);
+    return this.parent?.hookedClassesOf(value, found) ?? found;
+  }
+
   clear(): void {
-    for (const map of [this.bindings, this.rules, this.tags, this.interceptors]) map.clear();
-    this.hooks = [];
+    for (const map of [this.bindings, this.rules, this.tags, this.interceptors, this.aliases]) map.clear();
+    this.expectedCalls = [];
+    this.hooks = undefined;
   }
 
   /** `counterparts` names the instances that the copy has its own version of. */
   copyFrom(original: Registry, container: Container, counterparts?: ReadonlyMap<unknown, unknown>): void {
+    for (const binding of original.bindings.values()) this.bind(binding.copy(this, counterparts?.get(binding.target)));
+    this.rules.addAll(original.rules);
+    this.tags.addAll(original.tags);
+    this.expectedCalls = [...original.expectedCalls];
+    for (const hook of original.hooks?.all() ?? NONE) this.addHook(hook);
     const copies = new Map<Interceptor, Interceptor>();
-    for (const [key, binding] of original.bindings) {
-      this.bindings.set(key, binding.copy(this, counterparts?.get(binding.target)));
-    }
-    for (const [key, rules] of original.rules) this.rules.set(key, [...rules]);
-    for (const [key, keys] of original.tags) this.tags.set(key, [...keys]);
     for (const [key, interceptors] of original.interceptors) {
       for (const interceptor of interceptors) {
         if (!copies.has(interceptor)) copies.set(interceptor, interceptor.copy(container));
         this.interceptors.add(key, copies.get(interceptor)!);
       }
     }
-    this.hooks = [...original.hooks];
+  }
+
+  /** A key and every alias that leads to it. A scope may have bound a parent's alias to something else. */
+  private namesOf(key: Key): Set<Key> {
+    const names = new Set([key]);
+    for (const name of names) {
+      for (const alias of this.all('aliases', name)) {
+        const { source, target } = this.binding(alias)!;
+        if (source === 'alias' && target === name) names.add(alias);
+      }
+    }
+    return names;
+  }
+
+  private dropAlias(key: Key): void {
+    const binding = this.bindings.get(key);
+    if (binding?.source === 'alias') this.aliases.remove(binding.target as Key, key);
   }
 }
 

@@ -1,9 +1,11 @@
 import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
-import { isPromise, noMethod, withValue } from '../container/extension.js';
+import { withValue } from '../container/extension.js';
 import { check, errorOf } from '../errors.js';
 import { type Callable, type Class, type Key, type Token, isKey, isObject, kindOf } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
+import { noMethod } from '../planning/faults.js';
+import { isPromise } from '../probes.js';
 import { type EventType, Listeners, hears } from './listeners.js';
 
 export type { EventType };

@@ -1,7 +1,7 @@
-import { claim } from '../container/extension.js';
-import { steady } from '../container/steady.js';
 import { ContainerError, checkKey } from '../errors.js';
 import { type Key, type Name, type Resolved, nameOf } from '../keys.js';
+import { leaveToCaller } from '../ownership/owners.js';
+import { serviceOf } from './facade-service.js';
 import { forwarding, isProbe } from './forwarding.js';
 
 /**
@@ -14,7 +14,7 @@ import { forwarding, isProbe } from './forwarding.js';
 export function facade<const K extends Key>(key: K): Resolved<K> {
   checkKey('facade', key);
   const label = (): string => `[facade of ${nameOf(key)}]`;
-  const service = steady(key) as () => object;
+  const service = serviceOf(key) as () => object;
   // It can be printed even where its service cannot be resolved. Node prints a proxy's target without asking the proxy.
   const printers = {
     [Symbol.for('nodejs.util.inspect.custom')]: label,
@@ -25,7 +25,7 @@ export function facade<const K extends Key>(key: K): Resolved<K> {
   const isOwn = (name: Name): boolean => isProbe(name) || (Object.hasOwn(printers, name) && !resolves(service));
   const proxy = new Proxy(Object.create(printers) as object, forwarding(service, { isOwn }));
   // Whoever keeps the service disposes it, even if a factory returns its facade.
-  claim(proxy);
+  leaveToCaller(proxy);
   return proxy as Resolved<K>;
 }
 

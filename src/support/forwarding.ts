@@ -1,14 +1,16 @@
-import { noMethod } from '../container/extension.js';
 import { errorOf } from '../errors.js';
 import { KIND, type Name } from '../keys.js';
 import { hasClassSyntax } from '../metadata/declarations.js';
+import { STORE } from '../ownership/store.js';
+import { noMethod } from '../planning/faults.js';
 
 type Members = Record<Name, unknown>;
 
-/** What `await`, loggers and the container read on any value, to tell what kind of thing it is. */
+/** What loggers and the container read on any value, to tell what kind of thing it is. */
+const PROBES = [KIND, STORE, Symbol.toStringTag, /* @__PURE__ */ Symbol.for('nodejs.util.inspect.custom')];
+
 export function isProbe(name: Name): boolean {
-  if (typeof name === 'string') return name === 'then';
-  return name === KIND || name === Symbol.toStringTag || name === Symbol.for('nodejs.util.inspect.custom');
+  return typeof name === 'string' ? name === 'then' : PROBES.includes(name);
 }
 
 type Method = (...args: unknown[]) => unknown;

@@ -1,18 +1,18 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
-import { Kept } from '../container/kept.js';
 import { checkFunction, checkString, errorOf } from '../errors.js';
 import { type Typed, nameOf } from '../keys.js';
 import { fromConfig } from '../metadata/dependencies.js';
+import { NamedDriver } from './driver.js';
 import { forwarder, isProbe } from './forwarding.js';
 
 /** The members of a {@link Manager} that are its own. */
 export class Drivers<Driver> {
   readonly #container: Container;
   readonly #defaultName: Typed<string>;
-  readonly #drivers = new Map<string, Kept>();
+  readonly #drivers = new Map<string, NamedDriver>();
   /** Those that were replaced too, which may still be in use. */
-  readonly #all = new Set<Kept>();
+  readonly #all = new Set<NamedDriver>();
 
   constructor(container: Container, configPath: string) {
     checkContainer('new Manager', container);
@@ -25,7 +25,7 @@ export class Drivers<Driver> {
   extend(name: string, creator: (container: Container) => Driver | Promise<Driver>): this {
     checkString('extend', name);
     checkFunction('extend', creator);
-    const driver = new Kept(this.#container, `the driver '${name}'`, creator);
+    const driver = new NamedDriver(this.#container, name, creator);
     this.#drivers.set(name, driver);
     this.#all.add(driver);
     return this;
@@ -43,10 +43,10 @@ export class Drivers<Driver> {
 
   /** Disposes the drivers that it built, newest first. Otherwise they are disposed with its container. */
   [Symbol.asyncDispose](): Promise<void> {
-    return Kept.dispose(this.#container, this.#all);
+    return NamedDriver.dispose(this.#container, this.#all);
   }
 
-  #named(name: string = this.#container.make(this.#defaultName)): Kept {
+  #named(name: string = this.#container.make(this.#defaultName)): NamedDriver {
     const driver = this.#drivers.get(name);
     if (driver !== undefined) return driver;
     const known = [...this.#drivers.keys()].map(nameOf).join(', ') || 'none';

@@ -1,9 +1,10 @@
 import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
-import { isPromise, withValue } from '../container/extension.js';
+import { withValue } from '../container/extension.js';
 import { check } from '../errors.js';
 import { type Key, isKey, isName, isObject } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
+import { isPromise } from '../probes.js';
 import { forwarder } from './forwarding.js';
 
 /** Passes a value to the rest of the pipeline. It gives a promise if anything further on is async. */

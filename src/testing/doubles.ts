@@ -2,10 +2,10 @@ import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { check, checkKey, errorOf } from '../errors.js';
 import { type Key, type Resolved, isObject, nameOf } from '../keys.js';
-import { claim } from '../resolution/instances.js';
-import { type Node, constant } from '../resolution/node.js';
-import type { PlanInterceptor } from '../resolution/planner.js';
-import { scopeOf } from '../resolution/scope.js';
+import { leaveToCaller } from '../ownership/owners.js';
+import { type Node, constant } from '../plan/node.js';
+import { registrationsOf } from '../planning/access.js';
+import type { PlanInterceptor } from '../planning/planner.js';
 import { isProbe } from '../support/forwarding.js';
 
 /** A stand-in that is in place until it is restored, or until its `using` block ends. */
@@ -21,7 +21,7 @@ export function install(
   binds: boolean,
   plan: (key: Key, real: () => Node) => Node,
 ): Double {
-  const scope = scopeOf(container);
+  const registrations = registrationsOf(container);
   const key = container.getAlias(asked);
   const interceptor: PlanInterceptor = {
     binds,
@@ -29,8 +29,8 @@ export function install(
     plan: ({ route }, next) => (route === 'tag' ? next() : plan(key, next)),
     copy: () => interceptor,
   };
-  const restore = (): void => scope.edit().interceptors.remove(key, interceptor);
-  scope.edit().interceptors.add(key, interceptor);
+  const restore = (): void => registrations.edit().interceptors.remove(key, interceptor);
+  registrations.edit().interceptors.add(key, interceptor);
   return { restore, [Symbol.dispose]: restore };
 }
 
@@ -43,7 +43,7 @@ export function install(
 export function swap<const K extends Key>(container: Container, key: K, value: Resolved<K>): Double {
   checkContainer('swap', container);
   checkKey('swap', key);
-  claim(value);
+  leaveToCaller(value);
   return install(container, key, true, (own) => constant(value, own));
 }
 

@@ -1,10 +1,11 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
-import { isPromise } from '../container/extension.js';
 import { checkKey } from '../errors.js';
 import { type Key, isObject } from '../keys.js';
-import { claim } from '../resolution/instances.js';
-import { computed } from '../resolution/node.js';
+import { standIn } from '../ownership/owners.js';
+import { Node } from '../plan/node.js';
+import { plain } from '../plan/step.js';
+import { isPromise } from '../probes.js';
 import { forwarding } from '../support/forwarding.js';
 import { type Double, install } from './doubles.js';
 
@@ -44,7 +45,7 @@ export function spy(container: Container, key: Key): Spy {
     }
   };
 
-  const watch = (real: unknown, isKept: boolean): unknown => {
+  const watch = (real: unknown): unknown => {
     if (!isObject(real) || isPromise(real)) return real;
     if (!watchers.has(real)) {
       const watcher =
@@ -60,15 +61,15 @@ export function spy(container: Container, key: Key): Spy {
               }),
             );
       watchers.set(real, watcher).set(watcher, watcher);
-      // Whoever keeps the real value disposes it.
-      if (isKept) claim(watcher);
+      standIn(watcher, real);
     }
     return watchers.get(real);
   };
 
   const double = install(container, key, false, (_, plan) => {
-    const real = plan();
-    return computed([real], ([value]: unknown[]) => watch(value, real.lifetime !== 'transient'));
+    const node = new Node(undefined).forwardTo(plan());
+    node.after = [plain(watch)];
+    return node.seal();
   });
   const restore = (): void => {
     isRecording = false;

@@ -158,7 +158,7 @@ test('terminating during the boot stops it after the provider under way', async 
   const application = freshApp({ providers: [logging(log, 'a'), logging(log, 'b')] });
   const booting = application.boot();
   await Promise.resolve();
-  await Promise.all([application.terminate(), booting]);
+  await Promise.all([application.terminate(), failsAsync(booting, 'DISPOSED')]);
   expect(log.slice(2)).toEqual(['boot a', 'shutdown a']);
 });
 

@@ -294,6 +294,7 @@ describe('BAD_ARGUMENT', () => {
     ),
     ...Object.fromEntries(['make', 'makeWith', 'get', 'makeAsync'].map((name) => [name, ['k', []]])),
     ...Object.fromEntries(['call', 'callAsync', 'wrap'].map((name) => [name, [f, []]])),
+    waitUntil: [Promise.resolve()],
     alias: ['k', 'j'],
     tag: ['k', 't'],
     when: [class {}],

@@ -1,0 +1,122 @@
+import { type Activity, canFollow, enclosing, isInside, refuseToWait, runActivity } from '../activity.js';
+import { type Fault, errorOf } from '../errors.js';
+import { storeOf } from '../ownership/store.js';
+import { isPromise } from '../probes.js';
+import type { Application } from './application.js';
+import type { Providers } from './providers.js';
+import type { ServiceProvider } from './service-provider.js';
+
+export type Callback = (app: Application) => unknown;
+
+const CUT_SHORT: Fault = [
+  'DISPOSED',
+  'The application was terminated before it had finished booting.',
+  'It has been shut down, so do not go on to use it.',
+];
+
+export function waitsForBoot({ kind }: Activity, caller: string): Fault {
+  return [
+    'CIRCULAR',
+    `${kind === 'booting' ? 'A booting() callback' : "A provider's boot()"} awaited app.${caller}(), which waits for it.`,
+    'Call it from a booted() callback.',
+  ];
+}
+
+/** The start of one application: its callbacks and providers in order, and then any that come late. */
+export class Boot {
+  phase: 'new' | 'booting' | 'booted' = 'new';
+  readonly callbacks = { booting: [] as Callback[], booted: [] as Callback[] };
+  /** Set once termination has begun, after which nothing more is started. */
+  isStopped = false;
+  /** The provider whose turn it is, and its boot. */
+  current: { provider: ServiceProvider; result: unknown } | undefined;
+  /** Work that began after the boot, with nobody awaiting it. The next `boot()` or `terminate()` does. */
+  readonly late: Promise<unknown>[] = [];
+  #all: Promise<void> | undefined;
+  #allLate: Promise<void> | undefined;
+  /** Whether a callback is running that termination is to wait for. */
+  #isCallbackAwaited = false;
+
+  constructor(
+    private readonly app: Application,
+    private readonly providers: Providers,
+  ) {}
+
+  run(): Promise<void> {
+    // Begun a turn later, so that whatever calls `boot()` meanwhile finds it under way.
+    const all = (this.#all ??= Promise.resolve().then(() => this.#bootAll()));
+    const step = enclosing(({ kind, waiter }) => waiter === this && kind !== 'booted');
+    // A `booted` callback that registers a provider must be able to wait for it. Where the runtime cannot tell who is
+    // asking, anyone may be that callback.
+    const isCallback = isInside('booted', this) || (this.phase === 'booted' && !canFollow());
+    const outcome = (): Promise<void> => (isCallback ? this.#finishLate() : all.then(() => this.#finishLate()));
+    return step ? refuseToWait(step, outcome, waitsForBoot(step, 'boot')) : outcome();
+  }
+
+  /** Boots a provider that was registered after the rest had booted. */
+  bootLate(provider: ServiceProvider): void {
+    this.#keepLate(runActivity('provider boot', this, () => this.providers.boot(provider)));
+  }
+
+  /** Nothing waits for a late callback, which may itself be waiting for `terminate()`. Only its failure is kept. */
+  callLate(callback: Callback): void {
+    const result = callback(this.app);
+    if (isPromise(result)) result.catch(() => this.#keepLate(result));
+  }
+
+  /** Has termination go on without the callback that is running. */
+  excuseCallback(): void {
+    if (this.#isCallbackAwaited) storeOf(this.app).count('jobs', -1);
+    this.#isCallbackAwaited = false;
+  }
+
+  #keepLate(work: unknown): void {
+    if (!isPromise(work)) return;
+    work.catch(() => {});
+    this.late.push(work);
+  }
+
+  /** Those who wait at the same time share one promise, and so hear of the same failure. */
+  #finishLate(): Promise<void> {
+    const finish = async (): Promise<void> => {
+      while (this.late.length > 0) {
+        const first = this.late[0]!;
+        await first.finally(() => this.late[0] === first && void this.late.shift());
+      }
+    };
+    if (this.late.length === 0) return Promise.resolve();
+    return (this.#allLate ??= finish().finally(() => (this.#allLate = undefined)));
+  }
+
+  async #bootAll(): Promise<void> {
+    const { providers, callbacks } = this;
+    while (callbacks.booting.length > 0) await this.#call('booting');
+    this.#goOn();
+    this.phase = 'booting';
+    // The set is live: a provider that one of these registers joins the end of it.
+    for (const provider of providers.waiting) {
+      const result = runActivity('provider boot', this, () => providers.boot(provider));
+      this.current = { provider, result };
+      if (isPromise(result)) await result;
+      this.#goOn();
+    }
+    this.phase = 'booted';
+    while (callbacks.booted.length > 0) await this.#call('booted');
+  }
+
+  async #call(kind: 'booting' | 'booted'): Promise<void> {
+    this.#goOn();
+    // A callback that awaits `terminate()` must be told from the others, or the two would wait for each other.
+    this.#isCallbackAwaited = canFollow();
+    if (this.#isCallbackAwaited) storeOf(this.app).count('jobs', 1);
+    try {
+      await runActivity(kind, this, () => this.callbacks[kind].shift()!(this.app));
+    } finally {
+      this.excuseCallback();
+    }
+  }
+
+  #goOn(): void {
+    if (this.isStopped) throw errorOf(CUT_SHORT);
+  }
+}

@@ -1,0 +1,155 @@
+import { apart, enclosing, isInside, refuseToWait, runActivity } from '../activity.js';
+import { report } from '../errors.js';
+import { context } from '../execution/context.js';
+import { waitsForBuild } from '../execution/faults.js';
+import { callAwaitedBy } from '../execution/step-call.js';
+import { nameOf } from '../keys.js';
+import { DONE } from '../ownership/disposal.js';
+import { Store, storeOf } from '../ownership/store.js';
+import type { Application } from './application.js';
+import { type Boot, type Callback, waitsForBoot } from './boot.js';
+import type { Providers } from './providers.js';
+
+/** How long `terminate` waits for open scopes unless it is told, in milliseconds. */
+export const DRAIN_TIMEOUT = 10_000;
+
+/** Calls a function after a time, which may be `Infinity`. Returns a function that cancels that. */
+export function afterTimeout(milliseconds: number, fn: () => void): () => void {
+  // A timer that is given more than 32 bits can hold fires at once.
+  const timer = milliseconds < 2 ** 31 ? setTimeout(fn, milliseconds) : undefined;
+  return () => clearTimeout(timer);
+}
+
+/** The end of one application. */
+export class Termination {
+  readonly callbacks: Callback[] = [];
+  readonly #store: Store;
+  readonly #failures: unknown[] = [];
+  #all: Promise<void> | undefined;
+  #timeout = DRAIN_TIMEOUT;
+  #pending = (): string => 'nothing';
+
+  constructor(
+    private readonly app: Application,
+    private readonly providers: Providers,
+    private readonly boot: Boot,
+  ) {
+    this.#store = storeOf(app);
+  }
+
+  /** What it is waiting for now, in words. */
+  get pending(): string {
+    return this.#pending();
+  }
+
+  /** Begins it, or joins it. It never has the caller wait for itself, and only the first caller hears of failures. */
+  run(timeout: number): Promise<void> {
+    const { boot } = this;
+    this.#excuseCaller();
+    const isFirst = this.#all === undefined;
+    if (isFirst) this.#timeout = timeout;
+    boot.isStopped = true;
+    const all = (this.#all ??= apart(() => this.#shutDown()));
+    const outcome = isFirst ? all : all.catch(() => {});
+    if (isInside('termination', this) || isInside('disposal', this.#store)) {
+      outcome.catch((error: unknown) => report('Termination failed', error));
+      return DONE;
+    }
+    const call = callAwaitedBy(this.#store);
+    const step = enclosing(({ kind, waiter }) => kind === 'provider boot' && waiter === boot) ?? call;
+    if (step === undefined) return outcome;
+    outcome.catch((error: unknown) => report('Termination failed', error));
+    return refuseToWait(
+      step,
+      () => outcome,
+      step === call ? waitsForBuild('terminate') : waitsForBoot(step, 'terminate'),
+    );
+  }
+
+  /**
+   * Holds back the failure of a boot until a termination that is under way has finished, since a program mostly exits
+   * on hearing of it. Whoever the termination may be waiting for hears at once, and nobody waits longer than the timeout.
+   */
+  holdBack(boot: Promise<void>): Promise<void> {
+    if (context.scopes?.getStore() !== undefined || enclosing(() => true)) return boot;
+    return boot.catch(async (error: unknown) => {
+      await new Promise<void>((resolve) => {
+        if (this.#all === undefined) return resolve();
+        const cancel = afterTimeout(this.#timeout, resolve);
+        const finish = (): void => (cancel(), resolve());
+        this.#all.then(finish, finish);
+      });
+      throw error;
+    });
+  }
+
+  /** The caller's own scopes and callback cannot finish while it waits. */
+  #excuseCaller(): void {
+    const scopes = new Set([context.scopes?.getStore()]);
+    enclosing(({ kind, waiter }) => {
+      if (kind === 'disposal' && waiter instanceof Store) scopes.add(waiter);
+      if (waiter === this.boot && kind !== 'provider boot') this.boot.excuseCallback();
+      return false;
+    });
+    for (const scope of scopes) {
+      if (scope === undefined) continue;
+      scopes.add(scope.parent).add(scope.outerJob);
+      if (scope.descendsFrom(this.#store) && (scope.isJob || scope.promises > 0)) scope.excuse();
+    }
+  }
+
+  async #shutDown(): Promise<void> {
+    const { app, boot } = this;
+    await DONE;
+    this.#pending = () => `${nameOf(boot.current?.provider.constructor)}.boot()`;
+    // Whoever called `boot()` hears if it failed.
+    await Promise.allSettled([boot.current?.result]);
+    while (boot.late.length > 0) await this.#attempt('a provider that was booting', () => boot.late.shift());
+    await this.#callCallbacks();
+    await this.#drain();
+    await this.#callCallbacks();
+    await this.#stopProviders();
+    this.#pending = () => {
+      const { disposing } = this.#store;
+      return disposing === undefined ? 'a factory or waitUntil()' : `the disposer of ${nameOf(disposing)}`;
+    };
+    await app.dispose().catch((error: AggregateError) => this.#failures.push(...(error.errors as unknown[])));
+    // A deferred provider may have been booting all this while.
+    await this.#stopProviders();
+    if (this.#failures.length > 0)
+      throw new AggregateError(this.#failures, 'The application did not terminate cleanly.');
+  }
+
+  async #callCallbacks(): Promise<void> {
+    const { callbacks, app } = this;
+    while (callbacks.length > 0) await this.#attempt('a terminating() callback', () => callbacks.shift()!(app));
+  }
+
+  async #drain(): Promise<void> {
+    const store = this.#store;
+    this.#pending = () =>
+      `${store.jobs} open scope(s) or boot callback(s), and ${store.promises} waitUntil() promise(s)`;
+    const cancel = afterTimeout(this.#timeout, () => {
+      console.warn(`Keelson: terminate() is going on after waiting ${this.#timeout} ms for ${this.pending}.`);
+      store.giveUp();
+    });
+    while (store.isWaitingFor('jobs', 'promises')) await store.nextChange();
+    cancel();
+  }
+
+  async #stopProviders(): Promise<void> {
+    const { running } = this.providers;
+    for (let provider = running.pop(); provider !== undefined; provider = running.pop()) {
+      await this.#attempt(`${nameOf(provider.constructor)}.shutdown()`, () => provider.shutdown?.());
+    }
+  }
+
+  async #attempt(name: string, work: () => unknown): Promise<void> {
+    this.#pending = () => name;
+    try {
+      await runActivity('termination', this, work);
+    } catch (error) {
+      this.#failures.push(error);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+import { isInside, refuseToWait } from '../activity.js';
+import { check, report } from '../errors.js';
+import { assertOpen } from '../execution/context.js';
+import { waitsForBuild } from '../execution/faults.js';
+import { stack } from '../execution/frame.js';
+import { callAwaitedBy } from '../execution/step-call.js';
+import type { Key } from '../keys.js';
+import { DONE, dispose } from '../ownership/disposal.js';
+import { supply } from '../ownership/keeping.js';
+import type { Store } from '../ownership/store.js';
+import type { Registrations } from '../planning/registrations.js';
+import { probe } from '../probes.js';
+
+/** Disposes a container, and never has the caller wait for itself. */
+export function disposeContainer(store: Store): Promise<void> {
+  if (store.state === 'disposed' && isInside('disposal', store)) return DONE;
+  const call = callAwaitedBy(store);
+  const disposal = dispose(store, stack.top !== undefined);
+  if (call === undefined) return disposal;
+  disposal.catch((error: unknown) => report('Disposal failed', error));
+  return refuseToWait(call, () => disposal, waitsForBuild('dispose'));
+}
+
+export function waitUntil(store: Store, work: PromiseLike<unknown>): void {
+  check(typeof probe(work, 'then') === 'function', 'waitUntil', 'a promise', work);
+  assertOpen(store);
+  store.count('promises', 1);
+  void Promise.resolve(work)
+    .catch((error: unknown) => report('A promise given to waitUntil() was rejected', error))
+    .finally(() => store.count('promises', -1));
+}
+
+/** Gives a fork its original's registrations and supplied values, with nothing built. */
+export function copyInto(
+  fork: Registrations,
+  original: Registrations,
+  counterparts?: ReadonlyMap<unknown, unknown>,
+): void {
+  fork.store.original = original.store;
+  fork.copyFrom(original, counterparts);
+  for (const { id, value } of original.store.supplied?.entries().reverse() ?? []) supply(fork.store, id as Key, value);
+}

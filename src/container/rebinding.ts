@@ -1,0 +1,33 @@
+import { report } from '../errors.js';
+import { assertOpen } from '../execution/context.js';
+import { resolve } from '../execution/entry.js';
+import { Pending } from '../execution/pending.js';
+import { type Key, nameOf } from '../keys.js';
+import type { Registrations } from '../planning/registrations.js';
+import { isPromise } from '../probes.js';
+
+/** Tells a container's own `rebinding` callbacks. Those of a parent never hear of a scope's value. */
+export function rebound(registrations: Registrations, key: Key): void {
+  const { registry, store } = registrations;
+  const listeners = registry.hooksOf('rebinding', registry.canonical(key)).filter(({ depth }) => depth === store.depth);
+  if (listeners.length === 0) return;
+  const result = peek(registrations, key);
+  if (result === undefined) return;
+  const fail = (error: unknown): void => report(`A rebinding callback of ${nameOf(key)} failed`, error);
+  for (const { callback } of listeners) {
+    const tell = (box: unknown): unknown => callback(store.container, (box as unknown[])[0]);
+    // If an async build fails, the next caller to ask for it retries and hears why.
+    const told = result instanceof Pending ? result.toPromise(true).then(tell, () => {}) : tell(result);
+    if (isPromise(told)) told.catch(fail);
+  }
+}
+
+/** The key's value in a box, or a `Pending`, or nothing where only a scope could have one. */
+export function peek(registrations: Registrations, key: Key): Pending | [unknown] | undefined {
+  const { store } = registrations;
+  assertOpen(store);
+  const node = registrations.planner.plan(key);
+  if (node.needsScope && !store.parent) return undefined;
+  const result = resolve(node, store, 'wait');
+  return result instanceof Pending ? result : [result];
+}

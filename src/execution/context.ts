@@ -1,0 +1,45 @@
+import { type AsyncStorage, activities } from '../activity.js';
+import type { Store } from '../ownership/store.js';
+import { disposed } from './faults.js';
+import { type Frame, failure, stack } from './frame.js';
+import { enclosingCall } from './step-call.js';
+
+export const context: {
+  /** Carries the ambient scope across awaits. `keelson/node` provides it. */
+  scopes: AsyncStorage<Store | undefined> | undefined;
+  /** The global container. */
+  global: Store | undefined;
+} = { scopes: undefined, global: undefined };
+
+/** The frame that the running code belongs to: on the stack, or left there before an `await`. */
+export function activeFrame(): Frame | undefined {
+  return stack.top ?? (activities.followed > 0 ? enclosingCall()?.resume() : undefined);
+}
+
+/** The ambient scope, or the owner of the singleton being built. */
+export function ambient(): Store | undefined {
+  return context.scopes?.getStore() ?? activeFrame()?.holder?.store;
+}
+
+/** The ambient scope if it descends from this one, otherwise this one. */
+export function currentStore(store: Store): Store {
+  const current = ambient();
+  return current?.descendsFrom(store) ? current : store;
+}
+
+/** Whether a request's scope is ambient, which a singleton of this owner must neither see nor retain. */
+export function isForeignTo(owner: Store): boolean {
+  const current = context.scopes?.getStore();
+  return current !== undefined && current !== owner;
+}
+
+export function asOwner<T>(owner: Store, build: () => T): T {
+  return isForeignTo(owner) ? context.scopes!.run(owner, build) : build();
+}
+
+/** Once disposal has begun, only the builds that it waits for may still resolve. */
+export function assertOpen(store: Store): void {
+  for (let each: Store | undefined = store; each !== undefined; each = each.parent) {
+    if (each.state !== 'open' && !(each.state === 'draining' && activeFrame())) throw failure(disposed(each !== store));
+  }
+}

@@ -1,0 +1,63 @@
+import { errorOf } from '../errors.js';
+import type { Key } from '../keys.js';
+import type { Store } from '../ownership/store.js';
+import { type Node, follow, keysOf } from '../plan/node.js';
+import { type Program, compile, suitsProgram } from './compile.js';
+import { activeFrame, currentStore } from './context.js';
+import { depthBelow } from './depth.js';
+import { captive, noScope } from './faults.js';
+import { type Frame, type Holder, type Mode, pathOf, stack } from './frame.js';
+import { type Pending, after, awaited } from './pending.js';
+import { run } from './run.js';
+
+/** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
+const UNWIND_EVERY = 100;
+
+/**
+ * Runs a plan below whatever is under way: compiled, once it is hot. Gives a `Pending` only if the mode allows one.
+ * `holder` is the singleton that is going to hold the value, where that is not under way itself.
+ */
+export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?: Holder): unknown {
+  if (node.ready) return node.value;
+  const { top } = stack;
+  const outer = activeFrame();
+  if (node.needsScope !== undefined && store.parent === undefined) throw scopeError(node, store, outer, holder);
+  const frame: Frame = {
+    trunk: undefined,
+    entry: node,
+    at: undefined,
+    store,
+    outer,
+    from: outer?.at,
+    depth: outer === undefined ? 0 : depthBelow(outer, node),
+    within: outer?.within,
+    holder: holder ?? outer?.holder,
+    mode,
+  };
+  if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
+  if (outer !== undefined && isTimeToUnwind(frame, outer)) return runNextTurn(frame);
+  stack.top = frame;
+  try {
+    const program = node.program as Program | undefined;
+    return program !== undefined && suitsProgram(frame) ? program(store, frame) : run(node, store, frame);
+  } finally {
+    stack.top = top;
+  }
+}
+
+function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {
+  return mode === 'async' && depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY;
+}
+
+function runNextTurn(frame: Frame): Pending {
+  return after([awaited(Promise.resolve(), frame.store)], frame, () => run(frame.entry, frame.store, frame));
+}
+
+/** The error for a plan that needs a scope and has none: `CAPTIVE` if a singleton is what asked. */
+function scopeError(node: Node, root: Store, outer: Frame | undefined, lazyHolder: Holder | undefined): Error {
+  const holder = lazyHolder ?? outer?.holder;
+  const above: Key[] = lazyHolder ? [lazyHolder.key] : keysOf(pathOf(outer));
+  const keys = keysOf(follow(node, ({ needsScope }) => needsScope));
+  const fault = holder ? captive(holder.key, keys.at(-1)) : noScope(keys.at(-1), currentStore(root) !== root);
+  return errorOf(fault, [...above, ...keys]);
+}

@@ -1,0 +1,54 @@
+import type { Fault } from '../errors.js';
+import { type Key, nameOf } from '../keys.js';
+import { MAX_DEPTH } from '../plan/node.js';
+
+export function circular(key: Key | undefined): Fault {
+  return [
+    'CIRCULAR',
+    `${nameOf(key)} depends on itself.`,
+    'Remove one link of the loop, or make it lazy: lazy(() => Key).',
+  ];
+}
+
+const ENDLESS = 'Look for a factory that calls itself without end.';
+export const TOO_DEEP: Fault = ['TOO_DEEP', `Dependencies nest more than ${MAX_DEPTH} levels deep.`, ENDLESS];
+export const NO_ROOM: Fault = ['TOO_DEEP', 'Dependencies nest deeper than the call stack has room for.', ENDLESS];
+
+export function noScope(key: Key | undefined, isInScope = false): Fault {
+  const advice = isInScope
+    ? 'A scope is open here, so ask the scope and not the root: the one that you were given, or container.current().'
+    : 'Resolve it from a scope: container.createScope().make(…), or inside runInScope() or a request.';
+  return ['NO_SCOPE', `${nameOf(key)} belongs to a scope, but the root container was asked for it.`, advice];
+}
+
+export function captive(holder: Key | undefined, key: Key | undefined): Fault {
+  return [
+    'CAPTIVE',
+    `The singleton ${nameOf(holder)} would keep ${nameOf(key)}, which belongs to one scope.`,
+    `Make ${nameOf(holder)} scoped, or inject factory(${nameOf(key)}) and call it at each use.`,
+  ];
+}
+
+export function notReady(key: Key | undefined): Fault {
+  return [
+    'ASYNC',
+    `${nameOf(key)} is not ready: a factory, extender or hook returns a promise.`,
+    'Use await makeAsync() or callAsync(), inside factories too. Once a shared value is ready, make() serves it.',
+  ];
+}
+
+export function disposed(isParent: boolean): Fault {
+  return [
+    'DISPOSED',
+    `${isParent ? 'A parent of this' : 'This'} container has been disposed.`,
+    'Finish work before its scope ends, or pass its promise to waitUntil(). A disposer must already hold what it uses.',
+  ];
+}
+
+export function waitsForBuild(caller: string): Fault {
+  return [
+    'CIRCULAR',
+    `A factory, extender or hook awaited ${caller}(), which waits for that same function to finish.`,
+    `Throw an error instead, and call ${caller}() where it is caught.`,
+  ];
+}

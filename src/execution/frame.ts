@@ -1,0 +1,104 @@
+import { type ContainerError, type Fault, errorOf } from '../errors.js';
+import type { Key } from '../keys.js';
+import type { Store } from '../ownership/store.js';
+import { type Node, keysOf, trace } from '../plan/node.js';
+import { circular } from './faults.js';
+import type { Build } from './sharing.js';
+
+/** The singleton that is going to hold whatever is being built, and the container that owns it. */
+export interface Holder {
+  readonly key: Key;
+  readonly store: Store;
+}
+
+/**
+ * What becomes of a promise. `make` refuses it. A shared build that `make` began waits for it all the same. Under
+ * `makeAsync` any factory may also go on resolving after an `await`.
+ */
+export type Mode = 'refuse' | 'wait' | 'async';
+
+/**
+ * One call of `make` that is under way. It records only where the call began and whose code is running: the nodes
+ * between the two are found in the plan, and only when an error needs them.
+ */
+export interface Frame {
+  /** The frame that the call began in, if this is a branch of it. */
+  readonly trunk: Frame | undefined;
+  readonly entry: Node;
+  at: Node | undefined;
+  readonly store: Store;
+  /** The call whose factory or constructor made this one, and the node that it was at. */
+  readonly outer: Frame | undefined;
+  readonly from: Node | undefined;
+  /** At least as many levels as the outer calls have nested. */
+  readonly depth: number;
+  /** The innermost shared value being built. */
+  readonly within: Build | undefined;
+  readonly holder: Holder | undefined;
+  mode: Mode;
+}
+
+/** The innermost frame, if anything is being built. */
+export const stack: { top: Frame | undefined } = { top: undefined };
+
+/** The frame that a call began in, which stands for the call. */
+export function trunkOf(frame: Frame): Frame {
+  return frame.trunk ?? frame;
+}
+
+/** The same call, further in. */
+export function branch(
+  frame: Frame,
+  mode = frame.mode,
+  store = frame.store,
+  within = frame.within,
+  holder = frame.holder,
+): Frame {
+  const { entry, at, outer, from, depth } = frame;
+  return { trunk: trunkOf(frame), entry, at, store, outer, from, depth, within, holder, mode };
+}
+
+/**
+ * Whether running a node now is sure not to give a `Pending`. Even a synchronous node can meet a scoped value that an
+ * earlier plan is still building, though only in a scope that has builds under way.
+ */
+export function isImmediate(node: Node, store: Store, frame: Frame): boolean {
+  return node.sync && (node.needsScope === undefined || store.builds === 0 || frame.mode === 'refuse');
+}
+
+/** Notes that a node's own code is about to run. Planning rules out cycles within one call, so only nested ones check. */
+export function mark(node: Node, frame: Frame): void {
+  frame.at = node;
+  if (frame.outer !== undefined && node.identity !== undefined) refuseLoop(node, frame);
+}
+
+function refuseLoop(node: Node, frame: Frame): void {
+  for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
+    if (inner.from?.identity === node.identity && inner.outer.store === frame.store) throw loopError(pathOf(frame));
+  }
+}
+
+/** The nodes from the outermost call down to where this frame is. */
+export function pathOf(frame: Frame | undefined): Node[] {
+  const parts: Node[][] = [];
+  for (let at = frame?.at; frame; at = frame.from, frame = frame.outer) parts.push(trace(frame.entry, at));
+  return parts.reverse().flat();
+}
+
+/** An error for a fault at the running node, or at `below` it. */
+export function failure(fault: Fault, below: readonly Key[] = []): ContainerError {
+  return errorOf(fault, [...keysOf(pathOf(stack.top)), ...below]);
+}
+
+/** How many cycles have been met while running. A function may have caught the error, and so seem to be sound. */
+export const loops = { count: 0 };
+
+/** A path that has come round, cut where it first does. */
+export function loopError(path: readonly Node[]): ContainerError {
+  loops.count++;
+  const end = path.findIndex(
+    ({ identity }, at) => identity && path.findIndex((node) => node.identity === identity) < at,
+  );
+  const keys = keysOf(end < 0 ? path : path.slice(0, end + 1));
+  return errorOf(circular(keys.at(-1)), keys);
+}

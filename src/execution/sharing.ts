@@ -1,0 +1,152 @@
+import { keep, keepBuilt } from '../ownership/keeping.js';
+import { discard } from '../ownership/owners.js';
+import type { Store } from '../ownership/store.js';
+import type { Entry } from '../ownership/values.js';
+import { type Node, keysOf, trace } from '../plan/node.js';
+import { asOwner, isForeignTo } from './context.js';
+import { notReady } from './faults.js';
+import { type Frame, type Holder, branch, failure, isImmediate, loopError, pathOf, stack, trunkOf } from './frame.js';
+import { Pending, after, awaited } from './pending.js';
+
+type Produce = (node: Node, store: Store, frame: Frame) => unknown;
+
+/** A singleton or scoped value under construction, which every caller shares. */
+export class Build {
+  /** The build that started it. */
+  starter: Build | undefined;
+  /** The call that started it. */
+  readonly call: Frame;
+  readonly holder: Holder | undefined;
+  /** The frames that came later and wait for it. */
+  joiners: Frame[] | undefined = undefined;
+  /** Set once the build has had to wait. */
+  outcome: Pending | undefined = undefined;
+  /** The first node that made it wait. */
+  heldUpBy: Node | undefined = undefined;
+  /** The value, once only hooks are left to run. What those hooks resolve may have it. */
+  made: { value: unknown } | undefined = undefined;
+  done = false;
+
+  constructor(
+    readonly node: Node,
+    private readonly owner: Store,
+    private readonly entry: Entry,
+    frame: Frame,
+  ) {
+    this.starter = frame.within;
+    this.call = trunkOf(frame);
+    this.holder = node.lifetime === 'singleton' ? { key: node.key!, store: owner } : frame.holder;
+  }
+
+  /** Ends the build. A failure is forgotten, so that the next caller tries again. */
+  hear(failed: boolean, value: unknown): void {
+    const { node, owner, entry } = this;
+    this.done = true;
+    this.starter = this.joiners = undefined;
+    if (failed) {
+      owner.remove(entry);
+      discard(this.made?.value);
+    } else if (keepBuilt(owner, node, entry, value) && node.lifetime === 'singleton') node.settle(value);
+  }
+}
+
+/** Gives the value that a container keeps for a node, building it if need be. */
+export function share(node: Node, store: Store, frame: Frame, produce: Produce): unknown {
+  const isSingleton = node.lifetime === 'singleton';
+  const owner = isSingleton ? store.at(node.ownerDepth) : store;
+  const entry = !isSingleton || node.binding!.begun ? owner.find(node.binding) : undefined;
+  if (entry !== undefined) {
+    if (entry.build !== undefined) return join(entry.build as Build, node, store, frame);
+    if (isSingleton) node.settle(entry.value);
+    return entry.value;
+  }
+  if (!isImmediate(node, store, frame)) return begin(node, owner, store, frame, produce);
+  // Where nothing can wait, nobody else can arrive before the value is there.
+  const value = produce(node, store, frame);
+  keep(store, node, value);
+  return value;
+}
+
+function begin(node: Node, owner: Store, store: Store, frame: Frame, produce: Produce): unknown {
+  node.binding!.begun = true;
+  const entry = owner.add(node.binding, undefined);
+  const build = (entry.build = new Build(node, owner, entry, frame));
+  // A shared value is always seen through, even for `make`, so that no part of it is ever built twice.
+  const inner = (stack.top = branch(frame, frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder));
+  let result: unknown;
+  try {
+    const isHidden = node.lifetime === 'singleton' && isForeignTo(owner);
+    result = isHidden ? produceAsOwner(node, inner, produce) : produce(node, owner, inner);
+  } catch (error) {
+    build.hear(true, error);
+    throw error;
+  } finally {
+    stack.top = frame;
+  }
+  if (!(result instanceof Pending)) {
+    build.hear(false, result);
+    return result;
+  }
+  (build.outcome = result).listen(build);
+  if (frame.mode === 'refuse') build.starter = undefined;
+  return wait(build, node, store, frame);
+}
+
+function produceAsOwner(node: Node, frame: Frame, produce: Produce): unknown {
+  return asOwner(frame.store, () => produce(node, frame.store, frame));
+}
+
+function join(build: Build, node: Node, store: Store, frame: Frame): unknown {
+  frame.at = node;
+  const links = linksTo(build, frame.within);
+  if (links !== undefined) {
+    if (build.made) return build.made.value;
+    const loop = pathOf(frame);
+    for (const path of links.map(pathOf)) {
+      loop.push(...path.slice(path.findIndex(({ binding }) => binding === loop.at(-1)!.binding) + 1));
+    }
+    throw loopError(loop);
+  }
+  if (frame.mode !== 'refuse' && frame.within !== undefined) (build.joiners ??= []).push(branch(frame));
+  return wait(build, node, store, frame);
+}
+
+/** If `waiter` waits for `build`, by way of any others: the frames where one of them joined the next. */
+function linksTo(waiter: Build, build: Build | undefined, seen?: Set<Build>): Frame[] | undefined {
+  if (build === waiter) return [];
+  if (build === undefined || build.done || seen?.has(build)) return undefined;
+  // Only joiners give a second way to the same build.
+  if (build.joiners !== undefined) seen ??= new Set();
+  seen?.add(build);
+  const direct = linksTo(waiter, build.starter, seen);
+  if (direct || build.joiners === undefined) return direct;
+  for (const frame of build.joiners) {
+    const links = linksTo(waiter, frame.within, seen);
+    if (links) return [...links, frame];
+  }
+  return undefined;
+}
+
+function wait(build: Build, node: Node, store: Store, frame: Frame): Pending {
+  frame.at = node;
+  if (frame.mode === 'refuse') throw notReadyError(build, node);
+  holdUp(build.heldUpBy ?? node, frame);
+  // One call has one async context, except that each singleton is built in its owner's.
+  const isSameContext = build.call === trunkOf(frame) && build.holder === frame.holder;
+  return isSameContext ? build.outcome! : relay(build.outcome!, store, frame);
+}
+
+/** Passes an outcome through a promise, so that the caller goes on in its own async context and not in the builder's. */
+function relay(outcome: Pending, store: Store, frame: Frame): Pending {
+  return after([awaited(outcome.toPromise(true), store)], frame, ([box]) => (box as unknown[])[0]);
+}
+
+function notReadyError(build: Build, node: Node): Error {
+  const below = keysOf(trace(build.node, build.heldUpBy)).slice(1);
+  return failure(notReady(below.at(-1) ?? node.key), below);
+}
+
+/** Notes what the builds under way are waiting for, which is what an `ASYNC` error names. */
+export function holdUp(node: Node, frame: Frame): void {
+  for (let build = frame.within; build && !build.heldUpBy; build = build.starter) build.heldUpBy = node;
+}

@@ -1,0 +1,68 @@
+import { Activity, enclosing } from '../activity.js';
+import type { Container } from '../container/container.js';
+import type { Store } from '../ownership/store.js';
+import type { Node } from '../plan/node.js';
+import type { Step } from '../plan/step.js';
+import { type Frame, loops, stack, trunkOf } from './frame.js';
+
+/**
+ * One call of a factory, extender or hook that may go on resolving after an `await`, when the stack has long moved on.
+ * It remembers its frame, without which a cycle could not be seen then.
+ *
+ * The function is handed a view of its container, a proxy that brings the frame back. It may also use a container that
+ * it closed over, which only following the activity can account for.
+ */
+export class StepCall extends Activity implements ProxyHandler<Container> {
+  private readonly loopsBefore = loops.count;
+
+  constructor(
+    private frame: Frame | undefined,
+    private node: Node | undefined,
+    private step: Step | undefined,
+  ) {
+    super('build', frame);
+  }
+
+  resume(): Frame | undefined {
+    if (this.frame !== undefined) this.frame.at = this.node;
+    return this.frame;
+  }
+
+  /** The function has settled. A view that it kept is now no different from the container. */
+  finish(failed: boolean): void {
+    const step = this.step!;
+    if (!failed && loops.count === this.loopsBefore && step.mayLoop === 'unknown') step.mayLoop = 'no';
+    this.frame = this.node = this.step = undefined;
+    this.end();
+  }
+
+  /** The proxy's one trap. */
+  get(container: Container, name: string | symbol): unknown {
+    const member = (container as unknown as Record<string | symbol, unknown>)[name];
+    if (typeof member !== 'function' || name === 'constructor') return member;
+    return (...args: unknown[]): unknown => {
+      const invoke = (): unknown => Reflect.apply(member, container, args);
+      if (stack.top !== undefined || this.frame === undefined) return invoke();
+      stack.top = this.resume();
+      try {
+        return this.run(invoke, false);
+      } finally {
+        stack.top = undefined;
+      }
+    };
+  }
+}
+
+/** The unfinished call that the running code is part of, if any. */
+export function enclosingCall(): StepCall | undefined {
+  return enclosing(isStepCall) as StepCall | undefined;
+}
+
+function isStepCall(activity: Activity): boolean {
+  return activity instanceof StepCall;
+}
+
+/** The call around the running code that this store's disposal would wait for. */
+export function callAwaitedBy(store: Store): Activity | undefined {
+  return enclosing(({ kind, waiter }) => kind === 'build' && trunkOf(waiter as Frame).store.descendsFrom(store));
+}

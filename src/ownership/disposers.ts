@@ -1,0 +1,41 @@
+import { type Key, NONE, isObject } from '../keys.js';
+import { declarationOf } from '../metadata/declarations.js';
+import { probe } from '../probes.js';
+import { Binding } from '../registry/binding.js';
+import { type Hook, inOrder } from '../registry/hooks.js';
+import type { Registry } from '../registry/registry.js';
+
+/** The id of an entry that is no longer served, but is still to be disposed. */
+export class Retired {
+  constructor(
+    readonly binding: Binding,
+    /** Its hooks as they were then, since the key may be bound to something else now. Unknown while it is being built. */
+    readonly hooks?: readonly Hook[],
+  ) {}
+}
+
+/** The `disposing` hooks for a value: those that name its key, or else those that name a class of it. */
+export function disposingHooks(registry: Registry, id: unknown, value: unknown): readonly Hook[] {
+  if (id instanceof Retired) return id.hooks ?? NONE;
+  // The hooks of a key are for the value that was built for it, not for each wrapper put around that later.
+  if (!(id instanceof Binding) || id.source === 'layer' || id.source === 'borrowedLayer') return NONE;
+  const byKey = keysBuiltFor(registry, id.key).flatMap((key) => registry.hooksOf('disposing', key));
+  if (byKey.length > 0 || !registry.hasHookedClasses) return byKey;
+  return inOrder(registry.hookedClassesOf(value).flatMap((type) => registry.hooksNaming('disposing', type)));
+}
+
+/** A key and the transient keys that it forwards to. One that keeps its own value has its own entry. */
+function keysBuiltFor(registry: Registry, key: Key): Key[] {
+  const keys = registry.chain(key);
+  const isKept = (each: Key, at: number): boolean =>
+    at > 0 && ((registry.binding(each) ?? declarationOf(each as object))?.lifetime ?? 'transient') !== 'transient';
+  const end = keys.findIndex(isKept);
+  return end < 0 ? keys : keys.slice(0, end);
+}
+
+/** The value's own dispose method. */
+export function disposeMethodOf(value: unknown): ((this: unknown) => unknown) | undefined {
+  if (!isObject(value)) return undefined;
+  const method = probe(value, Symbol.asyncDispose) ?? probe(value, Symbol.dispose);
+  return typeof method === 'function' ? (method as () => unknown) : undefined;
+}

@@ -1,0 +1,124 @@
+import type { Container } from '../container/container.js';
+import type { Key } from '../keys.js';
+import type { Registry } from '../registry/registry.js';
+import { type Entry, ValueList } from './values.js';
+
+/** All that disposal needs of a container's registrations. */
+export interface Registered {
+  readonly registry: Registry;
+  /** Drops the plans, which hold the singletons too. */
+  outdate(): void;
+}
+
+/** Work that a container's end waits for. Each count includes the work of its scopes. */
+type Work =
+  | 'builds' //    promises of factories, extenders and hooks, which `dispose` waits for
+  | 'promises' //  promises given to `waitUntil`, which keep the container open
+  | 'jobs'; //     scopes of `runInScope` and the adapters, which only `terminate` waits for
+
+/** What one container, root or scope, keeps and was given, and whether it is open. No parent points at a child. */
+export class Store extends ValueList {
+  /** While it is `'draining'`, only the builds that disposal waits for may still resolve. */
+  state: 'open' | 'draining' | 'disposed' = 'open';
+  readonly depth: number;
+  /** The values given to a scope's `instance`, by key. */
+  supplied: ValueList | undefined = undefined;
+  /** The container that this one is a fork of. */
+  original: Store | undefined = undefined;
+  disposal: Promise<void> | undefined = undefined;
+  /** The key whose disposer is running. */
+  disposing: Key | undefined = undefined;
+
+  builds = 0;
+  promises = 0;
+  jobs = 0;
+  /** Whether it is one of its parent's `jobs`. */
+  isJob = false;
+  /** The scope that was ambient when this job began, and may be waiting for it. */
+  outerJob: Store | undefined = undefined;
+  /** Whether its parents wait for its promises. */
+  private isAwaited = true;
+  /** Whether its own end has stopped waiting for anything. */
+  private hasGivenUp = false;
+  private watchers: (() => void)[] | undefined = undefined;
+
+  constructor(
+    readonly container: Container,
+    readonly parent: Store | undefined,
+    readonly registered: Registered,
+  ) {
+    super();
+    this.depth = parent === undefined ? 0 : parent.depth + 1;
+  }
+
+  /** Whether it and all its parents are open. */
+  get isOpen(): boolean {
+    return this.state === 'open' && (this.parent === undefined || this.parent.isOpen);
+  }
+
+  /** This store or the parent that is so many scopes deep. */
+  at(depth: number): Store {
+    return this.depth === depth ? this : this.parent!.at(depth);
+  }
+
+  descendsFrom(other: Store): boolean {
+    return this.depth >= other.depth && this.at(other.depth) === other;
+  }
+
+  /** The value supplied for a key by this scope or the nearest above it. */
+  findSupplied(key: Key): Entry | undefined {
+    return this.supplied?.find(key) ?? this.parent?.findSupplied(key);
+  }
+
+  count(work: Work, change: number): void {
+    this[work] += change;
+    if (this.watchers !== undefined && this[work] === 0) this.wake();
+    if (this.isAwaited || work !== 'promises') this.parent?.count(work, change);
+  }
+
+  beginJob(): void {
+    this.isJob = true;
+    this.parent!.count('jobs', 1);
+  }
+
+  endJob(): void {
+    if (this.isJob) this.parent!.count('jobs', -1);
+    this.isJob = false;
+    this.outerJob = undefined;
+  }
+
+  /** Has its parents end without waiting for it, since it is what waits for them. */
+  excuse(): void {
+    if (this.parent === undefined) return;
+    this.endJob();
+    if (this.isAwaited) this.parent.count('promises', -this.promises);
+    this.isAwaited = false;
+  }
+
+  /** Has its end wait for nothing more. */
+  giveUp(): void {
+    this.hasGivenUp = true;
+    this.wake();
+  }
+
+  isWaitingFor(...kinds: Work[]): boolean {
+    return !this.hasGivenUp && kinds.some((work) => this[work] > 0);
+  }
+
+  /** Settles when one of the counts next falls to zero. */
+  nextChange(): Promise<void> {
+    return new Promise((resolve) => (this.watchers ??= []).push(resolve));
+  }
+
+  private wake(): void {
+    for (const watcher of this.watchers ?? []) watcher();
+    this.watchers = undefined;
+  }
+}
+
+/** The name under which a container shows its store. It is registered, so it also tells a container of another copy. */
+export const STORE: unique symbol = Symbol.for('keelson.scope');
+
+export function storeOf(container: Container): Store {
+  return container[STORE];
+}

@@ -1,0 +1,35 @@
+import type { Container } from '../container/container.js';
+import { isAsyncFunction } from '../probes.js';
+
+type Run = (input: never, container: Container) => unknown;
+
+/** One piece of work in a node: making the value, extending it, or a hook. */
+export class Step {
+  /** `'plain'` gives a value. `'open'` may give a promise, which is awaited. `'async'` is known to give one. */
+  timing: 'plain' | 'open' | 'async';
+  /** Whether `run` hands the container on to a user's function. */
+  passesContainer: boolean;
+  /** Whether it may close a cycle after an `await`. That shows the first time, unless its function varies. */
+  mayLoop: 'unknown' | 'no' | 'always' = 'unknown';
+
+  constructor(
+    readonly run: Run,
+    /** What `run` returns: the node's value, nothing of interest, or the steps that are to follow it. */
+    readonly result: 'value' | 'ignored' | 'steps',
+    /** The user's function that `run` calls, if any. */
+    readonly fn?: object,
+  ) {
+    this.timing = fn === undefined ? 'plain' : isAsyncFunction(fn) ? 'async' : 'open';
+    this.passesContainer = fn !== undefined;
+  }
+}
+
+/** A step of Keelson's own, which never waits. */
+export function plain(run: Run, result: Step['result'] = 'value'): Step {
+  return new Step(run, result);
+}
+
+/** A step that calls a user's function. */
+export function calling(fn: object, run: Run, result: Step['result'] = 'value'): Step {
+  return new Step(run, result, fn);
+}

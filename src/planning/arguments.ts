@@ -1,0 +1,142 @@
+import { type Callable, type Class, KIND, type Key, isKey, nameOf } from '../keys.js';
+import { declarationOf } from '../metadata/declarations.js';
+import { type Overrides, type Site, isDependency, isModifier, unwrap } from '../metadata/dependencies.js';
+import { isBuiltIn } from '../metadata/platform.js';
+import type { Signature } from '../metadata/signature.js';
+import { Node, constant } from '../plan/node.js';
+import type { Rule } from '../registry/registry.js';
+import { planDependency, planOptional, planRule, ruleFor } from './dependencies.js';
+import { badParameter, noMetadata } from './faults.js';
+import { isProvided } from './implied.js';
+import type { Trail } from './planner.js';
+
+/** Something whose parameters are to be filled. */
+export interface Consumer {
+  /** The class whose rules apply, or the function. */
+  readonly subject: Class | Callable;
+  readonly signature: Signature;
+  /** Set when it is a method of the subject. */
+  readonly method?: string | symbol | undefined;
+}
+
+/** The inputs for a parameter list, and how their values become arguments. */
+export interface Arguments {
+  readonly inputs: Node[];
+  /** The last input is an array for a rest parameter. */
+  readonly spreads: boolean;
+}
+
+function titleOf({ subject, method }: Consumer): string {
+  const name = nameOf(declarationOf(subject)?.wraps ?? subject);
+  return method === undefined ? name : `${name}.${String(method)}()`;
+}
+
+export function spread(values: unknown[], { spreads }: Arguments): unknown[] {
+  return spreads ? [...values.slice(0, -1), ...[values.at(-1) ?? []].flat()] : values;
+}
+
+export function planArguments(consumer: Consumer, trail: Trail, parameters: Overrides | undefined): Arguments {
+  const { signature } = consumer;
+  const chosen = choose(consumer, trail, parameters);
+  const inputs = new Array<Node>(chosen ? countOf(signature, chosen) : signature.length);
+  const restAt = inputs.length > signature.required ? signature.parameters.findIndex(({ isRest }) => isRest) : -1;
+  for (let at = 0; at < inputs.length; at++) {
+    const input =
+      (chosen ? undefined : knownFor(signature, at, trail)) ??
+      planParameter(consumer, at, restAt >= 0 && at >= restAt, chosen?.get(at), trail);
+    if (input === undefined) inputs.length = at;
+    else inputs[at] = input;
+  }
+  // One value for a rest parameter is an array to spread. Several, or values passed by position, are its items.
+  return { inputs, spreads: restAt >= 0 && inputs.length === restAt + 1 && !(parameters && restAt in parameters) };
+}
+
+function countOf(signature: Signature, chosen: ReadonlyMap<number, unknown>): number {
+  let count = signature.length;
+  for (const at of chosen.keys()) count = Math.max(count, at + 1);
+  return count;
+}
+
+/** The commonest case, a required parameter whose key is bound and planned, has only one answer. */
+function knownFor({ injected, required, list, emitted }: Signature, at: number, { planner }: Trail): Node | undefined {
+  const asked = !injected && at < required ? (list ?? emitted)?.[at] : Object;
+  return asked === Object ? undefined : planner.known(asked);
+}
+
+/** The order of precedence for one parameter. `undefined` is a rest parameter that is given nothing. */
+function planParameter(
+  consumer: Consumer,
+  at: number,
+  isRest: boolean,
+  choice: Node | Rule | undefined,
+  trail: Trail,
+): Node | undefined {
+  const { signature, subject } = consumer;
+  const { planner } = trail;
+  const site: Site = { consumer: subject, position: at };
+  const isInjected = signature.injected?.has(at) === true;
+  const isDeclared = isInjected || at < (signature.list?.length ?? 0);
+  const asked = isInjected ? signature.injected.get(at) : (isDeclared ? signature.list : signature.emitted)?.[at];
+  const type = !isDeclared && isKey(asked) && asked !== Object ? (asked as Class) : undefined;
+  const hasDefault = at >= signature.required && signature.parameters[at]?.hasDefault === true;
+  let node: Node | undefined;
+
+  if (choice instanceof Node) return planner.link(choice, { reason: 'passed', site });
+  if (choice) node = planRule(planner, choice, isDeclared ? keyIn(asked) : type, trail);
+  else if (
+    isDeclared ? isDependency(asked) : type && (ruleFor(planner, site, type) || (!isRest && isProvided(planner, type)))
+  ) {
+    const key = hasDefault ? unwrap(asked) : undefined;
+    node = isKey(key) ? planOptional(planner, key, trail, site) : planDependency(planner, asked, trail, site);
+  } else if (!isDeclared) {
+    if (isRest) return undefined;
+    if (hasDefault) return planner.link(constant(undefined), { reason: 'default', site });
+    if (type && (declarationOf(type) || !isBuiltIn(type))) node = planner.key(type, trail);
+  }
+  node ??= planner.fail(noMetadata(titleOf(consumer), subject, signature, at), trail);
+  return planner.link(node, { reason: isDeclared ? 'declared' : 'type', site });
+}
+
+/** The parameters that a caller's value or a rule picks out by name or position. A value beats a rule. */
+function choose(
+  consumer: Consumer,
+  trail: Trail,
+  parameters: Overrides | undefined,
+): Map<number, Node | Rule> | undefined {
+  const rules = trail.planner.registry.all('rules', consumer.subject as Class);
+  if (rules.length === 0 && !parameters) return undefined;
+  const chosen = new Map<number, Node | Rule>();
+  for (const rule of rules) {
+    // A position means one of the constructor's, never one of a method's.
+    const asked = typeof rule.need === 'number' && consumer.method === undefined ? rule.need : nameIn(rule.need);
+    const at = asked === undefined ? -1 : positionOf(consumer.signature, asked);
+    if (at >= 0) chosen.set(at, rule);
+  }
+  for (const [name, value] of Object.entries(parameters ?? {})) {
+    const asked = /^\d+$/.test(name) ? Number(name) : name;
+    const at = positionOf(consumer.signature, asked);
+    if (at < 0) trail.planner.fail(badParameter(titleOf(consumer), consumer.signature, asked), trail);
+    chosen.set(at, constant(value));
+  }
+  return chosen;
+}
+
+/** -1 if there is no such parameter. */
+export function positionOf(signature: Signature, asked: string | number): number {
+  if (typeof asked === 'string') return signature.parameters.findIndex(({ name }) => name === asked);
+  return asked < signature.length || asked < signature.parameters.length || signature.parameters.at(-1)?.isRest
+    ? asked
+    : -1;
+}
+
+/** The parameter name in a rule's `'$name'`. */
+export function nameIn(need: Key | number): string | undefined {
+  return typeof need === 'string' && need.startsWith('$') ? need.slice(1) : undefined;
+}
+
+/** The key whose value a dependency injects, if it is that simple. */
+export function keyIn(declared: unknown): Key | undefined {
+  const dependency = unwrap(declared);
+  if (isModifier(dependency)) return dependency[KIND] === 'optional' ? keyIn(dependency.of) : undefined;
+  return isKey(dependency) ? dependency : undefined;
+}

@@ -1,0 +1,60 @@
+import type { Callable, Key } from '../keys.js';
+import { declarationOf } from '../metadata/declarations.js';
+import type { Overrides } from '../metadata/dependencies.js';
+import { functionSignature } from '../metadata/signature.js';
+import { storeOf } from '../ownership/store.js';
+import type { Node } from '../plan/node.js';
+import { type Step, calling } from '../plan/step.js';
+import type { Binding } from '../registry/binding.js';
+import { registrationsIn } from './access.js';
+import { type Arguments, planArguments, spread } from './arguments.js';
+import type { FactorySlot } from './overlays.js';
+import type { Trail } from './planner.js';
+
+type Factory = (...args: unknown[]) => unknown;
+
+const NO_PARAMETERS: Overrides = Object.freeze({});
+
+export function planFunction(node: Node, fn: Callable, trail: Trail, parameters: Overrides | undefined): void {
+  if (declarationOf(fn)?.list) planInjected(node, fn, trail, parameters);
+  else node.create = callingFactory(fn as Factory, parameters);
+}
+
+function callingFactory(factory: Factory, parameters = NO_PARAMETERS): Step {
+  return calling(factory, (_, container) => factory(container, parameters));
+}
+
+/** Plans a factory that is a different function in each scope that shares the plan. */
+export function planScopeFunction(node: Node, { key, target }: Binding, parameters = NO_PARAMETERS): void {
+  const { depth, isAsync } = target as FactorySlot;
+  const run: Step['run'] = (_, container) => {
+    const { overrides } = registrationsIn(storeOf(container).at(depth));
+    const factory = overrides!.find((binding) => binding.key === key)!.target as Factory;
+    return factory(container, parameters);
+  };
+  node.create = calling(run, run);
+  node.create.timing = isAsync ? 'async' : 'open';
+  node.create.mayLoop = 'always';
+}
+
+/** Plans a factory that `injecting` gave a list. */
+function planInjected(node: Node, fn: Callable, trail: Trail, parameters: Overrides | undefined): void {
+  const signature = functionSignature(fn);
+  const args = planArguments({ subject: fn, signature }, trail, parameters);
+  node.inputs = args.inputs;
+  // One that lists the container gets the same view of it as any other factory.
+  node.create = callingWith(signature.author as Factory, args, hasKey(args.inputs, trail.planner.settings.self));
+}
+
+function hasKey(nodes: readonly Node[], key: Key): boolean {
+  return nodes.some((node) => node.key === key);
+}
+
+function callingWith(fn: Factory, args: Arguments, listsContainer: boolean): Step {
+  const step = calling(fn, (values: unknown[], view) => {
+    const { container } = storeOf(view);
+    return fn(...spread(listsContainer ? values.map((value) => (value === container ? view : value)) : values, args));
+  });
+  step.passesContainer = listsContainer;
+  return step;
+}

@@ -1,0 +1,65 @@
+import { type Class, nameOf } from '../keys.js';
+import type { Property } from '../metadata/declarations.js';
+import type { Overrides } from '../metadata/dependencies.js';
+import { type Signature, constructorSignature, methodsTake, propertiesOf } from '../metadata/signature.js';
+import { Node } from '../plan/node.js';
+import { plain } from '../plan/step.js';
+import { type Arguments, type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
+import { planDependency, planRule } from './dependencies.js';
+import { badParameter, noProperty } from './faults.js';
+import type { Trail } from './planner.js';
+
+export function planConstructor(node: Node, type: Class, trail: Trail, parameters: Overrides | undefined): void {
+  const consumer = { subject: type, signature: constructorSignature(type) };
+  const properties = propertiesOf(type);
+  checkRules(type, consumer.signature, properties, trail);
+  const args = planArguments(consumer, trail, parameters);
+  node.inputs = args.inputs;
+  node.origin = 'constructed';
+  if (node.identity) node.identity = type;
+  if (properties.length === 0 && !args.spreads) node.type = type;
+  else planAssembly(node, type, args, properties, trail);
+}
+
+/** A rule that names a parameter or property must name one that is there. */
+function checkRules(type: Class, signature: Signature, properties: readonly Property[], trail: Trail): void {
+  for (const { need } of trail.planner.registry.all('rules', type)) {
+    const asked = typeof need === 'number' ? need : nameIn(need);
+    if (asked === undefined || positionOf(signature, asked) >= 0) continue;
+    if (properties.some(({ name }) => name === asked) || (typeof asked === 'string' && methodsTake(type, asked))) {
+      continue;
+    }
+    trail.planner.fail(badParameter(nameOf(type), signature, asked, ', but a contextual rule names one'), trail);
+  }
+}
+
+/** Plans a construction that takes more than `new`: it spreads a rest parameter, or sets properties. */
+function planAssembly(node: Node, type: Class, args: Arguments, properties: readonly Property[], trail: Trail): void {
+  const rules = trail.planner.registry.all('rules', type);
+  const count = args.inputs.length;
+  for (const { name, dependency } of properties) {
+    const site = { consumer: type, position: name };
+    const rule = rules.findLast(({ need }) => nameIn(need) === name);
+    let input: Node;
+    if (rule) input = planRule(trail.planner, rule, keyIn(dependency), trail);
+    else if (dependency === undefined) input = trail.planner.fail(noProperty(type, name), trail);
+    else input = planDependency(trail.planner, dependency, trail, site);
+    args.inputs.push(trail.planner.link(input, { reason: 'declared', site }));
+  }
+  node.create = plain((values: unknown[]) => {
+    const object = Reflect.construct(type, spread(values.slice(0, count), args)) as object;
+    // As with a parameter, `undefined` leaves the default in place.
+    properties.forEach(({ set }, at) => values[count + at] !== undefined && set(object, values[count + at]));
+    return object;
+  });
+}
+
+/** A plan whose value is the array of arguments for a call. */
+export function planCall(consumer: Consumer, trail: Trail, parameters: Overrides | undefined): Node {
+  const args = planArguments(consumer, trail, parameters);
+  return new Node(
+    trail.key,
+    args.inputs,
+    plain((values: unknown[]) => spread(values, args)),
+  ).seal();
+}

@@ -1,0 +1,13 @@
+import type { Class } from '../keys.js';
+import type { Binding } from '../registry/binding.js';
+
+/** What a root container and all its scopes have in common. */
+export interface Settings {
+  readonly strict: boolean;
+  readonly environment: string;
+  readonly compile: boolean | 'eager';
+  /** The key that gives the resolving container. */
+  readonly self: Class;
+  /** The bindings that classes have without being bound. */
+  implied: WeakMap<object, Binding>;
+}

@@ -1,0 +1,20 @@
+/** Questions about a user's value. A strict mock or a validated `process.env` throws at any member that it lacks. */
+
+/** A member that the value may not have. */
+export function probe(value: unknown, name: string | symbol): unknown {
+  try {
+    return (value as Record<string | symbol, unknown> | undefined)?.[name];
+  } catch {
+    return undefined;
+  }
+}
+
+/** Native promises only, of any realm. Any other thenable is an ordinary value. */
+export function isPromise(value: unknown): value is Promise<unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  return value instanceof Promise || probe(value, Symbol.toStringTag) === 'Promise';
+}
+
+export function isAsyncFunction(fn: unknown): boolean {
+  return probe(fn, Symbol.toStringTag) === 'AsyncFunction';
+}

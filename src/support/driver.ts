@@ -1,0 +1,58 @@
+import type { Container } from '../container/container.js';
+import { errorOf } from '../errors.js';
+import { assertOpen } from '../execution/context.js';
+import { resolve } from '../execution/entry.js';
+import { toPromise } from '../execution/pending.js';
+import { token } from '../metadata/token.js';
+import { disposeValues } from '../ownership/disposal.js';
+import { type Store, storeOf } from '../ownership/store.js';
+import { ValueList } from '../ownership/values.js';
+import { type Node, unboundSingleton } from '../plan/node.js';
+import { calling } from '../plan/step.js';
+
+/** One driver of a manager. Its container builds it once and disposes it in its turn, though no key leads to it. */
+export class NamedDriver {
+  readonly #store: Store;
+  readonly #node: Node;
+  #isDisposed = false;
+
+  constructor(container: Container, name: string, creator: (container: Container) => unknown) {
+    const create = calling(creator, (_, view) => creator(view));
+    this.#store = storeOf(container);
+    this.#node = unboundSingleton(token(`the driver '${name}'`), this.#store.depth, create).seal();
+  }
+
+  get(): unknown {
+    return resolve(this.#node, this.#open());
+  }
+
+  getAsync(): Promise<unknown> {
+    return toPromise(resolve(this.#node, this.#open(), 'async'));
+  }
+
+  /** Disposes some drivers ahead of their container. */
+  static async dispose(container: Container, drivers: Iterable<NamedDriver>): Promise<void> {
+    const store = storeOf(container);
+    if (store.state !== 'open') return;
+    const ids = new Set<unknown>();
+    for (const driver of drivers) {
+      driver.#isDisposed = true;
+      ids.add(driver.#node.binding);
+    }
+    const leaving = new ValueList();
+    for (const entry of store.entries().reverse()) {
+      if (!ids.has(entry.id) || entry.build) continue;
+      leaving.add(entry.id, entry.value).claim = entry.claim;
+      store.remove(entry);
+    }
+    await disposeValues(store, leaving.newest, leaving);
+  }
+
+  #open(): Store {
+    if (this.#isDisposed) {
+      throw errorOf(['DISPOSED', 'Its manager has been disposed.', 'Finish using it before that.'], [this.#node.key!]);
+    }
+    assertOpen(this.#store);
+    return this.#store;
+  }
+}

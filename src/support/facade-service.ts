@@ -1,0 +1,70 @@
+import { errorOf } from '../errors.js';
+import { ambient, assertOpen, context } from '../execution/context.js';
+import { type Key, nameOf } from '../keys.js';
+import { token } from '../metadata/token.js';
+import { registrationsIn } from '../planning/access.js';
+import type { Planner } from '../planning/planner.js';
+import type { Registrations } from '../planning/registrations.js';
+import { Binding } from '../registry/binding.js';
+
+/** A transient that a container holds for a facade. */
+interface Held {
+  planner: Planner;
+  readonly revision: readonly unknown[];
+  readonly value: unknown;
+}
+
+/**
+ * A function that gives the service behind a facade: a key's value in the current container. A transient is made once
+ * for each container, and again when its key is rebound.
+ */
+export function serviceOf(key: Key): () => unknown {
+  // Filed as a scoped value, so that it goes when a container forgets those.
+  const slot = new Binding(token('facade'), 'factory', 'scoped');
+  return () => {
+    const store = ambient() ?? context.global;
+    if (store === undefined) throw noContainer(key);
+    if (!store.isOpen) assertOpen(store);
+    const registrations = registrationsIn(store);
+    const { planner } = registrations;
+    const node = planner.cached(key) ?? planner.plan(key);
+    if (node.ready) return node.value;
+    return node.lifetime === 'transient' ? hold(registrations, key, slot) : store.container.make(key);
+  };
+}
+
+function noContainer(key: Key): Error {
+  const advice = 'Create an Application, call Container.setInstance(container), or use it inside runInScope().';
+  return errorOf(['NOT_BOUND', `The facade of ${nameOf(key)} has no container to ask.`, advice], [key]);
+}
+
+/** Everything that has a say in what a key is, short of its dependencies. */
+function revisionOf({ registry }: Registrations, key: Key): unknown[] {
+  return registry
+    .chain(key)
+    .flatMap((each) => [
+      registry.binding(each),
+      ...registry.all('interceptors', each),
+      ...registry.hooksOf('extend', each),
+    ]);
+}
+
+function hold(registrations: Registrations, key: Key, slot: Binding): unknown {
+  const { store } = registrations;
+  const held = store.find(slot)?.value as Held | undefined;
+  if (held?.planner === registrations.planner) return held.value;
+  const revision = revisionOf(registrations, key);
+  if (held?.revision.length === revision.length && held.revision.every((part, at) => part === revision[at])) {
+    held.planner = registrations.planner;
+    return held.value;
+  }
+  // Making it may load a deferred provider, so what the key is bound to is read again afterwards.
+  const value = store.container.make(key);
+  const entry = store.find(slot);
+  if (entry) store.remove(entry);
+  const { planner, registry } = registrations;
+  if (!planner.plan(key).ready && !registry.chain(key).some((each) => store.container.isShared(each))) {
+    store.add(slot, { planner, revision: revisionOf(registrations, key), value });
+  }
+  return value;
+}
