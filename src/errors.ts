@@ -1,4 +1,5 @@
 import { type Key, isKey, nameOf } from './keys.js';
+import { probe } from './probes.js';
 
 /** What kind of fault a {@link ContainerError} reports. */
 export type ErrorCode =
@@ -11,6 +12,7 @@ export type ErrorCode =
   | 'CAPTIVE'
   | 'ASYNC'
   | 'DISPOSED'
+  | 'BAD_CONFIG'
   | 'BAD_ARGUMENT';
 
 /** Every error that Keelson itself throws. What your own constructors and factories throw passes through unchanged. */
@@ -27,8 +29,13 @@ export class ContainerError extends Error {
   }
 }
 
-/** A fault before its place is known: what failed, and what to do about it. `emitted` is a type that was no key. */
-export type Fault = readonly [code: ErrorCode, summary: string, advice: string, emitted?: unknown];
+/** A fault before its place is known: what failed, and what to do about it. The last item is for a parameter. */
+export type Fault = readonly [
+  code: ErrorCode,
+  summary: string,
+  advice: string,
+  caller?: 'may pass it' | 'must pass it' | undefined,
+];
 
 export function errorOf([code, summary, advice]: Fault, path: readonly Key[] = []): ContainerError {
   const names = path.map(nameOf);
@@ -40,10 +47,15 @@ export function errorOf([code, summary, advice]: Fault, path: readonly Key[] = [
 export const IMPORT_CYCLE =
   'If two files import each other, use a thunk and a type that is not emitted: @inject(() => Shop) shop: Readonly<Shop>.';
 
+export const SECOND_COPY =
+  'It may come from a second installed copy of keelson. Libraries should take it as a peer dependency.';
+
 /** Refuses an argument. Every public function checks all of its arguments before it changes anything. */
 export function check(ok: boolean, caller: string, expected: string, received: unknown): asserts ok {
   if (ok) return;
-  const hint = received === undefined ? '\n  If it is an import, check its name and look for an import cycle.' : '';
+  let hint = received === undefined ? '\n  If it is an import, check its name and look for an import cycle.' : '';
+  if (/container|Application/.test(expected) && probe(received, Symbol.for('keelson.scope')))
+    hint = `\n  ${SECOND_COPY}`;
   throw new ContainerError('BAD_ARGUMENT', `${caller}() needs ${expected}, but got ${nameOf(received)}.${hint}`);
 }
 

@@ -5,8 +5,29 @@ export type { Concrete, ContainerOptions, Factory } from './container/types.js';
 export { ContainerError, type ErrorCode } from './errors.js';
 export { type Bindings, type Class, type Key, type Resolved, type Token, type Typed } from './keys.js';
 export { token } from './metadata/token.js';
-export { type Injected, contract, inject, injectable, injecting, scoped, singleton } from './metadata/decorators.js';
-export { dependency, factory, fromConfig, lazy, optional, tagged } from './metadata/dependencies.js';
+export { named } from './metadata/named.js';
+export { configured } from './metadata/configured.js';
+export {
+  type Injected,
+  contract,
+  inject,
+  injectable,
+  injecting,
+  postConstruct,
+  scoped,
+  singleton,
+} from './metadata/decorators.js';
+export {
+  dependency,
+  factory,
+  fromConfig,
+  ifBound,
+  lazy,
+  optional,
+  passed,
+  tagged,
+  value,
+} from './metadata/dependencies.js';
 export type { Dependency, Site, Tag } from './metadata/dependencies.js';
 
 export {
@@ -27,4 +48,5 @@ export { toDot, toMermaid } from './inspect/diagrams.js';
 export { explain } from './inspect/explain.js';
 export { type Graph, type GraphEdge, type GraphNode, graph } from './inspect/graph.js';
 export type { Problem } from './inspect/inspector.js';
-export { type Validation, type Warning, validate } from './inspect/validate.js';
+export { type Validation, validate } from './inspect/validate.js';
+export type { Warning } from './inspect/warnings.js';

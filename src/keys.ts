@@ -91,3 +91,8 @@ export function nameOf(value: unknown): string {
 export function sharedByCopies<T>(name: string, create: () => T): T {
   return ((globalThis as Record<symbol, unknown>)[Symbol.for(`keelson.${name}`)] ??= create()) as T;
 }
+
+/** Which of Keelson's own classes this is, whichever installed copy it comes from. */
+export function libraryNameOf(key: unknown): unknown {
+  return typeof key === 'function' && Object.hasOwn(key, 'keelsonClass') ? Reflect.get(key, 'keelsonClass') : undefined;
+}

@@ -3,8 +3,9 @@ import { forkWith, replaceGlobal } from '../container/extension.js';
 import type { ContainerOptions } from '../container/types.js';
 import { check, checkFunction } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
-import { type Class, type Key, isKey, isObject, nameOf } from '../keys.js';
+import { type Class, type Key, isKey, isObject, libraryNameOf, nameOf } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
+import { probe } from '../probes.js';
 import { Config } from '../support/config.js';
 import { Dispatcher, checkEventType } from '../support/dispatcher.js';
 import { Boot } from './boot.js';
@@ -68,7 +69,10 @@ export class Application extends Container {
     this.#boot = new Boot(this, this.#providers);
     this.#termination = new Termination(this, this.#providers, this.#boot);
     terminations.set(this, this.#termination);
-    this.#config = config instanceof Config ? config : new Config(config);
+    this.#config =
+      libraryNameOf(probe(config, 'constructor')) === 'Config' || config instanceof Config
+        ? (config as Config)
+        : new Config(config);
     this.#events = new Dispatcher(this);
     for (const [name, type, value] of [
       ['app', Application, this],
@@ -87,6 +91,11 @@ export class Application extends Container {
       replaceGlobal(previous);
       throw error;
     }
+  }
+
+  /** @internal */
+  static override get keelsonClass(): string {
+    return 'Application';
   }
 
   /** Whether the providers have booted. */

@@ -1,13 +1,14 @@
 import { callSoon } from '../container/extension.js';
 import { ContainerError, check, checkKey } from '../errors.js';
-import { type Key, isKey, nameOf } from '../keys.js';
+import { type Key, isKey, libraryNameOf, nameOf } from '../keys.js';
 import { registrationsOf } from '../planning/access.js';
-import { isPromise } from '../probes.js';
+import { isPromise, probe } from '../probes.js';
 import type { Application } from './application.js';
-import { type ProviderClass, ServiceProvider } from './service-provider.js';
+import type { ProviderClass, ServiceProvider } from './service-provider.js';
 
 export function isProviderClass(value: unknown): value is ProviderClass {
-  return typeof value === 'function' && value.prototype instanceof ServiceProvider;
+  // By name, so that a provider of another installed copy counts.
+  return typeof value === 'function' && probe(value, 'keelsonClass') === 'ServiceProvider' && !libraryNameOf(value);
 }
 
 /** The provider class that a module is, or exports by default. CommonJS wraps the default export once more. */

@@ -18,6 +18,11 @@ export abstract class ServiceProvider {
 
   constructor(readonly app: Application) {}
 
+  /** @internal */
+  static get keelsonClass(): string {
+    return 'ServiceProvider';
+  }
+
   /** Binds things. It is synchronous, and resolves nothing: other providers may not have registered yet. */
   register?(): void;
 

@@ -3,14 +3,14 @@ import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, isKey, isName, isObject } from '../keys.js';
-import { hasClassSyntax } from '../metadata/declarations.js';
+import { declarationOf, hasClassSyntax } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature, methodSignature } from '../metadata/signature.js';
 import type { Node } from '../plan/node.js';
 import { noMethod } from '../planning/faults.js';
 import { planCall } from '../planning/injection.js';
 import { checkedParameters } from '../planning/overrides.js';
-import type { Planner } from '../planning/planner.js';
+import { type Planner, startTrail } from '../planning/planner.js';
 import type { Registrations } from '../planning/registrations.js';
 import { type Hook, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
@@ -37,19 +37,19 @@ function keyOf(target: Target): Key | undefined {
   return isStatic ? undefined : key;
 }
 
+/** An object's class as rules name it, which is the wrapper where a decorator has put one in its place. */
+function classOf(object: object | undefined): unknown {
+  const type = object?.constructor;
+  return (type && declarationOf(type.prototype as object)?.classes?.at(-1)) ?? type;
+}
+
 /** The plan of the arguments for a function, or for a method of `object`. */
 function planArgumentsOf(planner: Planner, fn: Callable, object?: object, method?: Name, parameters?: Overrides): Node {
-  const subject = ((typeof object === 'function' ? object : object?.constructor) ?? fn) as Class;
+  const subject = ((typeof object === 'function' ? object : classOf(object)) ?? fn) as Class;
   const known = parameters ? undefined : planner.calls?.get(fn);
   if (known?.consumer === subject) return known.node;
   const signature = object ? methodSignature(object, method!, fn) : functionSignature(fn);
-  const trail = {
-    key: object && subject !== (fn as unknown) ? subject : undefined,
-    binding: undefined,
-    planner,
-    outer: undefined,
-    depth: 0,
-  };
+  const trail = startTrail(planner, object && subject !== (fn as unknown) ? subject : undefined);
   const node = planCall({ subject, signature, method }, trail, parameters);
   if (!parameters) (planner.calls ??= new WeakMap()).set(fn, { consumer: subject, node: planner.compileWhenHot(node) });
   return node;
@@ -94,7 +94,7 @@ export function call(
   const [holder, name] = target;
   const callOn = (object: unknown): unknown => {
     const type = (object as object | undefined)?.constructor;
-    const bound = boundMethod(registrations.registry, [type, holder], name);
+    const bound = boundMethod(registrations.registry, [type, classOf(object as object), holder], name);
     if (bound) return bound.callback(object, store.container);
     const method = isObject(object) ? (object as Record<Name, unknown>)[name] : undefined;
     if (typeof method !== 'function') throw errorOf(noMethod(isKey(holder) ? holder : type, name));

@@ -1,10 +1,11 @@
 import { check, checkFunction, checkKey } from '../errors.js';
-import { assertOpen, context, currentStore } from '../execution/context.js';
+import { assertOpen, context, currentStore, setGlobal } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isName, isObject } from '../keys.js';
-import { declarationOf } from '../metadata/declarations.js';
+import type { Lifetime } from '../metadata/declarations.js';
 import { type Dependency, type Overrides, type Tag, factory, isDependency, tagged } from '../metadata/dependencies.js';
+import { lifetimeOf } from '../metadata/wrappers.js';
 import { STORE, type Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { planBuild } from '../planning/bindings.js';
@@ -15,11 +16,16 @@ import { call, checkTarget } from './calls.js';
 import { type When, when } from './contextual.js';
 import { copyInto, disposeContainer, waitUntil } from './lifetime.js';
 import { peek } from './rebinding.js';
-import { addHook, addObserver, alias, bind, extend, instance, replace } from './registration.js';
+import { addHook, addObserver, alias, bind, extend, instance, replace, tag } from './registration.js';
 import { bindingOf, flush, forgetExtenders, forgetInstance, forgetInstances } from './resets.js';
 import { forgetScopedInstances, unbind } from './resets.js';
 import { optionsOf, settingsOf } from './settings.js';
 import type { ConcreteFor, ContainerOptions, MethodName, MethodTarget, ResultOf } from './types.js';
+
+/** Laravel's `bind` takes a third argument, which JavaScript lets a caller pass though the types do not. */
+function lifetimeIf(isShared: unknown): Lifetime {
+  return isShared === true ? 'singleton' : 'transient';
+}
 
 /**
  * Builds objects and what they depend on, and keeps those that are shared.
@@ -41,6 +47,11 @@ export class Container {
     this.#store = this.#registrations.store;
   }
 
+  /** @internal */
+  static get keelsonClass(): string {
+    return 'Container';
+  }
+
   /** The global container, which `app()` and facades fall back on. The first call makes one if none is set. */
   static getInstance(): Container {
     return (context.global ??= new Container().#store).container;
@@ -49,7 +60,7 @@ export class Container {
   /** Sets the global container, or with no argument clears it. */
   static setInstance(container?: Container | null): void {
     check(container == null || container instanceof Container, 'setInstance', 'a container', container);
-    context.global = container?.[STORE];
+    setGlobal(container?.[STORE]);
   }
 
   /** @internal */
@@ -66,8 +77,8 @@ export class Container {
 
   /** Binds a key so that each request for it builds a new value. A class with no concrete is bound to itself. */
   bind<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
-  bind(key: Key, concrete?: unknown): this {
-    bind(this.#registrations, 'bind', 'transient', key, concrete);
+  bind(key: Key, concrete?: unknown, isShared?: unknown): this {
+    bind(this.#registrations, 'bind', lifetimeIf(isShared), key, concrete);
     return this;
   }
 
@@ -87,8 +98,8 @@ export class Container {
 
   /** Like `bind`, unless the key is bound. */
   bindIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
-  bindIf(key: Key, concrete?: unknown): this {
-    bind(this.#registrations, 'bindIf', 'transient', key, concrete, true);
+  bindIf(key: Key, concrete?: unknown, isShared?: unknown): this {
+    bind(this.#registrations, 'bindIf', lifetimeIf(isShared), key, concrete, true);
     return this;
   }
 
@@ -128,12 +139,13 @@ export class Container {
     return this;
   }
 
-  /** Puts keys under tags, for `tagged`. */
-  tag<T = unknown>(keys: Key<NoInfer<T>> | readonly Key<NoInfer<T>>[], tags: Tag<T> | readonly Tag<T>[]): this {
-    const [members, names] = [[keys].flat(), [tags].flat()];
-    for (const key of [...members, ...names]) checkKey('tag', key);
-    const registry = this.#registrations.edit();
-    for (const name of names) for (const key of members) registry.tags.add(name, key);
+  /** Puts keys, or any other dependencies, under tags, for `tagged`. */
+  tag<T = unknown>(
+    members: Dependency<NoInfer<T>> | readonly Dependency<NoInfer<T>>[],
+    tags: Tag<T> | readonly Tag<T>[],
+    ...moreTags: Tag<T>[]
+  ): this {
+    tag(this.#registrations, [members].flat(), [tags, ...moreTags].flat());
     return this;
   }
 
@@ -324,6 +336,12 @@ export class Container {
     return key === Container || this.#registrations.registry.isBound(key);
   }
 
+  /** Like `bound`, without asking the parents of a scope. */
+  boundHere(key: Key): boolean {
+    checkKey('boundHere', key);
+    return key === Container || this.#registrations.binds(key);
+  }
+
   /** The same as `bound`. */
   has(key: Key): boolean {
     return this.bound(key);
@@ -339,10 +357,7 @@ export class Container {
   /** Whether the key is a singleton, is scoped, or is bound to an instance. */
   isShared(key: Key): boolean {
     const own = this.#canonical('isShared', key);
-    return (
-      ((this.#registrations.registry.binding(own) ?? declarationOf(own as Class))?.lifetime ?? 'transient') !==
-      'transient'
-    );
+    return (this.#registrations.registry.binding(own)?.lifetime ?? lifetimeOf(own)) !== 'transient';
   }
 
   /** Whether the key is another name for some key. */

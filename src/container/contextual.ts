@@ -1,8 +1,8 @@
 import { check, checkKey } from '../errors.js';
-import { type Callable, type Class, type Key, type Resolved, type Typed, isKey, kindOf } from '../keys.js';
+import { type Callable, type Class, KIND, type Key, type Resolved, type Typed, isKey, kindOf } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
 import type { Injected } from '../metadata/decorators.js';
-import { type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
+import { type Modifier, type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
 import type { Registrations } from '../planning/registrations.js';
 import { Binding, type Source } from '../registry/binding.js';
 import type { Factory } from './types.js';
@@ -14,7 +14,14 @@ export interface When {
 }
 
 /** An array is for a rest parameter. */
-type Given<T> = Class<T> | Typed<T | T[]> | Factory<T | T[]> | Injected<T | Promise<T>> | Exclude<T, Callable> | T[];
+type Given<T> =
+  | Class<T>
+  | Typed<T | T[]>
+  | Factory<T | T[]>
+  | Injected<T | Promise<T>>
+  | Exclude<T, Callable>
+  | T[]
+  | (Class<T> | Typed<T>)[];
 
 /** What `when(classes).needs(need)` returns. */
 export interface Needs<T> {
@@ -28,6 +35,10 @@ export interface Needs<T> {
   giveConfig(path: string, ...fallback: [fallback?: T]): void;
 }
 
+function isResolved(given: unknown): boolean {
+  return isClass(given) || kindOf(given) !== undefined;
+}
+
 export function when(registrations: Registrations, classes: Class | readonly Class[]): When {
   const consumers = [classes].flat();
   for (const consumer of consumers) {
@@ -36,17 +47,21 @@ export function when(registrations: Registrations, classes: Class | readonly Cla
   return {
     needs(need) {
       if (!(Number.isInteger(need) && (need as number) >= 0)) checkKey('needs', need);
-      const add = (source: Source, target: unknown): void => {
+      const add = (source: Source, target: unknown, each?: Modifier): void => {
         const registry = registrations.edit();
         // Each class gets a binding of its own, so that one may need another without that looking like a cycle.
         for (const consumer of consumers) {
-          registry.rules.add(consumer, { need, binding: new Binding(consumer, source, 'transient', target) });
+          const binding = new Binding(consumer, source, 'transient', target);
+          const eachResolved = each && new Binding(consumer, 'forward', 'transient', each);
+          registry.rules.add(consumer, { need, binding, eachResolved });
         }
       };
       return {
         give(given) {
-          if (isClass(given) || kindOf(given) !== undefined) add('forward', given);
-          else add(typeof given === 'function' ? 'factory' : 'value', given);
+          if (isResolved(given)) add('forward', given);
+          else if (typeof given === 'function') add('factory', given);
+          else if (!Array.isArray(given) || given.length === 0 || !given.every(isResolved)) add('value', given);
+          else add('value', given, { [KIND]: 'each', of: [...(given as unknown[])] });
         },
         giveValue: (value) => add('value', value),
         giveTagged: (tag) => add('forward', tagged(tag)),

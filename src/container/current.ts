@@ -1,5 +1,5 @@
 import { check } from '../errors.js';
-import { ambient } from '../execution/context.js';
+import { otherCopysContainer, ownContainer } from '../execution/context.js';
 import type { Resolved } from '../keys.js';
 import type { Dependency, Overrides } from '../metadata/dependencies.js';
 import { Container } from './container.js';
@@ -18,7 +18,7 @@ export function resolve<const D extends Dependency>(key: D, parameters?: Overrid
 }
 
 export function currentContainer(): Container {
-  return ambient()?.container ?? Container.getInstance();
+  return ownContainer() ?? otherCopysContainer() ?? Container.getInstance();
 }
 
 export function checkContainer(caller: string, value: unknown): asserts value is Container {

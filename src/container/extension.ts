@@ -1,5 +1,5 @@
 /** What the layers above need of a container beyond its public methods. None of it is exported from the package. */
-import { assertOpen, context } from '../execution/context.js';
+import { assertOpen, context, setGlobal } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import type { Key } from '../keys.js';
@@ -36,7 +36,7 @@ export function openScope(container: Container): Container {
 /** Makes a container the global one, and gives the one that was, if any. */
 export function replaceGlobal(container: Container | undefined): Container | undefined {
   const previous = context.global?.container;
-  context.global = container && storeOf(container);
+  setGlobal(container && storeOf(container));
   return previous;
 }
 

@@ -47,6 +47,14 @@ export function alias(registrations: Registrations, key: Key, name: Key): void {
   throw aliasLoop([...chain, name]);
 }
 
+export function tag(registrations: Registrations, members: readonly unknown[], tags: readonly Key[]): void {
+  for (const member of members)
+    check(isDependency(member), 'tag', 'keys or dependencies (value() takes a value)', member);
+  for (const name of tags) checkKey('tag', name);
+  const registry = registrations.edit();
+  for (const name of tags) for (const member of members) registry.tags.add(name, member);
+}
+
 export function instance(registrations: Registrations, key: Key, value: unknown): void {
   const { registry, store } = registrations;
   const previous = registry.binding(key) ?? registrations.settings.implied.get(key as Class);

@@ -1,4 +1,6 @@
 import { type AsyncStorage, activities } from '../activity.js';
+import type { Container } from '../container/container.js';
+import { sharedByCopies } from '../keys.js';
 import type { Store } from '../ownership/store.js';
 import { disposed } from './faults.js';
 import { type Frame, failure, stack } from './frame.js';
@@ -10,6 +12,27 @@ export const context: {
   /** The global container. */
   global: Store | undefined;
 } = { scopes: undefined, global: undefined };
+
+/** How to ask whichever installed copy of Keelson last had a container to offer. */
+const anyCopy = sharedByCopies('current', () => ({ container: (): Container | undefined => undefined }));
+
+/** Lets a copy of Keelson that has no container of its own, such as a library's, find this one's. */
+export function offerToOtherCopies(): void {
+  anyCopy.container = ownContainer;
+}
+
+export function ownContainer(): Container | undefined {
+  return (ambient() ?? context.global)?.container;
+}
+
+export function otherCopysContainer(): Container | undefined {
+  return anyCopy.container();
+}
+
+export function setGlobal(store: Store | undefined): void {
+  context.global = store;
+  if (store !== undefined) offerToOtherCopies();
+}
 
 /** The frame that the running code belongs to: on the stack, or left there before an `await`. */
 export function activeFrame(): Frame | undefined {

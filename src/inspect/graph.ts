@@ -1,10 +1,11 @@
 import type { Container } from '../container/container.js';
 import type { ErrorCode } from '../errors.js';
-import { type Class, KIND, type Key, nameOf } from '../keys.js';
+import { type Class, KIND, type Key, isKey, nameOf } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
-import type { Dependency, Site } from '../metadata/dependencies.js';
-import { constructorSignature, functionSignature } from '../metadata/signature.js';
+import type { Dependency } from '../metadata/dependencies.js';
+import { detailsOf } from '../metadata/token.js';
 import type { Node } from '../plan/node.js';
+import { nameAt } from '../planning/dependencies.js';
 import type { Note } from '../planning/planner.js';
 import type { Binding } from '../registry/binding.js';
 import { Survey } from './survey.js';
@@ -60,21 +61,13 @@ const SOURCES: Record<Binding['source'], GraphNode['source']> = {
   scopeInstance: 'supplied',
 };
 
-function parameterAt({ consumer, position }: Site): string {
-  if (typeof position !== 'number') return String(position);
-  const signature = consumer!.prototype
-    ? constructorSignature(consumer as Class)
-    : functionSignature(consumer as () => unknown);
-  return signature.parameters[position]?.name ?? String(position);
-}
-
 function extended(route: Route, note: Note | undefined): Route {
   const through = (step: string): Route => ({ ...route, through: [...route.through, step] });
   switch (note?.reason) {
     case 'declared':
     case 'type':
     case 'default':
-      return { ...route, reason: note.reason, parameter: parameterAt(note.site) };
+      return { ...route, reason: note.reason, parameter: String(nameAt(note.place) ?? note.place.position) };
     case 'rule':
       return { ...route, reason: 'rule' };
     case 'alias':
@@ -131,11 +124,16 @@ class Drawing {
     }
     const below = this.survey.below(node);
     // A rule that forwards, or an extender's layer, is no place of its own.
-    const isPassage = binding !== undefined && SOURCES[binding.source] === 'key' && binding.home === undefined;
+    const isPassage =
+      binding !== undefined &&
+      SOURCES[binding.source] === 'key' &&
+      binding.home === undefined &&
+      !detailsOf(key)?.implied;
     if (below.length > 0 && (isPassage || (key === undefined && binding === undefined))) {
       return below.flatMap((input) => this.#ends(input, extended(route, note)));
     }
     const fault = faults.get(node);
+    if (fault?.[3] === 'must pass it') return [[this.#add(node, '(passed by the caller)', 'value'), route]];
     if (binding === undefined) {
       if (key !== undefined) {
         return [[this.#add(key, nameOf(key), fault ? 'missing' : 'instance', undefined, key), route]];
@@ -152,7 +150,8 @@ class Drawing {
   #add(identity: unknown, name: string, source: GraphNode['source'], binding?: Binding, key?: Key): string {
     if (!this.nodes.has(identity)) {
       const lifetime = binding?.lifetime ?? 'transient';
-      const concrete = source === 'class' || source === 'key' ? { concrete: nameOf(binding!.target) } : {};
+      const concrete =
+        (source === 'class' || source === 'key') && isKey(binding!.target) ? { concrete: nameOf(binding!.target) } : {};
       const faults = key === undefined ? [] : [...(this.#faults.get(key) ?? [])];
       this.nodes.set(identity, { id: `n${this.nodes.size}`, key: name, lifetime, source, ...concrete, faults });
     }

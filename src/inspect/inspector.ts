@@ -72,13 +72,18 @@ export class Inspector extends Planner {
     );
   }
 
+  override get isInspecting(): boolean {
+    return true;
+  }
+
   override fail(fault: Fault, trail: Trail | undefined, below: readonly Key[] = []): Node {
     const [code] = fault;
     const path = [...keysOn(trail), ...below];
     // A loop or a missing binding is a fault of a key. The others are faults of a parameter, and have none of their own.
     const node = new Node(code === 'CIRCULAR' || below.length === 1 ? path.at(-1) : undefined);
     if (code === 'CIRCULAR') node.binding = trail?.binding;
-    this.findings.report(fault, path);
+    // Whether anybody can pass a parameter shows only once all that needs its class is known.
+    if (fault[3] !== 'must pass it') this.findings.report(fault, path);
     this.findings.faults.set(node, fault);
     return node;
   }
@@ -97,7 +102,7 @@ export class Inspector extends Planner {
     const kind = note.reason === 'modifier' ? note.modifier[KIND] : undefined;
     if (note.reason === 'modifier' && (kind === 'lazy' || kind === 'factory')) {
       const path = [...this.findings.prefix, ...keysOn(note.trail)];
-      const id = [this, note.modifier, note.site?.consumer].map((part) => this.findings.idOf(part)).join();
+      const id = [this, note.modifier, note.place?.consumer].map((part) => this.findings.idOf(part)).join();
       this.findings.postponed.push({ id, edge, path, isFactory: kind === 'factory', plan: () => note.later(this) });
     }
     return edge;

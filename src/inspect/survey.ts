@@ -1,16 +1,18 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { ContainerError, check } from '../errors.js';
-import { captive } from '../execution/faults.js';
-import type { Key } from '../keys.js';
+import { captive, noScope } from '../execution/faults.js';
+import type { Callable, Class, Key } from '../keys.js';
 import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
-import { type Node, keysOf } from '../plan/node.js';
+import { methodSignature } from '../metadata/signature.js';
+import { type Node, follow, keysOf } from '../plan/node.js';
 import { registrationsOf } from '../planning/access.js';
+import { planCall } from '../planning/injection.js';
+import { startTrail } from '../planning/planner.js';
 import type { Registrations } from '../planning/registrations.js';
+import { Lists } from '../registry/lists.js';
 import type { Interceptor, Registry } from '../registry/registry.js';
 import { Findings, Inspector } from './inspector.js';
-
-const PLAIN_DATA: readonly unknown[] = [String, Number, Boolean, BigInt, Date, Array];
 
 /** The plans of a container's keys, with all that was noticed on the way. */
 export class Survey {
@@ -36,10 +38,13 @@ export class Survey {
     this.planner = new Inspector(fork.planner, this.findings);
     this.asked = roots ?? everythingIn(fork.registry);
     for (const root of this.asked) this.#planRoot(root);
+    const calls = roots ? [] : this.#planExpectedCalls(fork);
     this.#planPostponed();
-    for (const root of this.roots) this.nodes.add(root);
+    for (const root of [...this.roots, ...calls]) this.nodes.add(root);
     for (const node of this.nodes) for (const below of this.below(node)) this.nodes.add(below);
-    this.#findLazyCaptives();
+    const users = this.#users();
+    this.#findLazyCaptives(users);
+    this.#findUnpassed(users, calls);
   }
 
   /** What a node needs, now or later. */
@@ -60,14 +65,27 @@ export class Survey {
     }
   }
 
+  /** The methods that the root container is going to call, such as a provider's `boot`. */
+  #planExpectedCalls({ parent, registry }: Registrations): Node[] {
+    if (parent) return this.#planExpectedCalls(parent);
+    return registry.expectedCalls.map(([object, method]) => {
+      const subject = object.constructor as Class;
+      const signature = methodSignature(object, method, Reflect.get(object, method) as Callable);
+      const node = planCall({ subject, signature, method }, startTrail(this.planner.at(0), subject), undefined);
+      const keys = keysOf(follow(node, ({ needsScope }) => needsScope));
+      if (node.needsScope) this.findings.report(noScope(keys.at(-1)), keys);
+      return node;
+    });
+  }
+
   #planPostponed(): void {
     const { findings } = this;
     const planned = new Map<string, Node>();
     // The list grows as it is worked through.
     for (const { id, edge, path, isFactory, plan } of findings.postponed) {
       findings.prefix = path.slice(-20);
-      findings.excuse = ([, summary, , emitted], local) => {
-        const isPassed = isFactory && local.length === 1 && PLAIN_DATA.includes(emitted);
+      findings.excuse = ([, summary, , caller], local) => {
+        const isPassed = isFactory && local.length === 1 && caller === 'may pass it';
         if (isPassed) this.leftToCallers.push({ summary, path: [...path, ...local] });
         return isPassed;
       };
@@ -78,19 +96,35 @@ export class Survey {
     findings.excuse = undefined;
   }
 
-  /** Planning finds what a singleton captures at once. This finds what it would capture through `lazy`. */
-  #findLazyCaptives(): void {
-    const factories = new Set(this.findings.postponed.filter(({ isFactory }) => isFactory).map(({ edge }) => edge));
-    const users = new Map<Node, Node[]>();
-    for (const node of this.nodes) {
-      if (factories.has(node)) continue;
-      for (const below of this.below(node)) {
-        users
-          .set(below, users.get(below) ?? [])
-          .get(below)!
-          .push(node);
+  #factoryEdges(): Set<Node> {
+    return new Set(this.findings.postponed.filter(({ isFactory }) => isFactory).map(({ edge }) => edge));
+  }
+
+  /** The nodes that need each node, other than through `factory`. */
+  #users(): Lists<Node, Node> {
+    const factories = this.#factoryEdges();
+    const users = new Lists<Node, Node>();
+    for (const node of this.nodes)
+      if (!factories.has(node)) for (const below of this.below(node)) users.add(below, node);
+    return users;
+  }
+
+  /** A parameter marked `passed()` is a fault where its class is injected, since there is no caller there. */
+  #findUnpassed(users: Lists<Node, Node>, calls: readonly Node[]): void {
+    const above = (node: Node): Node[] =>
+      (users.get(node) ?? []).flatMap((user) => (user.target === node ? above(user) : [user]));
+    for (const [node, fault] of this.findings.faults) {
+      if (fault[3] !== 'must pass it') continue;
+      for (const consumer of above(node)) {
+        const [user] = above(consumer);
+        if (user ?? calls.includes(consumer)) this.findings.report(fault, keysOf(user ? [user, consumer] : [consumer]));
       }
     }
+  }
+
+  /** Planning finds what a singleton captures at once. This finds what it would capture through `lazy`. */
+  #findLazyCaptives(users: Lists<Node, Node>): void {
+    const factories = this.#factoryEdges();
     // From each lazy edge whose target needs a scope, upwards. Each node maps to the next on the way back down.
     const towards = new Map([...this.targets].filter(([edge, target]) => !factories.has(edge) && target.needsScope));
     for (const node of towards.keys()) {

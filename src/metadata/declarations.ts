@@ -1,4 +1,5 @@
 import { type Callable, type Class, type Key, sharedByCopies } from '../keys.js';
+import { probe } from '../probes.js';
 import { emittedTypes, sourceOf } from './platform.js';
 
 export type Lifetime = 'transient' | 'singleton' | 'scoped';
@@ -7,6 +8,15 @@ export interface Property {
   readonly name: string | symbol;
   readonly dependency: unknown;
   readonly set: (object: object, value: unknown) => void;
+}
+
+/** A method marked `@postConstruct`. */
+export interface Initializer {
+  readonly declared: Callable;
+  /** `undefined` where it is `#private`. */
+  readonly name: string | symbol | undefined;
+  /** Gives the function that an instance has for it. */
+  readonly of: (object: object) => unknown;
 }
 
 /** What decorators said about one class, method or function. Nothing in it is inherited. */
@@ -23,13 +33,17 @@ export interface Declaration {
   contract?: Readonly<Record<string, () => Key>>;
   /** By name; by the property itself where it is `#private`, since a subclass may reuse that name. */
   properties?: Map<unknown, Property>;
+  initializers?: Map<unknown, Initializer>;
   methods?: Map<string | symbol, Declaration>;
+  /** Of a prototype: the decorated classes that have it, innermost first. There are several if one wraps another. */
+  classes?: Class[];
 }
 
 // A library's `@singleton` class must never be mistaken for a plain one.
 const shared = sharedByCopies('declarations', () => ({
   declarations: new WeakMap<object, Declaration>(),
   hasProperties: false,
+  collected: undefined as Set<Class> | undefined,
 }));
 const { declarations } = shared;
 
@@ -43,13 +57,46 @@ export function declare(target: object): Declaration {
   return declaration;
 }
 
-export function declareProperty(owner: Declaration, id: unknown, property: Property): void {
-  (owner.properties ??= new Map()).set(id, property);
+const MARK = 'keelson.class';
+
+/**
+ * Notes a decorated class on its prototype, which is what a wrapper shares with it. A mixin library copies the members
+ * of several prototypes into one, so each also gets a hidden member under a symbol of its own.
+ */
+export function declareClass(type: Class): void {
+  const prototype = prototypeOf(type);
+  if (!prototype) return;
+  const declaration = declare(prototype);
+  if (declaration.classes === undefined) {
+    Reflect.defineProperty(prototype, Symbol(MARK), { value: (declaration.classes = []), configurable: true });
+  }
+  if (!declaration.classes.includes(type)) declaration.classes.push(type);
+  shared.collected?.add(type);
+}
+
+/** The classes whose hidden members a prototype has. */
+export function markedOn(prototype: object | undefined): Class[] {
+  const marks = Object.getOwnPropertySymbols(prototype ?? {}).filter(({ description }) => description === MARK);
+  return marks.map((mark) => (Reflect.get(prototype!, mark) as Class[])[0]!);
+}
+
+/** A set that gains every class which is decorated from now on. */
+export function collectDecorated(): Set<Class> {
+  return (shared.collected ??= new Set());
+}
+
+export function declareMember<Kind extends 'properties' | 'initializers'>(
+  owner: Declaration,
+  kind: Kind,
+  id: unknown,
+  member: Kind extends 'properties' ? Property : Initializer,
+): void {
+  ((owner[kind] ??= new Map()) as Map<unknown, unknown>).set(id, member);
   shared.hasProperties = true;
 }
 
-/** Until some class injects a property, no class's ancestry need be searched for one. */
-export function isAnyPropertyDeclared(): boolean {
+/** Until some class injects a property or marks a method, no class's ancestry need be searched for one. */
+export function isAnyMemberDeclared(): boolean {
   return shared.hasProperties;
 }
 
@@ -69,7 +116,11 @@ export function membersOf(type: Class, prototype = prototypeOf(type)): Declarati
 
 export function parentOf(type: Class, prototype = prototypeOf(type)): Class | undefined {
   const parent = Object.getPrototypeOf(prototype ?? Object.prototype) as { constructor?: Class } | null;
-  return parent === Object.prototype || parent?.constructor === type ? undefined : parent?.constructor;
+  if (parent === Object.prototype || parent === null || parent.constructor === type) return undefined;
+  // Under Jest, mocks and Node's own classes come from another realm, which has its own `Object`.
+  return Object.getPrototypeOf(parent) === null && parent.constructor?.name === 'Object'
+    ? undefined
+    : parent.constructor;
 }
 
 /** The class's own `static inject` list. */
@@ -91,7 +142,14 @@ export function isClass(value: unknown): value is Class {
   if (declarations.has(type) || staticList(type) || emittedTypes(type)) return true;
   if (!Object.hasOwn(type.prototype as object, 'constructor')) return !(Symbol.toStringTag in type);
   if (Reflect.ownKeys(type.prototype as object).length > 1 || parentOf(type)) return true;
+  if (probe(type, '_isMockFunction') === true) return isMockOfClass(type);
   const source = sourceOf(type);
   const isNamedAsOne = /^[A-Z]/.test(type.name) && !/\breturn\b/.test(source);
   return isNamedAsOne || /\bthis\.[\w$]+\s*=[^=]|^function [\w$]+\(\)\s*\{\s*\}$/.test(source);
+}
+
+/** A mock of Jest or Vitest is what its implementation is. An automatic one has none, but keeps the name. */
+function isMockOfClass(mock: Class & { getMockImplementation?(): unknown }): boolean {
+  const implementation = mock.getMockImplementation?.();
+  return implementation ? isClass(implementation) : /^[A-Z]/.test(mock.name) && mock.name !== 'Mock';
 }

@@ -1,6 +1,6 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
-import { type Callable, type Class, type Key, type Resolved, type Sealed, isObject } from '../keys.js';
-import { type Declaration, type Lifetime, declare, declareProperty } from './declarations.js';
+import { type Callable, type Class, type Key, type Resolved, type Sealed, isName, isObject } from '../keys.js';
+import { type Declaration, type Lifetime, declare, declareClass, declareMember } from './declarations.js';
 import { type Dependency, isDependency } from './dependencies.js';
 
 /** The dependencies of a constructor, method or function, in the order of its parameters. */
@@ -63,7 +63,8 @@ interface Context {
   static?: boolean;
   private?: boolean;
   metadata?: object;
-  access: { set: (object: object, value: unknown) => void };
+  access: { get: (object: object) => unknown; set: (object: object, value: unknown) => void };
+  addInitializer?: (initializer: (this: Class) => void) => void;
 }
 
 type Where = Context | string | symbol | undefined;
@@ -103,7 +104,13 @@ function marker(caller: string, list: List | undefined, more?: Declaration): Mar
     const declaration = subjectOf(target, where as Where);
     if (more) Object.assign(declaration, more);
     if (list) declaration.list = list;
-    if (kind === 'method') {
+    if (kind === 'class') {
+      declareClass(target as Class);
+      // A standard decorator is told which class finally takes this one's place.
+      (where as Context | undefined)?.addInitializer?.(function () {
+        if (this !== target && declaration.lifetime) declare(this).lifetime ??= declaration.lifetime;
+      });
+    } else {
       declaration.decorated = (isObject(where) ? target : (member as PropertyDescriptor).value) as Callable;
     }
   };
@@ -167,7 +174,50 @@ export function inject(dependency: Dependency): Injector {
     const set = standard
       ? where.access.set
       : (object: object, value: unknown) => void Object.assign(object, { [name]: value });
-    declareProperty(ownerOf(target, where), standard && where.private ? where : name, { name, dependency, set });
+    declareMember(memberOwnerOf(target, where), 'properties', idOf(where), { name, dependency, set });
+  };
+}
+
+/** A subclass may reuse the name of a `#private` member for another. */
+function idOf(where: Where): unknown {
+  return isObject(where) && !where.private ? where.name : where;
+}
+
+function memberOwnerOf(target: unknown, where: Where): Declaration {
+  if (!isObject(where)) declareClass((target as object).constructor as Class);
+  return ownerOf(target, where);
+}
+
+/** A decorator for a method with no required parameters, under either decorator standard. */
+export interface MethodMarker {
+  (method: () => unknown, context: { kind: 'method'; static: false }): void;
+  <F extends () => unknown>(owner: object, name: string | symbol, method: TypedPropertyDescriptor<F>): void;
+}
+
+/**
+ * Has the container call a method once on each instance that it constructs: after properties are injected, and before
+ * extenders and hooks. A promise is awaited as a factory's is.
+ *
+ * @example
+ * \@postConstruct() async connect() { await this.db.open(); }
+ */
+export function postConstruct(...nothing: []): MethodMarker {
+  check(nothing.length === 0, '@postConstruct', 'its parentheses, with nothing in them', (nothing as unknown[])[0]);
+  return (target: unknown, at: unknown, descriptor?: PropertyDescriptor) => {
+    const where = at as Where;
+    const standard = isObject(where);
+    const declared: unknown = standard ? target : descriptor?.value;
+    const isOfInstance = standard ? where.kind === 'method' && !where.static : typeof target === 'object';
+    check(
+      isOfInstance && typeof declared === 'function',
+      '@postConstruct',
+      'an instance method',
+      standard ? where.name : (where ?? target),
+    );
+    const of = standard ? where.access.get : (object: object): unknown => Reflect.get(object, where!);
+    const id = idOf(where);
+    const initializer = { declared: declared as Callable, name: isName(id) ? id : undefined, of };
+    declareMember(memberOwnerOf(target, where), 'initializers', id, initializer);
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Container } from '../container/container.js';
-import { check, checkFunction, checkKey, checkString } from '../errors.js';
+import { type Fault, check, checkFunction, checkKey, checkString } from '../errors.js';
 import { type Callable, type Class, KIND, type Key, type Resolved, type Token, type Typed } from '../keys.js';
 import { isKey, kindOf } from '../keys.js';
 import { isClass } from './declarations.js';
@@ -13,18 +13,44 @@ export type Tag<T = unknown> = Token<T> | string | symbol;
 /** Values for the parameters of the thing asked for: an object keyed by name or position, or an array of positions. */
 export type Overrides = object;
 
-/** Where a dependency is being injected. Both members are `undefined` when it was passed to `make`. */
+/** Where a dependency is being injected. All members are `undefined` when it was passed to `make`. */
 export interface Site {
   /** The class or function that asked. */
   readonly consumer: Class | Callable | undefined;
   /** The parameter's position, from 0, or the property's name. */
   readonly position: number | string | symbol | undefined;
+  /** The name of the parameter or property, where it is known. Minifiers rename parameters. */
+  readonly name: string | symbol | undefined;
 }
 
+/** How a key may be missing. */
+export interface Optionality {
+  /** What is injected then. */
+  readonly absent?: null | undefined;
+  /** Whether an unbound class is built if it can be. */
+  readonly builds?: boolean;
+}
+
+/** What a schema made of a config value. */
+export interface Parsed {
+  readonly value?: unknown;
+  readonly fault?: Fault;
+}
+
+export interface ConfigModifier {
+  [KIND]: 'config';
+  of: string;
+  fallback: readonly unknown[];
+  parse?: (value: unknown) => Parsed | Promise<Parsed>;
+}
+
+/** A dependency that is not a key. It is plain data, so it passes between installed copies of Keelson. */
 export type Modifier =
-  | { [KIND]: 'optional' | 'lazy' | 'factory'; of: unknown }
+  | ({ [KIND]: 'optional'; of: unknown } & Optionality)
+  | { [KIND]: 'lazy' | 'factory' | 'value' | 'passed'; of: unknown }
   | { [KIND]: 'tagged'; of: Tag }
-  | { [KIND]: 'config'; of: string; fallback: readonly unknown[] }
+  | { [KIND]: 'each'; of: readonly unknown[] }
+  | ConfigModifier
   | { [KIND]: 'custom'; of: (container: Container, site: Site) => unknown };
 
 function typed<T>(modifier: Modifier): Typed<T> {
@@ -44,14 +70,52 @@ export function unwrap(dependency: unknown): unknown {
   return typeof dependency === 'function' && !isClass(dependency) ? (dependency as () => unknown)() : dependency;
 }
 
-function wrapping<T>(kind: 'optional' | 'lazy' | 'factory', of: unknown): Typed<T> {
+function wrapping<T>(kind: 'lazy' | 'factory', of: unknown): Typed<T> {
   check(isDependency(of), kind, 'a key, or a thunk that returns one', of);
   return typed({ [KIND]: kind, of });
 }
 
+function missable<T>(caller: string, of: unknown, absent: unknown, builds: boolean): Typed<T> {
+  check(isDependency(of), caller, 'a key, or a thunk that returns one', of);
+  // Anything but `null` may be the index that `keys.map(optional)` passes.
+  return typed({ [KIND]: 'optional', of, absent: absent === null ? null : undefined, builds });
+}
+
+/** Like `optional(key)`, with `null` in place of `undefined`. */
+export function optional<const K extends Key | (() => Key)>(key: K, absent: null): Typed<Resolved<K> | null>;
 /** Injects `undefined` if the key is neither bound nor buildable. Faults deeper down still throw. */
-export function optional<const K extends Key | (() => Key)>(key: K): Typed<Resolved<K> | undefined> {
-  return wrapping('optional', key);
+export function optional<const K extends Key | (() => Key)>(key: K): Typed<Resolved<K> | undefined>;
+export function optional(key: unknown, absent?: unknown): unknown {
+  return missable('optional', key, absent, true);
+}
+
+/** Like `ifBound(key)`, with `null` in place of `undefined`. */
+export function ifBound<const K extends Key | (() => Key)>(key: K, absent: null): Typed<Resolved<K> | null>;
+/** Like {@link optional}, but never builds a class that is not bound. It suits a class that may be abstract. */
+export function ifBound<const K extends Key | (() => Key)>(key: K): Typed<Resolved<K> | undefined>;
+export function ifBound(key: unknown, absent?: unknown): unknown {
+  return missable('ifBound', key, absent, false);
+}
+
+/**
+ * Injects this very value, even if it is a class, a function or a promise. It is yours, and is never disposed.
+ *
+ * @example
+ * container.tag([value(auditPlugin), MetricsPlugin], Plugins);
+ */
+export function value<T>(given: T): Typed<T> {
+  return typed({ [KIND]: 'value', of: given });
+}
+
+/**
+ * In a list: the caller, or a contextual rule, gives this parameter.
+ *
+ * @example
+ * \@injectable([Db, passed()])
+ * class Report { constructor(db: Db, year: number) {} }
+ */
+export function passed<T = never>(): Typed<NoInfer<T>> {
+  return typed({ [KIND]: 'passed', of: undefined });
 }
 
 /**

@@ -1,4 +1,5 @@
 import { hasClassSyntax } from './declarations.js';
+import { withLowered } from './lowered.js';
 import { isNative, sourceOf } from './platform.js';
 import { type Piece, scan } from './scanner.js';
 
@@ -31,7 +32,9 @@ function read(fn: object): Reading {
   }
   const at = pieces.findIndex((piece) => piece === '=>' || isGroup(piece, '('));
   if (at < 0) return undefined;
-  return pieces[at] === '=>' ? split(['(', pieces[at - 1]!]) : own(pieces[at] as Piece[], pieces.slice(at + 1));
+  if (pieces[at] === '=>') return split(['(', pieces[at - 1]!]);
+  const lowered = pieces[0] === 'function' ? withLowered(split(pieces[at] as Piece[]), pieces[at + 1]!) : [];
+  return lowered.length > 0 ? lowered : own(pieces[at] as Piece[], pieces.slice(at + 1));
 }
 
 /** Compilers write a constructor that only forwards as `constructor() { super(...arguments) }`. */

@@ -1,4 +1,8 @@
+import { earlierPolyfill } from './reflect-before.js';
 import 'reflect-metadata/lite';
+
+// A polyfill that was there first holds the program's metadata, and the one above cannot read every other's.
+Object.assign(Reflect, Object.fromEntries(earlierPolyfill));
 
 // Standard decorators and `await using` need these symbols, which not every runtime has. Compilers fall back to the
 // same registered names.

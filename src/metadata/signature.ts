@@ -1,37 +1,47 @@
 import { type Callable, type Class, NONE, type Name } from '../keys.js';
-import { type Declaration, type Property, declarationOf, hasClassSyntax } from './declarations.js';
-import { isAnyPropertyDeclared, membersOf, parentOf, prototypeOf, staticList } from './declarations.js';
+import { type Declaration, declarationOf, hasClassSyntax, membersOf, parentOf, staticList } from './declarations.js';
 import { type Parameter, readParameters } from './parameters.js';
-import { emittedTypes, isBuiltIn, sourceOf } from './platform.js';
+import { emittedTypes, isBuiltIn, isNative, sourceOf } from './platform.js';
+import { type WiredParameter, wiredMethod, wiringOf } from './wiring.js';
+import { classDeclarationOf, forwards, mixedInto, wrappedBy } from './wrappers.js';
 
 /** What one constructor, method or function asks for, however that was declared. */
 export class Signature {
   /** How many parameters there are to fill, short of any that only a name or a position would reach. */
   readonly length: number;
-  /** Whether a decorator or a list is on it. */
+  /** The parameters before this position have no default and are not a rest, which is mostly known without reading source. */
+  readonly required: number;
+  /** Whether a decorator, a list or the plugin's record is on it. */
   readonly isDeclared: boolean;
   readonly injected: ReadonlyMap<number, unknown> | undefined;
+  /** The key that each parameter's type stands for, as the plugin or else the compiler recorded it. */
+  readonly types: readonly unknown[] | undefined;
+  /** Whether a wrapper or a mixin hides parameters that it may have. */
+  isHidden = false;
 
   constructor(
     /** The class or function whose source spells the parameters out. */
     readonly author: Class | Callable | undefined,
     declaration: Declaration | undefined,
     readonly list: readonly unknown[] | undefined,
-    readonly emitted?: readonly unknown[],
-    /** The parameters before this position have no default and are not a rest, which is known without reading source. */
-    readonly required = author ? lengthOf(author) : 0,
+    emitted?: readonly unknown[],
+    readonly wired?: readonly WiredParameter[],
   ) {
     const injected = (this.injected = declaration?.injected);
-    this.isDeclared = (declaration ?? list) !== undefined;
-    const lastInjected = injected ? Math.max(...injected.keys()) : -1;
+    const types = (this.types = wired?.map(({ key }) => key?.()) ?? emitted);
+    this.isDeclared = (declaration ?? list ?? wired) !== undefined;
+    const source = author && !wired ? sourceOf(author) : '';
+    const isLowered = source.startsWith('function') && source.includes('void 0');
+    this.required = wired || isLowered ? requiredAmong(this.parameters) : author ? lengthOf(author) : 0;
     // With no list or types to count, only the source shows a required parameter that follows a default.
-    const isUncounted = author && !list && !emitted && /^(?!class\b)|constructor\s*\((?!\))/.test(sourceOf(author));
-    const counted = isUncounted ? this.parameters.length : Math.max(list?.length ?? 0, emitted?.length ?? 0);
-    this.length = Math.max(this.required, counted, lastInjected + 1);
+    const isUncounted = author && !list && !types && /^(?!class\b)|constructor\s*\((?!\))/.test(source);
+    const counted = isUncounted ? this.parameters.length : Math.max(list?.length ?? 0, types?.length ?? 0);
+    this.length = Math.max(this.required, counted, injected ? Math.max(...injected.keys()) + 1 : 0);
   }
 
   get parameters(): readonly Parameter[] {
-    return this.author ? parametersOf(this.author) : [];
+    if (this.wired === undefined) return this.author ? parametersOf(this.author) : NONE;
+    return this.wired.map((each) => ({ name: each.name, hasDefault: !!each.default, isRest: !!each.rest }));
   }
 }
 
@@ -39,43 +49,75 @@ function lengthOf(fn: object): number {
   return Reflect.get(fn, 'length') as number;
 }
 
+function requiredAmong(parameters: readonly Parameter[]): number {
+  const at = parameters.findIndex(({ hasDefault, isRest }) => hasDefault || isRest);
+  return at < 0 ? parameters.length : at;
+}
+
 function parametersOf(fn: object): readonly Parameter[] {
   const reading = readParameters(fn);
-  return typeof reading === 'object' ? reading : [];
+  return typeof reading === 'object' ? reading : NONE;
 }
 
-/** Whether a class or function only passes its arguments on, having no parameters of its own. */
-function forwards(type: Class | Callable): boolean {
-  if (type.length > 0) return false;
-  const reading = readParameters(type);
-  return typeof reading !== 'object' || reading[0]?.isRest === true;
+/** The class that gets the arguments which this one passes on: the one that it wraps, or else its parent. */
+function receiverOf(type: Class): Class | undefined {
+  const [wrapped] = wrappedBy(type);
+  // A `Proxy` has the length of its target, but no source.
+  if (wrapped !== undefined) return forwards(type) || isNative(sourceOf(type)) ? wrapped : undefined;
+  const parent = lengthOf(type) === 0 ? (mixinOf(type) ?? parentOf(type)) : undefined;
+  return parent !== undefined && forwards(type) ? parent : undefined;
 }
 
-/** The nearest class, from this one up, whose constructor has parameters of its own. */
-function authorOf(type: Class): Class {
-  const parent = lengthOf(type) === 0 ? parentOf(type) : undefined;
-  if (parent === undefined || !forwards(type)) return type;
-  const author = authorOf(parent);
-  if (declarationOf(author)?.list ?? staticList(author)) return author;
-  if (!declarationOf(author) && (!hasClassSyntax(author) || isBuiltIn(author))) return type;
+/** A mixin library gives all its classes the same arguments, so one can speak for them if the rest ask for no others. */
+function mixinOf(type: Class): Class | undefined {
+  const asked = mixedInto(type).map((each) => ({ each, keys: askedBy(constructorSignature(each)) }));
+  const longest = asked.sort((a, b) => b.keys.length - a.keys.length)[0];
+  return asked.every(({ keys }) => keys.every((key, at) => key === longest!.keys[at])) ? longest?.each : undefined;
+}
+
+function askedBy({ length, injected, list, types }: Signature): unknown[] {
+  return Array.from({ length }, (_, at) => injected?.get(at) ?? (list ?? types)?.[at]);
+}
+
+/** The classes that a constructor's arguments pass through, ending with the one that has parameters of its own. */
+function routeOf(type: Class): Class[] {
+  const receiver = receiverOf(type);
+  if (receiver === undefined) return [type];
+  const route = [type, ...routeOf(receiver)];
+  const author = route.at(-1)!;
+  if (route.some((each, at) => at > 0 && listOf(each)) || wrappedBy(type).length > 0) return route;
+  const isDeclared = route.some((each, at) => at > 0 && (declarationOf(each) ?? wiringOf(each)));
+  if (!isDeclared && (!hasClassSyntax(author) || isBuiltIn(author))) return [type];
   // A rest parameter is the class's own when there is nobody to hand it to.
   const isOwnRest = typeof readParameters(type) === 'object' && author.length + parametersOf(author).length === 0;
-  return isOwnRest ? type : author;
+  return isOwnRest ? [type] : route;
+}
+
+function listOf(type: Class): readonly unknown[] | undefined {
+  return declarationOf(type)?.list ?? staticList(type);
 }
 
 export function constructorSignature(type: Class): Signature {
-  const ownRequired = lengthOf(type);
-  const author = ownRequired > 0 ? type : authorOf(type);
-  for (let level = type; ; level = parentOf(level)!) {
-    const declaration = declarationOf(level);
-    const list = declaration?.list ?? staticList(level);
-    if (!list && level !== author && !declaration?.injected) continue;
-    // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
-    if (list?.length === 0 && level !== author) return new Signature(undefined, declaration, list);
-    const source = list ? author : level;
-    const emitted = list ? undefined : emittedTypes(level);
-    return new Signature(source, declaration, list, emitted, source === type ? ownRequired : undefined);
-  }
+  const route = routeOf(type);
+  const author = route.at(-1)!;
+  const level = route.find((each) => each === author || listOf(each) || declarationOf(each)?.injected)!;
+  const list = listOf(level);
+  // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
+  if (list?.length === 0 && level !== author) return new Signature(undefined, declarationOf(level), list);
+  const speaker = list ? author : level;
+  const declaration = level === author ? (declarationOf(level) ?? classDeclarationOf(type)) : declarationOf(level);
+  const emitted = list ? undefined : emittedTypes(level);
+  const signature = new Signature(speaker, declaration, list, emitted, wiringOf(speaker)?.parameters);
+  signature.isHidden = signature.length === 0 && !list && passesOnUnseen(author);
+  return signature;
+}
+
+/** Whether a constructor ends in a plain function that hands its arguments to something that cannot be seen. */
+function passesOnUnseen(type: Class | undefined): boolean {
+  if (type === undefined || lengthOf(type) > 0) return false;
+  const parent = parentOf(type);
+  if (parent !== undefined) return forwards(type) && passesOnUnseen(parent);
+  return !hasClassSyntax(type) && !isBuiltIn(type) && forwards(type);
 }
 
 export function functionSignature(fn: Callable): Signature {
@@ -103,25 +145,15 @@ export function methodSignature(object: object, name: Name, method: Callable): S
   const defined = owner && (Object.getOwnPropertyDescriptor(owner, name)!.value as unknown);
   if (typeof defined !== 'function' || declarationOf(method)?.wraps) return functionSignature(method);
   const declaration =
-    (typeof owner === 'function' ? undefined : membersOf(owner!.constructor as Class)?.methods?.get(name)) ??
+    (typeof owner === 'function' ? undefined : membersOf(owner!.constructor as Class, owner)?.methods?.get(name)) ??
     declarationOf(defined);
   const emitted = emittedTypes(owner!, name);
+  const wired = wiredMethod(owner!, name);
   const author = declaration?.decorated ?? (defined as Callable);
   const isOpaque = (declaration ?? emitted) !== undefined && isWrapper(author, name);
-  return new Signature(isOpaque ? undefined : author, declaration, declaration?.list, emitted);
-}
-
-/** The injected properties of a class, its parents' first. */
-export function propertiesOf(type: Class): readonly Property[] {
-  if (!isAnyPropertyDeclared()) return NONE;
-  let all: Map<unknown, Property> | undefined;
-  for (let level: Class | undefined = type; level;) {
-    const prototype = prototypeOf(level);
-    const own = membersOf(level, prototype)?.properties;
-    level = parentOf(level, prototype);
-    if (own) all = new Map([...own, ...(all ?? [])]);
-  }
-  return all ? [...all.values()] : NONE;
+  const signature = new Signature(isOpaque ? undefined : author, declaration, declaration?.list, emitted, wired);
+  signature.isHidden = !wired && (isOpaque || isNative(sourceOf(author)));
+  return signature;
 }
 
 /** Every method that instances of a class have, with the prototype that defines it. */
@@ -137,5 +169,5 @@ export function methodsOf(type: Class): [prototype: object, name: string | symbo
 
 /** Whether any method of a class has a parameter of this name. */
 export function methodsTake(type: Class, name: string): boolean {
-  return methodsOf(type).some(([, , method]) => parametersOf(method).some((parameter) => parameter.name === name));
+  return methodsOf(type).some((method) => methodSignature(...method).parameters.some((each) => each.name === name));
 }

@@ -1,25 +1,25 @@
 import { checkString } from '../errors.js';
-import { KIND, type Token } from '../keys.js';
+import { KIND, type Key, type Name, type Token, kindOf } from '../keys.js';
 
-/** Marks a token that has a binding though nobody has bound it. */
-export const IMPLIED: unique symbol = Symbol.for('keelson.implied');
-
-/** What such a token is bound to: a dependency, or with none the value that each scope supplies. */
-export interface Implied {
-  readonly dependency?: unknown;
+/** What some tokens say besides their name. */
+interface Details {
+  /** It has a binding though nobody has bound it: to a dependency, or with none to the value that each scope supplies. */
+  readonly implied?: { readonly dependency?: unknown };
+  /** What `named` was given. */
+  readonly named?: readonly [key: Key, name: Name];
 }
 
-export function impliedBy(key: unknown): Implied | undefined {
-  return typeof key === 'object' ? (key as { [IMPLIED]?: Implied })[IMPLIED] : undefined;
+export function tokenWith<T>(name: string, details?: Details): Token<T> {
+  return Object.freeze({ [KIND]: 'token', name, ...details }) as Token<T>;
 }
 
-export function tokenWith<T>(name: string, more: object): Token<T> {
-  return Object.freeze({ [KIND]: 'token', name, ...more }) as Token<T>;
+export function detailsOf(key: unknown): Details | undefined {
+  return kindOf(key) === 'token' ? (key as Details) : undefined;
 }
 
 /** A token that every container takes as `supplied`. */
 export function suppliedToken<T>(name: string): Token<T> {
-  return tokenWith(name, { [IMPLIED]: {} });
+  return tokenWith(name, { implied: {} });
 }
 
 /**
@@ -31,5 +31,5 @@ export function suppliedToken<T>(name: string): Token<T> {
  */
 export function token<T = unknown>(name: string): Token<T> {
   checkString('token', name);
-  return tokenWith(name, {});
+  return tokenWith(name);
 }

@@ -3,13 +3,17 @@ import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { openScope } from '../container/extension.js';
 import { checkFunction } from '../errors.js';
-import { context } from '../execution/context.js';
+import { context, offerToOtherCopies } from '../execution/context.js';
 import { type Store, storeOf } from '../ownership/store.js';
 
 /** Runs `fn`, and all that follows from it, with `scope` as the ambient scope. */
 export function withAmbient<Result>(scope: Container, fn: () => Result): Result {
-  // Made on first use, since it costs every promise in the process something.
-  return (context.scopes ??= new AsyncLocalStorage<Store | undefined>()).run(storeOf(scope), fn);
+  if (context.scopes === undefined) {
+    // Made on first use, since it costs every promise in the process something.
+    context.scopes = new AsyncLocalStorage<Store | undefined>();
+    offerToOtherCopies();
+  }
+  return context.scopes.run(storeOf(scope), fn);
 }
 
 /** Reports a failure to dispose that no caller can be told of. */

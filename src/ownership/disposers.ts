@@ -1,5 +1,5 @@
 import { type Key, NONE, isObject } from '../keys.js';
-import { declarationOf } from '../metadata/declarations.js';
+import { lifetimeOf } from '../metadata/wrappers.js';
 import { probe } from '../probes.js';
 import { Binding } from '../registry/binding.js';
 import { type Hook, inOrder } from '../registry/hooks.js';
@@ -28,7 +28,7 @@ export function disposingHooks(registry: Registry, id: unknown, value: unknown):
 function keysBuiltFor(registry: Registry, key: Key): Key[] {
   const keys = registry.chain(key);
   const isKept = (each: Key, at: number): boolean =>
-    at > 0 && ((registry.binding(each) ?? declarationOf(each as object))?.lifetime ?? 'transient') !== 'transient';
+    at > 0 && (registry.binding(each)?.lifetime ?? lifetimeOf(each)) !== 'transient';
   const end = keys.findIndex(isKept);
   return end < 0 ? keys : keys.slice(0, end);
 }

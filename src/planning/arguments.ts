@@ -1,13 +1,16 @@
-import { type Callable, type Class, KIND, type Key, isKey, nameOf } from '../keys.js';
+import type { Fault } from '../errors.js';
+import { type Callable, type Class, KIND, type Key, isKey, kindOf, nameOf } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
-import { type Overrides, type Site, isDependency, isModifier, unwrap } from '../metadata/dependencies.js';
+import { type Optionality, type Overrides, isDependency, isModifier, unwrap } from '../metadata/dependencies.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import type { Signature } from '../metadata/signature.js';
+import { wrappedBy } from '../metadata/wrappers.js';
 import { Node, constant } from '../plan/node.js';
-import type { Rule } from '../registry/registry.js';
-import { planDependency, planOptional, planRule, ruleFor } from './dependencies.js';
-import { badParameter, noMetadata } from './faults.js';
-import { isProvided } from './implied.js';
+import type { Registry, Rule } from '../registry/registry.js';
+import { type Place, planDependency, planOptional, planRule, ruleFor } from './dependencies.js';
+import { badParameter, noMetadata, notPassed } from './faults.js';
+import { IS_ABSTRACT, isProvided } from './implied.js';
+import { missing, namesakeOf, sameName } from './missing.js';
 import type { Trail } from './planner.js';
 
 /** Something whose parameters are to be filled. */
@@ -58,9 +61,17 @@ function countOf(signature: Signature, chosen: ReadonlyMap<number, unknown>): nu
 }
 
 /** The commonest case, a required parameter whose key is bound and planned, has only one answer. */
-function knownFor({ injected, required, list, emitted }: Signature, at: number, { planner }: Trail): Node | undefined {
-  const asked = !injected && at < required ? (list ?? emitted)?.[at] : Object;
+function knownFor(signature: Signature, at: number, { planner }: Trail): Node | undefined {
+  const { injected, required, list, types } = signature;
+  const asked = !injected && at < required && !optionalityAt(signature, at) ? (list ?? types)?.[at] : Object;
   return asked === Object ? undefined : planner.known(asked);
+}
+
+/** How a parameter may go without, as only the plugin can tell: `x?: T`, `T | undefined` or `T | null`. */
+function optionalityAt({ wired }: Signature, at: number): Optionality | undefined {
+  const parameter = wired?.[at];
+  if (!parameter?.optional && !parameter?.nullable) return undefined;
+  return { absent: parameter.optional || parameter.default ? undefined : null, builds: !parameter.abstract };
 }
 
 /** The order of precedence for one parameter. `undefined` is a rest parameter that is given nothing. */
@@ -73,28 +84,56 @@ function planParameter(
 ): Node | undefined {
   const { signature, subject } = consumer;
   const { planner } = trail;
-  const site: Site = { consumer: subject, position: at };
+  const place: Place = { consumer: subject, position: at, signature };
   const isInjected = signature.injected?.has(at) === true;
   const isDeclared = isInjected || at < (signature.list?.length ?? 0);
-  const asked = isInjected ? signature.injected.get(at) : (isDeclared ? signature.list : signature.emitted)?.[at];
-  const type = !isDeclared && isKey(asked) && asked !== Object ? (asked as Class) : undefined;
+  const asked = isInjected ? signature.injected.get(at) : (isDeclared ? signature.list : signature.types)?.[at];
+  const isPassed = isDeclared && kindOf(asked) === 'passed';
+  const type = !isDeclared && isKey(asked) && asked !== Object ? asked : undefined;
   const hasDefault = at >= signature.required && signature.parameters[at]?.hasDefault === true;
+  const optionality = optionalityAt(signature, at);
   let node: Node | undefined;
 
-  if (choice instanceof Node) return planner.link(choice, { reason: 'passed', site });
-  if (choice) node = planRule(planner, choice, isDeclared ? keyIn(asked) : type, trail);
-  else if (
-    isDeclared ? isDependency(asked) : type && (ruleFor(planner, site, type) || (!isRest && isProvided(planner, type)))
-  ) {
-    const key = hasDefault ? unwrap(asked) : undefined;
-    node = isKey(key) ? planOptional(planner, key, trail, site) : planDependency(planner, asked, trail, site);
-  } else if (!isDeclared) {
-    if (isRest) return undefined;
-    if (hasDefault) return planner.link(constant(undefined), { reason: 'default', site });
-    if (type && (declarationOf(type) || !isBuiltIn(type))) node = planner.key(type, trail);
-  }
-  node ??= planner.fail(noMetadata(titleOf(consumer), subject, signature, at), trail);
-  return planner.link(node, { reason: isDeclared ? 'declared' : 'type', site });
+  if (choice instanceof Node) return planner.link(choice, { reason: 'passed', place });
+  if (choice) node = planRule(planner, choice, isDeclared ? keyIn(asked) : type, trail, place);
+  else if (isDeclared && !isPassed) {
+    if (isDependency(asked))
+      node = planDeclared(asked, optionality ?? (hasDefault ? OR_DEFAULT : undefined), trail, place);
+  } else if (type !== undefined && (ruleFor(planner, place, type) || (!isRest && isProvided(planner, type)))) {
+    node = planDeclared(type, optionality ?? (hasDefault ? OR_DEFAULT : undefined), trail, place);
+  } else if (isRest) return undefined;
+  else if (hasDefault) return planner.link(constant(undefined), { reason: 'default', place });
+  else if (optionality)
+    node = type === undefined ? constant(optionality.absent) : planDeclared(type, optionality, trail, place);
+  else if (isPassed) node = planner.fail(notPassed(titleOf(consumer), signature, at), trail);
+  else if (type !== undefined) node = planUnbound(type, signature.wired?.[at]?.abstract, trail);
+  node ??= planner.fail(unknownParameter(consumer, at, planner.registry), trail);
+  return planner.link(node, { reason: isDeclared ? 'declared' : 'type', place });
+}
+
+const OR_DEFAULT: Optionality = { builds: true };
+
+function planDeclared(asked: unknown, optionality: Optionality | undefined, trail: Trail, place: Place): Node {
+  const key = optionality && unwrap(asked);
+  return isKey(key)
+    ? planOptional(trail.planner, key, optionality!, trail, place)
+    : planDependency(trail.planner, asked, trail, place);
+}
+
+/** Plans a required parameter whose type nothing provides. A built-in type is no dependency, and gives `undefined`. */
+function planUnbound(type: Key, isAbstract: boolean | undefined, trail: Trail): Node | undefined {
+  const { planner } = trail;
+  if (isAbstract) return planner.fail(missing(type, planner.registry, trail, IS_ABSTRACT), trail, [type]);
+  if (typeof type !== 'function' || declarationOf(type)) return planner.key(type, trail);
+  return isBuiltIn(wrappedBy(type as Class).at(-1) ?? type) ? undefined : planner.key(type, trail);
+}
+
+/** A class that was bound to a factory has no need of metadata, until a reload puts a new class in its place. */
+function unknownParameter(consumer: Consumer, at: number, registry: Registry): Fault {
+  const { subject, signature } = consumer;
+  const [code, summary, advice, caller] = noMetadata(titleOf(consumer), subject, signature, at);
+  const namesake = consumer.method === undefined ? namesakeOf(subject, registry.allKeys()) : undefined;
+  return [code, summary, namesake ? `${sameName(namesake)}\n  ${advice}` : advice, caller];
 }
 
 /** The parameters that a caller's value or a rule picks out by name or position. A value beats a rule. */

@@ -3,20 +3,20 @@ import { hasRoomToPlan } from '../execution/depth.js';
 import { NO_ROOM, TOO_DEEP, captive, circular } from '../execution/faults.js';
 import { failure } from '../execution/frame.js';
 import { type Callable, type Class, type Key, NONE, isKey } from '../keys.js';
-import { declarationOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
+import { classDeclarationOf } from '../metadata/wrappers.js';
 import { storeOf } from '../ownership/store.js';
 import { MAX_DEPTH, Node, constant, follow, keysOf } from '../plan/node.js';
 import { plain } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/hooks.js';
-import { planDependency } from './dependencies.js';
+import { type Place, planDependency } from './dependencies.js';
 import { planFunction, planScopeFunction } from './factories.js';
 import { noKey, notBound, notSupplied } from './faults.js';
 import { attachHooks, extending, hasResolvingHooks } from './hooks.js';
 import { implementationOf, whyNotBuilt } from './implied.js';
 import { planConstructor } from './injection.js';
-import type { Planner, Trail, Variant } from './planner.js';
+import { type Planner, type Trail, type Variant, startTrail } from './planner.js';
 
 /**
  * Plans one binding: its source, its lifetime, and its key's extenders and hooks. A rule's binding may have no key.
@@ -39,7 +39,8 @@ export function planBinding(
   const extenders = key === undefined ? NONE : asking.registry.hooksOf('extend', key);
   const layers = binding.lifetime === 'transient' || parameters ? NONE : binding.layersAmong(extenders);
   if (!node.ready && !binding.isProvided) {
-    const standIn = planSource(node, trail, parameters) ?? finish(node, trail, variant, extenders, layers);
+    const standIn =
+      planSource(node, trail, parameters, variant?.place) ?? finish(node, trail, variant, extenders, layers);
     if (standIn) return standIn;
   }
   return addLayers(node, layers);
@@ -54,7 +55,14 @@ function enter(
 ): Trail {
   // A singleton sees what its owner sees, whoever asks for it.
   const planner = binding.lifetime === 'singleton' && !parameters ? asking.at(binding.depth) : asking;
-  return { key, binding: parameters ? undefined : binding, planner, outer, depth: (outer?.depth ?? 0) + 1 };
+  return {
+    key,
+    binding: parameters ? undefined : binding,
+    planner,
+    asker: asking,
+    outer,
+    depth: (outer?.depth ?? 0) + 1,
+  };
 }
 
 /** What is wrong with having come this way. */
@@ -117,7 +125,7 @@ function extendAtBirth(node: Node, extenders: readonly Hook[], layers: readonly 
   const own = extenders.filter((hook) => !layers.includes(hook));
   // A rule that gives the very key that was asked for leads to a node that has these extenders already.
   if (own.length === 0 || node.target?.key === node.key) return;
-  node.after = own.map(extending);
+  node.after = [...node.after, ...own.map(extending)];
   node.origin = 'unknown';
 }
 
@@ -133,7 +141,7 @@ function planSupplied(node: Node, key: Key): void {
 }
 
 /** Fills in where the node's value comes from. Returns a node only to stand in for one that cannot be planned. */
-function planSource(node: Node, trail: Trail, parameters: Overrides | undefined): Node | undefined {
+function planSource(node: Node, trail: Trail, parameters: Overrides | undefined, place?: Place): Node | undefined {
   const binding = node.binding!;
   const { planner } = trail;
   let { target } = binding;
@@ -143,13 +151,13 @@ function planSource(node: Node, trail: Trail, parameters: Overrides | undefined)
   if (binding.source === 'class') {
     const type = target as Class;
     const why = binding.home && whyNotBuilt(planner.settings, type, true);
-    if (why !== undefined) return planner.fail(notBound(type, [], why), trail);
+    if (why !== undefined) return planner.fail(notBound(type, why), trail);
     const implementation = implementationOf(planner.settings, type);
     if (implementation === undefined) return void planConstructor(node, type, trail, parameters);
     if (!isKey((target = implementation()))) return planner.fail(noKey(target), trail);
   }
   const variant = { parameters, withoutHooks: hasResolvingHooks(planner.registry), named: true };
-  const input = isKey(target) ? planner.key(target, trail, variant) : planDependency(planner, target, trail);
+  const input = isKey(target) ? planner.key(target, trail, variant) : planDependency(planner, target, trail, place);
   node.forwardTo(planner.link(input, { reason: 'concrete' }));
   return undefined;
 }
@@ -174,9 +182,9 @@ function check(node: Node, trail: Trail): Node | undefined {
 
 /** Plans constructing a class with no regard to its binding, lifetime, extenders or hooks. */
 export function planBuild(planner: Planner, type: Class, parameters: Overrides | undefined): Node {
-  const trail: Trail = { key: type, binding: undefined, planner, outer: undefined, depth: 1 };
-  const why = declarationOf(type)?.contract ? ': it is a contract' : whyNotBuilt(planner.settings, type, true);
-  if (why !== undefined) return planner.fail(notBound(type, [], why), trail);
+  const trail = startTrail(planner, type, 1);
+  const why = classDeclarationOf(type)?.contract ? ': it is a contract' : whyNotBuilt(planner.settings, type, true);
+  if (why !== undefined) return planner.fail(notBound(type, why), trail);
   const node = new Node(type);
   node.identity = parameters ? undefined : type;
   planConstructor(node, type, trail, parameters);

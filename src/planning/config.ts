@@ -1,32 +1,51 @@
 import { failure } from '../execution/frame.js';
+import type { ConfigModifier, Parsed } from '../metadata/dependencies.js';
 import { valueAt } from '../paths.js';
 import { Node, constant } from '../plan/node.js';
-import { plain } from '../plan/step.js';
-import { probe } from '../probes.js';
+import { calling, plain } from '../plan/step.js';
+import { isPromise, probe } from '../probes.js';
 import { noConfig } from './faults.js';
 import type { Planner, Trail } from './planner.js';
 
-export function planConfig(
-  planner: Planner,
-  path: string,
-  fallback: readonly unknown[],
-  trail: Trail | undefined,
-): Node {
-  if (!planner.registry.isBound('config')) {
-    return fallback.length > 0
-      ? constant(fallback[0])
-      : planner.fail(noConfig(path, "nothing is bound as 'config'"), trail);
-  }
-  const config = planner.key('config', trail);
+export function planConfig(planner: Planner, modifier: ConfigModifier, trail: Trail | undefined): Node {
+  const { of: path, fallback, parse } = modifier;
+  const isBound = planner.registry.isBound('config');
+  const config = isBound ? planner.key('config', trail) : constant(undefined);
   if (config.ready && fallback.length + readConfig(config.value, path).length === 0) {
-    return planner.fail(noConfig(path, 'it is not set'), trail);
+    return planner.fail(noConfig(path, isBound ? 'it is not set' : "nothing is bound as 'config'"), trail);
   }
-  const step = plain(([source]: unknown[]) => {
+  if (parse === undefined) return isBound ? reading(config, modifier) : constant(fallback[0]);
+  // Resolution runs the schema when the value is needed. Inspection has only this chance.
+  const parsed = planner.isInspecting && config.ready ? parse(wholeOrAt(config.value, path)) : undefined;
+  if (isPromise(parsed)) parsed.catch(() => {});
+  else if (parsed?.fault) return planner.fail(parsed.fault, trail);
+  return parsing(config, path, parse);
+}
+
+function reading(config: Node, { of: path, fallback }: ConfigModifier): Node {
+  const read = plain(([source]: unknown[]) => {
     const found = [...readConfig(source, path), ...fallback];
     if (found.length === 0) throw failure(noConfig(path, 'it is not set'));
     return found[0];
   });
-  return new Node(undefined, [config], step).seal();
+  return new Node(undefined, [config], read).seal();
+}
+
+function parsing(config: Node, path: string, parse: NonNullable<ConfigModifier['parse']>): Node {
+  const run = ([source]: unknown[]): unknown => parse(wholeOrAt(source, path));
+  const node = new Node(undefined, [config], calling(run, run));
+  node.after = [plain(valueOrThrow)];
+  return node.seal();
+}
+
+function valueOrThrow({ value, fault }: Parsed): unknown {
+  if (fault) throw failure(fault);
+  return value;
+}
+
+function wholeOrAt(source: unknown, path: string): unknown {
+  if (path !== '') return readConfig(source, path)[0];
+  return typeof probe(source, 'all') === 'function' ? (source as { all(): unknown }).all() : source;
 }
 
 /** The value at a path, as a list of one or none. The source is anything with `get`, or plain nested objects. */

@@ -1,27 +1,44 @@
 import type { Container } from '../container/container.js';
 import { resolve } from '../execution/entry.js';
 import { type Class, KIND, type Key, NONE, isKey } from '../keys.js';
-import { type Modifier, type Overrides, type Site, type Tag, isModifier, unwrap } from '../metadata/dependencies.js';
+import type { Modifier, Optionality, Overrides, Site, Tag } from '../metadata/dependencies.js';
+import { isModifier, unwrap } from '../metadata/dependencies.js';
+import { isBuiltIn } from '../metadata/platform.js';
+import type { Signature } from '../metadata/signature.js';
+import { leaveToCaller } from '../ownership/owners.js';
 import { storeOf } from '../ownership/store.js';
 import { Node, computed, constant } from '../plan/node.js';
 import { calling } from '../plan/step.js';
 import type { Rule } from '../registry/registry.js';
 import { planBinding } from './bindings.js';
 import { planConfig } from './config.js';
-import { noKey } from './faults.js';
-import { isAvailable } from './implied.js';
+import { NOT_A_PARAMETER, noKey } from './faults.js';
+import { isAvailable, isProvided } from './implied.js';
 import type { Planner, Trail } from './planner.js';
 import { type Later, planFactory, planLazy } from './postponed.js';
 
-const NOWHERE: Site = Object.freeze({ consumer: undefined, position: undefined });
+/** A parameter or property that is being filled. Its name is read only if somebody asks. */
+export interface Place extends Omit<Site, 'name'> {
+  readonly signature?: Signature;
+  /** Whether a rule or a tag has chosen the dependency already, so that the consumer's rules have no more say. */
+  readonly isChosen?: boolean;
+}
 
-function rulesOf(planner: Planner, site: Site | undefined): readonly Rule[] {
-  return site?.consumer ? planner.registry.all('rules', site.consumer as Class) : NONE;
+export function nameAt({ position, signature }: Place): Site['name'] {
+  return typeof position === 'number' ? signature?.parameters[position]?.name : position;
+}
+
+function chosen(place: Place | undefined): Place | undefined {
+  return place && { ...place, isChosen: true };
+}
+
+function rulesOf(planner: Planner, place: Place | undefined): readonly Rule[] {
+  return place?.consumer && !place.isChosen ? planner.registry.all('rules', place.consumer as Class) : NONE;
 }
 
 /** The latest rule of the consumer's that names this key, or an alias of it. */
-export function ruleFor(planner: Planner, site: Site | undefined, key: Key): Rule | undefined {
-  const rules = rulesOf(planner, site);
+export function ruleFor(planner: Planner, place: Place | undefined, key: Key): Rule | undefined {
+  const rules = rulesOf(planner, place);
   if (rules.length === 0) return undefined;
   const { registry } = planner;
   const wanted = registry.canonical(key);
@@ -34,63 +51,72 @@ export function planRule(
   rule: Rule,
   asked: Key | undefined,
   trail: Trail | undefined,
+  place: Place | undefined,
   parameters?: Overrides,
 ): Node {
   const key = asked === undefined ? undefined : planner.registry.canonical(asked);
+  // Where instances of a class are asked for, an array of classes cannot be meant as it is.
+  const binding =
+    rule.eachResolved && typeof asked === 'function' && !isBuiltIn(asked) ? rule.eachResolved : rule.binding;
   const next = (): Node =>
-    planner.link(planBinding(planner, rule.binding, key, trail, { parameters }), { reason: 'rule', rule });
+    planner.link(planBinding(planner, binding, key, trail, { parameters, place: chosen(place) }), {
+      reason: 'rule',
+      rule,
+    });
   return key === undefined ? next() : planner.intercept({ planner, key, route: 'rule', trail }, next);
 }
 
-/** Plans any dependency, as asked for at a site. */
+/** Plans any dependency, as asked for at a place. */
 export function planDependency(
   planner: Planner,
   declared: unknown,
   trail: Trail | undefined,
-  site?: Site,
+  place?: Place,
   parameters?: Overrides,
 ): Node {
   const dependency = unwrap(declared);
   if (isModifier(dependency)) {
-    const later = laterOf(dependency.of, site);
-    const node = planModifier(planner, dependency, later, trail, site, parameters);
-    return planner.link(node, { reason: 'modifier', modifier: dependency, site, trail, later });
+    const later = laterOf(dependency.of, place);
+    const node = planModifier(planner, dependency, later, trail, place, parameters);
+    return planner.link(node, { reason: 'modifier', modifier: dependency, place, trail, later });
   }
   if (!isKey(dependency)) return planner.fail(noKey(dependency), trail);
-  const rule = ruleFor(planner, site, dependency);
+  const rule = ruleFor(planner, place, dependency);
   return rule
-    ? planRule(planner, rule, dependency, trail, parameters)
+    ? planRule(planner, rule, dependency, trail, place, parameters)
     : planner.key(dependency, trail, parameters && { parameters });
 }
 
-function laterOf(dependency: unknown, site: Site | undefined): Later {
+function laterOf(dependency: unknown, place: Place | undefined): Later {
   // Where no rule can apply and nobody asks for the site, the cached plan serves.
   return (planner, parameters) =>
-    isModifier(dependency) || rulesOf(planner, site).length > 0
-      ? planDependency(planner, dependency, undefined, site, parameters)
+    isModifier(dependency) || rulesOf(planner, place).length > 0
+      ? planDependency(planner, dependency, undefined, place, parameters)
       : planner.plan(dependency, parameters);
 }
 
-/** Plans a key that may be missing, in which case the value is `undefined`. */
+/** Plans a key that may be missing. */
 export function planOptional(
   planner: Planner,
   key: Key,
+  { absent, builds }: Optionality,
   trail: Trail | undefined,
-  site?: Site,
+  place?: Place,
   parameters?: Overrides,
 ): Node {
-  if (ruleFor(planner, site, key)) return planDependency(planner, key, trail, site, parameters);
-  if (!isAvailable(planner, key)) return constant(undefined);
-  const node = planDependency(planner, key, trail, site, parameters);
-  const binding = planner.registry.binding(planner.registry.canonical(key));
-  return node.ready || !binding?.isFromScope ? node : ifSupplied(binding.key, node);
+  if (ruleFor(planner, place, key)) return planDependency(planner, key, trail, place, parameters);
+  if (!(builds ? isAvailable : isProvided)(planner, key)) return constant(absent);
+  const node = planDependency(planner, key, trail, place, parameters);
+  const own = planner.registry.canonical(key);
+  const binding = planner.registry.binding(own) ?? planner.settings.implied.get(own as object);
+  return node.ready || !binding?.isFromScope ? node : ifSupplied(own, node, absent);
 }
 
 /** Whether a scope supplied a key is known only when the plan runs. */
-function ifSupplied(key: Key, supplied: Node): Node {
+function ifSupplied(key: Key, supplied: Node, absent: unknown): Node {
   const node = computed(NONE, (_, container) => {
     const store = storeOf(container);
-    return store.findSupplied(key) ? resolve(supplied, store) : undefined;
+    return store.findSupplied(key) ? resolve(supplied, store) : absent;
   });
   node.needsScope = supplied;
   node.origin = 'borrowed';
@@ -102,36 +128,49 @@ function planModifier(
   modifier: Modifier,
   later: Later,
   trail: Trail | undefined,
-  site?: Site,
+  place?: Place,
   parameters?: Overrides,
 ): Node {
   switch (modifier[KIND]) {
     case 'optional': {
       const key = unwrap(modifier.of);
-      if (isKey(key)) return planOptional(planner, key, trail, site, parameters);
-      return planDependency(planner, modifier.of, trail, site, parameters);
+      // An earlier release's `optional` says no more than its key.
+      if (isKey(key)) return planOptional(planner, key, { builds: true, ...modifier }, trail, place, parameters);
+      return planDependency(planner, modifier.of, trail, place, parameters);
     }
     case 'lazy':
       return planLazy(later, parameters);
     case 'factory':
       return planFactory(later);
     case 'tagged':
-      return planTagged(planner, modifier.of, trail);
+      return planTagged(planner, modifier.of, trail, place);
+    case 'each':
+      return planEach(planner, modifier.of, trail, place);
     case 'config':
-      return planConfig(planner, modifier.of, modifier.fallback, trail);
+      return planConfig(planner, modifier, trail);
+    case 'value':
+      leaveToCaller(modifier.of);
+      return constant(modifier.of);
+    case 'passed':
+      return planner.fail(NOT_A_PARAMETER, trail);
     case 'custom':
-      return planCustom(modifier.of, site ?? NOWHERE);
+      return planCustom(modifier.of, {
+        consumer: place?.consumer,
+        position: place?.position,
+        name: place && nameAt(place),
+      });
   }
 }
 
-function planTagged(planner: Planner, tag: Tag, trail: Trail | undefined): Node {
-  return planner.intercept({ planner, key: tag, route: 'tag', trail }, () => {
-    const members = [...new Set(planner.registry.all('tags', tag))];
-    return computed(
-      members.map((member) => planDependency(planner, member, trail)),
-      copyOf,
-    );
-  });
+function planTagged(planner: Planner, tag: Tag, trail: Trail | undefined, place: Place | undefined): Node {
+  return planner.intercept({ planner, key: tag, route: 'tag', trail }, () =>
+    planEach(planner, [...new Set(planner.registry.all('tags', tag))], trail, place),
+  );
+}
+
+function planEach(planner: Planner, members: readonly unknown[], trail: Trail | undefined, place?: Place): Node {
+  const inputs = members.map((member) => planDependency(planner, member, trail, chosen(place)));
+  return computed(inputs, copyOf);
 }
 
 function copyOf(values: unknown[]): unknown[] {

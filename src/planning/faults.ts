@@ -2,39 +2,10 @@ import { type Fault, IMPORT_CYCLE } from '../errors.js';
 import { type Class, type Key, nameOf } from '../keys.js';
 import type { Signature } from '../metadata/signature.js';
 
-/** How many letters must change, come or go to turn one name into the other. */
-function distance(a: string, b: string): number {
-  let row = Array.from({ length: b.length + 1 }, (_, at) => at);
-  for (let i = 0; i < a.length; i++) {
-    const next = [i + 1];
-    for (let j = 0; j < b.length; j++) next.push(Math.min(next[j]! + 1, row[j + 1]! + 1, row[j]! + +(a[i] !== b[j])));
-    row = next;
-  }
-  return row[b.length]!;
-}
-
-function suggestion(key: Key, known: readonly Key[]): string {
-  const bare = (other: Key): string =>
-    nameOf(other)
-      .replace(/^'|^Symbol\(|['"`)]$/g, '')
-      .toLowerCase()
-      .slice(0, 80);
-  const name = bare(key);
-  const same = known.find((other) => other !== key && bare(other) === name);
-  if (same !== undefined) {
-    return `A different key is also named ${nameOf(same)}. Keys match by identity: declare one, and import it. `;
-  }
-  const most = name.length < 6 ? 1 : 2;
-  const isNear = (other: string): boolean =>
-    Math.abs(other.length - name.length) <= most && distance(name, other) <= most;
-  const near = known.find((other) => other !== key && isNear(bare(other)));
-  return near === undefined ? '' : `Did you mean ${nameOf(near)}? `;
-}
-
-export function notBound(key: Key, known: readonly Key[], why = ''): Fault {
+export function notBound(key: Key, why: string): Fault {
   const name = nameOf(key);
   const advice = `Bind it first: container.bind(${name}, ClassOrFactory), or container.instance(${name}, value).`;
-  return ['NOT_BOUND', `Nothing is bound to ${name}${why}.`, suggestion(key, known) + advice];
+  return ['NOT_BOUND', `Nothing is bound to ${name}${why}.`, advice];
 }
 
 export function notSupplied(key: Key): Fault {
@@ -49,44 +20,80 @@ export function noConfig(path: string, why: string): Fault {
   return ['NOT_BOUND', `Cannot read the config value '${path}': ${why}.`, 'Provide it, or give a fallback.'];
 }
 
-/** Says why the dependency of a parameter is unknown. */
-export function noMetadata(subject: string, consumer: unknown, signature: Signature, at: number): Fault {
-  const { author, emitted, list, isDeclared } = signature;
+const PLUGIN = 'unplugin-keelson reads constructors at build time, on any toolchain.';
+
+function parameterName(subject: string, signature: Signature, at: number): string {
   const name = signature.parameters[at]?.name;
-  const isNamed = signature.injected?.has(at) === true || at < (list?.length ?? 0);
-  const type = isNamed || list ? undefined : emitted?.[at];
-  const [why, advice] = ((): [string, string] => {
-    if (isNamed) return ['what it names is undefined, or is not a key', IMPORT_CYCLE];
-    if (list) return ['its list has no entry for it', 'Add one to the list.'];
-    if (!emitted && author !== consumer && /^class\b/.test(String(author)) && !isDeclared) {
-      const fix = `Put @injectable() on ${nameOf(author)}, or a list on ${subject}; @injectable([]) passes no arguments.`;
-      return [`its constructor comes from ${nameOf(author)}, which declares nothing`, fix];
-    }
-    if (!emitted && !isDeclared) {
-      return [
-        'nothing declares what it needs',
-        'Add @injectable(), or a list: @injectable([A, B]), static inject = [A, B], or injecting([A, B], fn).',
-      ];
-    }
-    if (!emitted) {
-      return [
-        'the compiler emitted no types',
-        'esbuild, tsx and standard decorators never do: list them, @injectable([A, B]). Other compilers need ' +
-          'experimentalDecorators and emitDecoratorMetadata.',
-      ];
-    }
-    const erased = 'An interface, a union or a type-only import leaves no type at run time. Name a key: @inject(Key).';
-    const value = `Give it a default, a key with @inject(Key), or a rule: when(…).needs(${name ? `'$${name}'` : at}).give(…).`;
-    const isErased = type === undefined || type === Object || type === Function;
-    return [`its type was emitted as ${nameOf(type)}`, isErased ? `${erased}\n  ${IMPORT_CYCLE}` : value];
-  })();
+  return `parameter ${at + 1}${name ? ` (${name})` : ''} of ${subject}`;
+}
+
+function byRule(signature: Signature, at: number): string {
+  const name = signature.parameters[at]?.name;
+  return `a rule: when(…).needs(${name ? `'$${name}'` : at}).give(…).`;
+}
+
+/** Why the dependency of a parameter is unknown, and what to do. */
+function whyUnknown(subject: string, consumer: unknown, signature: Signature, at: number): [string, string] {
+  const { author, types, wired, list, isDeclared } = signature;
+  const asValue = `Give it a default, a key with @inject(Key), or ${byRule(signature, at)}`;
+  const fromPackage = `If the class comes from a package, bind a factory that constructs it.`;
+  if (signature.injected?.has(at) || at < (list?.length ?? 0)) {
+    return ['what it names is undefined, or is not a key', IMPORT_CYCLE];
+  }
+  if (list) return ['its list has no entry for it', 'Add one to the list.'];
+  if (wired) {
+    const advice = `Declare a token with the type's name, or pass the value to make(). ${asValue}`;
+    return [`its type, ${wired[at]?.type ?? 'which is not written'}, stands for no key`, advice];
+  }
+  if (!types && author !== consumer && /^class\b/.test(String(author)) && !isDeclared) {
+    const fix = `Put @injectable() on ${nameOf(author)}, or a list on ${subject}; @injectable([]) passes no arguments.`;
+    return [`its constructor comes from ${nameOf(author)}, which declares nothing`, `${fix}\n  ${fromPackage}`];
+  }
+  if (!types && !isDeclared) {
+    const fix = 'Add @injectable(), or a list: @injectable([A, B]), static inject = [A, B], or injecting([A, B], fn).';
+    return ['nothing declares what it needs', `${fix}\n  ${fromPackage}`];
+  }
+  if (!types) {
+    return [
+      'the compiler emitted no types',
+      'esbuild, tsx and standard decorators never do: list them, @injectable([A, B]). Other compilers need ' +
+        `experimentalDecorators and emitDecoratorMetadata.\n  ${PLUGIN}`,
+    ];
+  }
+  const type = types[at];
+  const why = `its type was emitted as ${nameOf(type)}`;
+  if (signature.isHidden) {
+    return [why, `Another decorator wraps the method and hides any default: put @injectable() below it. ${asValue}`];
+  }
+  if (type !== undefined && type !== Object && type !== Function) return [why, asValue];
   return [
-    'NO_METADATA',
-    `Cannot resolve parameter ${at + 1}${name ? ` (${name})` : ''} of ${subject}: ${why}.`,
-    advice,
-    type,
+    why,
+    'An interface, a union or a type-only import leaves no type at run time. Name a key: @inject(Key).\n' +
+      `  A parameter written x?: T looks required: give it a default, or @inject(optional(Key)).\n  ${IMPORT_CYCLE}\n  ${PLUGIN}`,
   ];
 }
+
+export function noMetadata(subject: string, consumer: unknown, signature: Signature, at: number): Fault {
+  const [why, advice] = whyUnknown(subject, consumer, signature, at);
+  const { types, wired, list, injected } = signature;
+  const isPlainData = wired !== undefined || PLAIN_DATA.includes(types?.[at]);
+  const caller = isPlainData && !list && !injected?.has(at) ? 'may pass it' : undefined;
+  return ['NO_METADATA', `Cannot resolve ${parameterName(subject, signature, at)}: ${why}.`, advice, caller];
+}
+
+const PLAIN_DATA: readonly unknown[] = [String, Number, Boolean, BigInt, Date, Array];
+
+export function notPassed(subject: string, signature: Signature, at: number): Fault {
+  const summary = `Cannot resolve ${parameterName(subject, signature, at)}: it is marked passed(), and nothing passed it.`;
+  const advice = `Pass it to make(), call() or an injected factory(), or give it by ${byRule(signature, at)}`;
+  return ['NO_METADATA', summary, advice, 'must pass it'];
+}
+
+export const NOT_A_PARAMETER: Fault = [
+  'BAD_ARGUMENT',
+  'passed() stands for a parameter, and has no value of its own.',
+  'Use it as an entry of a list.',
+];
 
 export function noProperty(type: Class, name: string | symbol): Fault {
   return [

@@ -1,43 +1,64 @@
-import type { Class, Key } from '../keys.js';
-import { declarationOf, membersOf, staticList } from '../metadata/declarations.js';
+import { type Class, type Key, libraryNameOf } from '../keys.js';
+import { membersOf, staticList } from '../metadata/declarations.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import { constructorSignature } from '../metadata/signature.js';
+import { detailsOf } from '../metadata/token.js';
+import { wiringOf } from '../metadata/wiring.js';
+import { classDeclarationOf, lifetimeOf, wrappedBy } from '../metadata/wrappers.js';
+import { STORE } from '../ownership/store.js';
 import { Binding } from '../registry/binding.js';
 import type { Planner } from './planner.js';
 import type { Settings } from './settings.js';
 
-/** The thunk that a contract names for the container's environment. */
+/** The thunk that a contract names for the container's environment. Test runners call theirs `test`. */
 export function implementationOf({ environment }: Settings, type: Class): (() => Key) | undefined {
-  const named = declarationOf(type)?.contract;
-  return named && (Object.hasOwn(named, environment) ? named[environment] : named.default);
+  const named = classDeclarationOf(type)?.contract;
+  if (named === undefined) return undefined;
+  if (Object.hasOwn(named, environment)) return named[environment];
+  return (environment === 'test' ? named.testing : undefined) ?? named.default;
 }
 
-/** The binding that a class has when nobody has bound it. It belongs to the root. */
-export function impliedBinding(settings: Settings, type: Class): Binding {
-  let binding = settings.implied.get(type);
+/** The binding that a class, or a token that implies one, has when nobody has bound it. It belongs to the root. */
+export function impliedBinding(settings: Settings, key: Key): Binding {
+  let binding = settings.implied.get(key as object);
   if (binding === undefined) {
-    binding = new Binding(type, 'class', declarationOf(type)?.lifetime ?? 'transient', type);
-    settings.implied.set(type, binding);
+    const implied = detailsOf(key)?.implied;
+    if (implied === undefined) binding = new Binding(key, 'class', lifetimeOf(key), key);
+    else if (implied.dependency === undefined) binding = new Binding(key, 'supplied', 'scoped');
+    else binding = new Binding(key, 'forward', 'transient', implied.dependency);
+    settings.implied.set(key as object, binding);
   }
   return binding;
 }
 
-function isDeclared(type: Class): boolean {
-  return (
-    !!(declarationOf(type) ?? staticList(type) ?? membersOf(type)?.properties) || constructorSignature(type).isDeclared
-  );
+/** The key here that one of Keelson's own classes stands for, where the class is that of another installed copy. */
+export function counterpartOf({ registry, settings }: Planner, key: Key): Key | undefined {
+  const name = libraryNameOf(key);
+  if (name === undefined || key === settings.self) return undefined;
+  return [settings.self, ...registry.allKeys()].find((other) => libraryNameOf(other) === name);
 }
+
+function isDeclared(type: Class): boolean {
+  const members = membersOf(type);
+  const own = classDeclarationOf(type) ?? staticList(type) ?? members?.properties ?? members?.initializers;
+  return (own ?? wiringOf(type)) !== undefined || constructorSignature(type).isDeclared;
+}
+
+export const IS_ABSTRACT = ', which is abstract or has a private constructor';
 
 /** Why a class is not built, as the end of a sentence; `undefined` if it is. */
 export function whyNotBuilt(settings: Settings, type: Class, isNamed = false): string | undefined {
-  const declaration = declarationOf(type);
+  const wrapped = wrappedBy(type);
+  const original = wrapped.at(-1) ?? type;
+  const declaration = classDeclarationOf(type, wrapped);
   if (declaration?.contract) {
     if (implementationOf(settings, type)) return undefined;
     return `, a contract with no implementation for the environment '${settings.environment}'`;
   }
+  if (wiringOf(original)?.abstract) return IS_ABSTRACT;
   if (declaration ?? staticList(type)) return undefined;
-  if (isBuiltIn(type)) return ', and a built-in type is made only by a factory';
-  if (type.prototype instanceof settings.self) return ', and a container is made only by a factory';
+  if (isBuiltIn(original)) return ', and a built-in type is made only by a factory';
+  if (STORE in Object(type.prototype)) return ', and a container is made only by a factory';
   if (settings.strict && !isNamed && !isDeclared(type)) {
     return ', and a strict container needs @injectable() to build it';
   }
@@ -45,13 +66,12 @@ export function whyNotBuilt(settings: Settings, type: Class, isNamed = false): s
 }
 
 /** Whether something other than constructing the key itself would provide it. */
-export function isProvided({ registry, settings }: Planner, asked: Key): boolean {
+export function isProvided(planner: Planner, asked: Key): boolean {
+  const { registry, settings } = planner;
   const key = registry.canonical(asked);
-  return (
-    registry.isBound(key) ||
-    key === settings.self ||
-    (typeof key === 'function' && !!implementationOf(settings, key as Class))
-  );
+  if (registry.isBound(key) || key === settings.self) return true;
+  if (typeof key !== 'function') return detailsOf(key)?.implied !== undefined;
+  return (implementationOf(settings, key as Class) ?? counterpartOf(planner, key)) !== undefined;
 }
 
 /** Whether a key is bound or buildable, leaving aside what it depends on. */

@@ -1,9 +1,11 @@
-import { type Class, nameOf } from '../keys.js';
-import type { Property } from '../metadata/declarations.js';
+import { type Callable, type Class, nameOf } from '../keys.js';
+import type { Initializer, Property } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
-import { type Signature, constructorSignature, methodsTake, propertiesOf } from '../metadata/signature.js';
+import { injectedMembersOf } from '../metadata/members.js';
+import { type Signature, constructorSignature, methodsTake } from '../metadata/signature.js';
 import { Node } from '../plan/node.js';
-import { plain } from '../plan/step.js';
+import { type Step, calling, plain } from '../plan/step.js';
+import { probe } from '../probes.js';
 import { type Arguments, type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
 import { planDependency, planRule } from './dependencies.js';
 import { badParameter, noProperty } from './faults.js';
@@ -11,7 +13,7 @@ import type { Trail } from './planner.js';
 
 export function planConstructor(node: Node, type: Class, trail: Trail, parameters: Overrides | undefined): void {
   const consumer = { subject: type, signature: constructorSignature(type) };
-  const properties = propertiesOf(type);
+  const { properties, initializers } = injectedMembersOf(type);
   checkRules(type, consumer.signature, properties, trail);
   const args = planArguments(consumer, trail, parameters);
   node.inputs = args.inputs;
@@ -19,6 +21,15 @@ export function planConstructor(node: Node, type: Class, trail: Trail, parameter
   if (node.identity) node.identity = type;
   if (properties.length === 0 && !args.spreads) node.type = type;
   else planAssembly(node, type, args, properties, trail);
+  if (initializers.length > 0) node.after = initializers.map((each) => initializing(each, type));
+}
+
+function initializing({ declared, name, of }: Initializer, type: Class): Step {
+  // A subclass may have overridden the method.
+  const method = (name !== undefined && probe(type.prototype, name)) || declared;
+  const step = calling(method, (object: object) => Reflect.apply(of(object) as Callable, object, []), 'ignored');
+  step.passesContainer = false;
+  return step;
 }
 
 /** A rule that names a parameter or property must name one that is there. */
@@ -38,13 +49,13 @@ function planAssembly(node: Node, type: Class, args: Arguments, properties: read
   const rules = trail.planner.registry.all('rules', type);
   const count = args.inputs.length;
   for (const { name, dependency } of properties) {
-    const site = { consumer: type, position: name };
+    const place = { consumer: type, position: name };
     const rule = rules.findLast(({ need }) => nameIn(need) === name);
     let input: Node;
-    if (rule) input = planRule(trail.planner, rule, keyIn(dependency), trail);
+    if (rule) input = planRule(trail.planner, rule, keyIn(dependency), trail, place);
     else if (dependency === undefined) input = trail.planner.fail(noProperty(type, name), trail);
-    else input = planDependency(trail.planner, dependency, trail, site);
-    args.inputs.push(trail.planner.link(input, { reason: 'declared', site }));
+    else input = planDependency(trail.planner, dependency, trail, place);
+    args.inputs.push(trail.planner.link(input, { reason: 'declared', place }));
   }
   node.create = plain((values: unknown[]) => {
     const object = Reflect.construct(type, spread(values.slice(0, count), args)) as object;

@@ -2,16 +2,17 @@ import { type Fault, errorOf } from '../errors.js';
 import { activeFrame } from '../execution/context.js';
 import { pathOf } from '../execution/frame.js';
 import { type Class, type Key, NONE, isObject } from '../keys.js';
-import type { Modifier, Overrides, Site } from '../metadata/dependencies.js';
+import type { Modifier, Overrides } from '../metadata/dependencies.js';
+import { detailsOf } from '../metadata/token.js';
 import type { Store } from '../ownership/store.js';
 import { Node, keysOf } from '../plan/node.js';
 import { plain } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
 import type { Interceptor, Registry, Rule } from '../registry/registry.js';
 import { planBinding } from './bindings.js';
-import { planDependency } from './dependencies.js';
-import { notBound } from './faults.js';
-import { impliedBinding, whyNotBuilt } from './implied.js';
+import { type Place, planDependency } from './dependencies.js';
+import { counterpartOf, impliedBinding, whyNotBuilt } from './implied.js';
+import { missing } from './missing.js';
 import type { Overlays } from './overlays.js';
 import type { Later } from './postponed.js';
 import type { Settings } from './settings.js';
@@ -22,8 +23,15 @@ export interface Trail {
   /** What it would be a cycle to meet again through the same planner. */
   readonly binding: Binding | undefined;
   readonly planner: Planner;
+  /** The planner that asked, which for a singleton may be that of a scope below its owner. */
+  readonly asker: Planner;
   readonly outer: Trail | undefined;
   readonly depth: number;
+}
+
+/** The trail of something that is no binding: a call, or a class given to `build`. */
+export function startTrail(planner: Planner, key: Key | undefined, depth = 0): Trail {
+  return { key, binding: undefined, planner, asker: planner, outer: undefined, depth };
 }
 
 /** What makes the plan of a key differ from the one that is cached. */
@@ -33,6 +41,8 @@ export interface Variant {
   readonly withoutHooks?: boolean;
   /** A binding names the class, which satisfies `strict`. */
   readonly named?: boolean;
+  /** Where the binding of a rule is being injected. */
+  readonly place?: Place | undefined;
 }
 
 export interface Request {
@@ -51,7 +61,7 @@ export interface PlanInterceptor extends Interceptor {
 
 /** Why one node needs another. Only inspection keeps it. */
 export type Note =
-  | { reason: 'passed' | 'declared' | 'type' | 'default'; site: Site }
+  | { reason: 'passed' | 'declared' | 'type' | 'default'; place: Place }
   | { reason: 'concrete' }
   | { reason: 'alias'; name: Key }
   | { reason: 'rule'; rule: Rule }
@@ -59,7 +69,7 @@ export type Note =
   | {
       reason: 'modifier';
       modifier: Modifier;
-      site: Site | undefined;
+      place: Place | undefined;
       trail: Trail | undefined;
       later: Later;
     };
@@ -86,6 +96,10 @@ export class Planner {
     /** That of the container whose registry it is. An overlay is shared, and has none. */
     readonly store?: Store,
   ) {}
+
+  get isInspecting(): boolean {
+    return false;
+  }
 
   /** The plan of a key or dependency that has been asked for before. */
   cached(dependency: unknown): Node | undefined {
@@ -171,14 +185,18 @@ export class Planner {
     }
     if (bound) return planBinding(this, bound, key, trail, variant);
     if (key === this.settings.self) return planSelf(key);
-    const why =
-      typeof key === 'function'
-        ? whyNotBuilt(this.settings, key as Class, variant?.named)
-        : typeof key === 'string' && variant?.named
-          ? '. A string given to bind() is a key: instance() takes a value'
-          : '';
-    if (why !== undefined) return this.fail(notBound(key, this.registry.allKeys(), why), trail, [key]);
-    return planBinding(this, impliedBinding(this.settings, key as Class), key, trail, variant);
+    const counterpart = counterpartOf(this, key);
+    if (counterpart !== undefined) return this.key(counterpart, trail, variant);
+    const why = this.whyMissing(key, variant?.named);
+    if (why !== undefined) return this.fail(missing(key, this.registry, trail, why), trail, [key]);
+    return planBinding(this, impliedBinding(this.settings, key), key, trail, variant);
+  }
+
+  /** Why a key that is not bound has no value, as the end of a sentence; `undefined` if it has one. */
+  private whyMissing(key: Key, isNamed: boolean | undefined): string | undefined {
+    if (typeof key === 'function') return whyNotBuilt(this.settings, key as Class, isNamed);
+    if (detailsOf(key)?.implied) return undefined;
+    return typeof key === 'string' && isNamed ? '. A string given to bind() is a key: instance() takes a value' : '';
   }
 }
 

@@ -88,6 +88,12 @@ export class Registrations {
     this.bind(binding);
   }
 
+  /** Whether this very container has bound a key, or been given a value for it. */
+  binds(key: Key): boolean {
+    const isIntercepted = this.own?.interceptors.get(key)?.some(({ binds }) => binds) === true;
+    return isIntercepted || (this.ownBinding(key) ?? this.store.supplied?.find(key)) !== undefined;
+  }
+
   /** Takes on another container's registrations. */
   copyFrom(original: Registrations, counterparts?: ReadonlyMap<unknown, unknown>): void {
     if (original.own || original.overrides) {

@@ -10,6 +10,8 @@ export interface Rule {
   readonly need: Key | number;
   /** What the rule gives. */
   readonly binding: Binding;
+  /** Where it gives an array of classes and dependencies: the array of their values. */
+  readonly eachResolved?: Binding | undefined;
 }
 
 /** Stands between a key or tag and its binding. Deferred loading and test doubles are made of these. */

@@ -28,6 +28,11 @@ export class Config {
     this.#items = items as Items;
   }
 
+  /** @internal */
+  static get keelsonClass(): string {
+    return 'Config';
+  }
+
   /** The value at a path, or the fallback if there is none. */
   get<T = unknown>(path: string): NoInfer<T> | undefined;
   get<T>(path: string, fallback: T): T;

@@ -43,6 +43,11 @@ export class Dispatcher {
   }
 
   /** @internal */
+  static get keelsonClass(): string {
+    return 'Dispatcher';
+  }
+
+  /** @internal */
   static get inject(): unknown[] {
     return [Container];
   }

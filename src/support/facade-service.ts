@@ -1,5 +1,5 @@
-import { errorOf } from '../errors.js';
-import { ambient, assertOpen, context } from '../execution/context.js';
+import { SECOND_COPY, errorOf } from '../errors.js';
+import { ambient, assertOpen, context, otherCopysContainer } from '../execution/context.js';
 import { type Key, nameOf } from '../keys.js';
 import { token } from '../metadata/token.js';
 import { registrationsIn } from '../planning/access.js';
@@ -23,7 +23,7 @@ export function serviceOf(key: Key): () => unknown {
   const slot = new Binding(token('facade'), 'factory', 'scoped');
   return () => {
     const store = ambient() ?? context.global;
-    if (store === undefined) throw noContainer(key);
+    if (store === undefined) return fromOtherCopy(key);
     if (!store.isOpen) assertOpen(store);
     const registrations = registrationsIn(store);
     const { planner } = registrations;
@@ -33,9 +33,15 @@ export function serviceOf(key: Key): () => unknown {
   };
 }
 
-function noContainer(key: Key): Error {
+/** This copy of Keelson has no container. That of another can serve what it keeps itself. */
+function fromOtherCopy(key: Key): unknown {
+  const other = otherCopysContainer();
+  if (other?.isShared(key)) return other.make(key);
   const advice = 'Create an Application, call Container.setInstance(container), or use it inside runInScope().';
-  return errorOf(['NOT_BOUND', `The facade of ${nameOf(key)} has no container to ask.`, advice], [key]);
+  throw errorOf(
+    ['NOT_BOUND', `The facade of ${nameOf(key)} has no container to ask.`, other ? SECOND_COPY : advice],
+    [key],
+  );
 }
 
 /** Everything that has a say in what a key is, short of its dependencies. */

@@ -282,6 +282,7 @@ describe('BAD_ARGUMENT', () => {
         'tagged',
         'factory',
         'bound',
+        'boundHere',
         'has',
         'resolved',
         'isShared',

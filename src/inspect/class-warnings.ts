@@ -1,0 +1,122 @@
+import { type Class, type Key, nameOf } from '../keys.js';
+import { declarationOf, membersOf, parentOf, staticList } from '../metadata/declarations.js';
+import { emittedTypes, isBuiltIn, sourceOf } from '../metadata/platform.js';
+import { constructorSignature } from '../metadata/signature.js';
+import { wiringOf } from '../metadata/wiring.js';
+import { classDeclarationOf, forwards, lifetimeOf, wrappedBy } from '../metadata/wrappers.js';
+import type { Node } from '../plan/node.js';
+import { sameName } from '../planning/missing.js';
+import type { Survey } from './survey.js';
+import { type Warning, warning } from './warnings.js';
+
+/** The warnings about classes that are constructed, where Keelson has had to guess. */
+export function classWarnings({ nodes, findings, planner }: Survey): Warning[] {
+  const bound = planner.registry.allKeys().filter((key) => typeof key === 'function') as Class[];
+  const byName = new Map(bound.map((type) => [type.name, type]));
+  const constructed = [...nodes].filter(
+    ({ origin, binding }) => origin === 'constructed' && binding?.source === 'class',
+  );
+  const bases = new Set([...bound, ...constructed.map(typeOf)].flatMap((type) => lineOf(type).slice(1)));
+  // What a binding or a rule names as its concrete was chosen by somebody.
+  const chosen = new Set(
+    [...findings.notes].flatMap(([edge, note]) => (note.reason === 'concrete' ? [edge.inputs[0]!.key] : [])),
+  );
+  const injected = new Set<Key | undefined>(
+    [...findings.notes].flatMap(([edge, { reason }]) =>
+      reason === 'type' || reason === 'declared' || reason === 'modifier' ? [edge.inputs[0]!.key] : [],
+    ),
+  );
+
+  return constructed.flatMap((node) => {
+    const type = typeOf(node);
+    const isUnbound = node.binding!.home === undefined;
+    const isGuess = isUnbound && !chosen.has(type);
+    const namesake = isGuess && type.name ? byName.get(type.name) : undefined;
+    return [
+      ...(namesake
+        ? warning(
+            'SAME_NAME',
+            type,
+            `${nameOf(type)} is not bound, so it is built with no regard to any binding. ${sameName(namesake).trim()}`,
+          )
+        : []),
+      ...(isUnbound && injected.has(type) ? ifAbstract(type, isGuess && bases.has(type)) : []),
+      ...ifWrapped(type, isGuess),
+      ...ifForeign(type, isGuess),
+    ];
+  });
+}
+
+function typeOf({ binding }: Node): Class {
+  return binding!.target as Class;
+}
+
+/** A class and its ancestors. */
+function lineOf(type: Class | undefined): Class[] {
+  return type === undefined ? [] : [type, ...lineOf(parentOf(type))];
+}
+
+function isMarked(type: Class): boolean {
+  return (classDeclarationOf(type) ?? staticList(type) ?? wiringOf(type)) !== undefined;
+}
+
+/** All that is left of an abstract class at run time is a class that lacks its abstract members. */
+function ifAbstract(type: Class, hasSubclass: boolean): Warning[] {
+  const line = lineOf(type);
+  if (line.some((each) => isMarked(each) || isBuiltIn(each))) return [];
+  const sources = line.map((each) => sourceOf(each).replace(/static\s*\{[^}]*\}/, ''));
+  const source = sources.join();
+  const lacking = [...source.matchAll(/\bthis\.([\w$]+)\(/g)].find(
+    ([, name]) =>
+      !(name! in type.prototype) &&
+      !new RegExp(`(?<![\\w$])${name!.replaceAll('$', '\\$')}\\s*(?:=[^=]|;)`).test(source),
+  );
+  const isEmpty = sources.every((each) => /^class\b[^{]*\{\s*\}$/.test(each));
+  const why =
+    (isEmpty && 'has no members, so an empty object is injected') ||
+    (lacking && `calls ${lacking[1]}(), which it does not have`) ||
+    (hasSubclass && 'is built itself, though a subclass of it is in use');
+  const message = `${nameOf(type)} is unbound and ${why}. If it is abstract, bind it and mark it @contract(). If it is not, mark it @injectable().`;
+  return why ? warning('LOOKS_ABSTRACT', type, message) : [];
+}
+
+function ifWrapped(type: Class, isGuess: boolean): Warning[] {
+  const name = nameOf(type);
+  if (constructorSignature(type).isHidden) {
+    const message = `${name} passes its arguments to a wrapper or mixin that hides what it needs, so it is given none. Give it a list; @injectable([]) says that it needs nothing.`;
+    return warning('WRAPPED', type, message);
+  }
+  const parent = parentOf(type);
+  if (!isGuess || !parent || isMarked(type) || lifetimeOf(type) === lifetimeOf(parent) || !forwards(type)) return [];
+  // A subclass that was written out names its parent. One that a decorator made extends a parameter.
+  const base = /^class\b[^{]*?([\w$]+)\s*\{/.exec(sourceOf(type))?.[1];
+  const message = `${name} is transient, though it extends the ${lifetimeOf(parent)} ${nameOf(parent)}. If a decorator made this subclass, put @${lifetimeOf(parent)}() above that decorator. If not, mark it @injectable().`;
+  return base === parent.name ? [] : warning('WRAPPED', type, message);
+}
+
+/** The keys under which other containers' decorators leave their metadata. */
+const FOREIGN_KEYS = {
+  tsyringe: ['injectionTokens'],
+  InversifyJS: [
+    '@inversifyjs/core/classMetadataReflectKey',
+    '@inversifyjs/core/classIsInjectableFlagReflectKey',
+    'inversify:paramtypes',
+    'inversify:tagged',
+    'inversify:tagged_props',
+    'post_construct',
+  ],
+};
+
+function ifForeign(type: Class, isGuess: boolean): Warning[] {
+  const line = [...lineOf(type), ...wrappedBy(type)];
+  const has = (key: string): boolean => line.some((each) => Reflect.getOwnMetadata(key, each) !== undefined);
+  const library = Object.entries(FOREIGN_KEYS).find(([, keys]) => keys.some(has))?.[0];
+  if (library !== undefined) {
+    const message = `${nameOf(type)} has a decorator of ${library}, which Keelson does not read. Import its decorators from keelson.`;
+    return warning('FOREIGN_DECORATOR', type, message);
+  }
+  // The compiler emits types only for a decorated class. tsyringe's class decorators leave no other trace.
+  const isOthers = emittedTypes(type) && !line.some((each) => isMarked(each) || declarationOf(each) || membersOf(each));
+  const message = `${nameOf(type)} is decorated, but not by Keelson, so it is transient. If the decorator is another container's, such as tsyringe's @singleton(), import Keelson's. If not, add @injectable().`;
+  return isGuess && isOthers ? warning('FOREIGN_DECORATOR', type, message) : [];
+}

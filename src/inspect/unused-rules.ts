@@ -1,0 +1,37 @@
+import { type Class, nameOf } from '../keys.js';
+import { methodSignature, methodsOf } from '../metadata/signature.js';
+import { nameIn } from '../planning/arguments.js';
+import { planCall } from '../planning/injection.js';
+import { startTrail } from '../planning/planner.js';
+import type { Rule } from '../registry/registry.js';
+import { Findings, Inspector } from './inspector.js';
+import type { Survey } from './survey.js';
+import type { Warning } from './warnings.js';
+
+function rulesUsedIn({ notes }: Findings): Rule[] {
+  return [...notes.values()].flatMap((note) => (note.reason === 'rule' ? [note.rule] : []));
+}
+
+export function unusedRules({ nodes, findings, planner }: Survey): Warning[] {
+  const { registry } = planner;
+  const planned = new Set(
+    [...nodes].flatMap(({ binding }) => (binding?.source === 'class' || binding?.home ? [binding.key as Class] : [])),
+  );
+  const consumers = [...planned].filter((type) => registry.all('rules', type).length > 0);
+  // A rule also covers the methods that are called. Their faults are no problems, since a caller may pass anything.
+  const inMethods = new Findings();
+  const trail = startTrail(new Inspector(planner, inMethods), undefined);
+  for (const subject of consumers) {
+    for (const [prototype, method, fn] of methodsOf(subject)) {
+      planCall({ subject, method, signature: methodSignature(prototype, method, fn) }, trail, undefined);
+    }
+  }
+  const used = new Set([...rulesUsedIn(findings), ...rulesUsedIn(inMethods)]);
+  return consumers.flatMap((type) =>
+    registry.all('rules', type).flatMap((rule): Warning[] => {
+      if (used.has(rule) || typeof rule.need === 'number' || nameIn(rule.need) !== undefined) return [];
+      const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: the class does not ask for that key directly, or a later rule replaces this one.`;
+      return [{ code: 'UNUSED_RULE', path: [type], message }];
+    }),
+  );
+}
