@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import { type Options, defineConfig } from 'tsup';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8')) as { version: string };
@@ -14,6 +15,9 @@ const entry = {
   koa: 'src/http/koa.ts',
 };
 
+const cli = 'src/cli/main.ts';
+const apart = { 'reflect-before': 'src/metadata/reflect-before.ts' };
+
 /**
  * esbuild writes `var X = class _X`, which renames the class in error messages, and makes every top-level constant a
  * `var`, which the engine cannot fold. This puts both back.
@@ -24,6 +28,30 @@ function restoreDeclarations(code: string): { code: string } {
   }
   return { code: code.replace(/^var (?=\w+ = (?:class\b|\{|\[|(?:\/\* @__PURE__ \*\/ )?Symbol\b))/gm, 'const ') };
 }
+
+type Plugin = NonNullable<Options['esbuildPlugins']>[number];
+
+/** Bundling would move the import of `reflect-metadata` ahead of the code that has to run before it. */
+function keepingApart(extension: string): Plugin {
+  const external = { path: `./reflect-before.${extension}`, external: true };
+  return {
+    name: 'keep-apart',
+    setup: (build) =>
+      build.onResolve({ filter: /reflect-before\.js$/ }, ({ kind }) => (kind === 'entry-point' ? undefined : external)),
+  };
+}
+
+/** Node is quicker to load one file than several. With every entry importing all of the core, it ends up in one. */
+const oneCore: Plugin = {
+  name: 'one-core',
+  setup(build) {
+    const entries = [...Object.values(entry), cli].map((path) => resolve(path));
+    const core = JSON.stringify(resolve(entry.index));
+    build.onLoad({ filter: /\.ts$/ }, ({ path }) =>
+      entries.includes(path) ? { contents: `${readFileSync(path, 'utf8')}\nimport ${core};`, loader: 'ts' } : undefined,
+    );
+  },
+};
 
 const common: Options = {
   target: 'es2022',
@@ -54,10 +82,11 @@ function writeWrappers(): Promise<void> {
 rmSync('dist', { recursive: true, force: true });
 
 export default defineConfig([
-  { ...common, entry, format: 'esm' },
+  { ...common, entry: { ...entry, ...apart }, format: 'esm', esbuildPlugins: [keepingApart('js')] },
   {
     ...common,
-    entry: { ...entry, cli: 'src/cli/main.ts' },
+    entry: { ...entry, ...apart, cli },
+    esbuildPlugins: [keepingApart('cjs'), oneCore],
     format: 'cjs',
     define: { KEELSON_VERSION: JSON.stringify(version) },
     dts: { entry, banner: '/// <reference lib="esnext.disposable" />', compilerOptions: { ignoreDeprecations: '6.0' } },

@@ -54,8 +54,9 @@ export const SECOND_COPY =
 export function check(ok: boolean, caller: string, expected: string, received: unknown): asserts ok {
   if (ok) return;
   let hint = received === undefined ? '\n  If it is an import, check its name and look for an import cycle.' : '';
-  if (/container|Application/.test(expected) && probe(received, Symbol.for('keelson.scope')))
+  if (/container|Application/.test(expected) && probe(received, Symbol.for('keelson.scope'))) {
     hint = `\n  ${SECOND_COPY}`;
+  }
   throw new ContainerError('BAD_ARGUMENT', `${caller}() needs ${expected}, but got ${nameOf(received)}.${hint}`);
 }
 

@@ -116,8 +116,9 @@ export class Termination {
     await app.dispose().catch((error: AggregateError) => this.#failures.push(...(error.errors as unknown[])));
     // A deferred provider may have been booting all this while.
     await this.#stopProviders();
-    if (this.#failures.length > 0)
+    if (this.#failures.length > 0) {
       throw new AggregateError(this.#failures, 'The application did not terminate cleanly.');
+    }
   }
 
   async #callCallbacks(): Promise<void> {

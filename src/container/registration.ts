@@ -30,8 +30,9 @@ export function bind(
     }
     source = typeof target === 'function' && !isClass(target) ? 'factory' : 'forward';
   }
-  if (!unlessBound || !registrations.registry.isBound(key, true))
+  if (!unlessBound || !registrations.registry.isBound(key, true)) {
     replace(registrations, new Binding(key, source, lifetime, target));
+  }
 }
 
 export function alias(registrations: Registrations, key: Key, name: Key): void {
@@ -48,8 +49,9 @@ export function alias(registrations: Registrations, key: Key, name: Key): void {
 }
 
 export function tag(registrations: Registrations, members: readonly unknown[], tags: readonly Key[]): void {
-  for (const member of members)
+  for (const member of members) {
     check(isDependency(member), 'tag', 'keys or dependencies (value() takes a value)', member);
+  }
   for (const name of tags) checkKey('tag', name);
   const registry = registrations.edit();
   for (const name of tags) for (const member of members) registry.tags.add(name, member);

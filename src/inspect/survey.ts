@@ -104,8 +104,9 @@ export class Survey {
   #users(): Lists<Node, Node> {
     const factories = this.#factoryEdges();
     const users = new Lists<Node, Node>();
-    for (const node of this.nodes)
+    for (const node of this.nodes) {
       if (!factories.has(node)) for (const below of this.below(node)) users.add(below, node);
+    }
     return users;
   }
 

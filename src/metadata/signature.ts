@@ -105,7 +105,7 @@ export function constructorSignature(type: Class): Signature {
   // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
   if (list?.length === 0 && level !== author) return new Signature(undefined, declarationOf(level), list);
   const speaker = list ? author : level;
-  const declaration = level === author ? (declarationOf(level) ?? classDeclarationOf(type)) : declarationOf(level);
+  const declaration = declarationOf(level) ?? (wrappedBy(type).includes(level) ? classDeclarationOf(type) : undefined);
   const emitted = list ? undefined : emittedTypes(level);
   const signature = new Signature(speaker, declaration, list, emitted, wiringOf(speaker)?.parameters);
   signature.isHidden = signature.length === 0 && !list && passesOnUnseen(author);

@@ -51,8 +51,9 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
 
   const listener = (signal: (typeof SIGNALS)[number]): void => {
     // A listener runs in the context that added it, which is no part of the termination.
-    if (phase === 'listening')
+    if (phase === 'listening') {
       return apart(() => (context.scopes ? context.scopes.run(undefined, terminate) : terminate()));
+    }
     statusAtDeadline = 128 + constants.signals[signal];
     if (phase === 'terminating') process.exit(statusAtDeadline);
   };

@@ -3,7 +3,7 @@ import { type Key, NONE, nameOf } from '../keys.js';
 import { probe } from '../probes.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/hooks.js';
-import { Retired, disposeMethodOf, disposingHooks } from './disposers.js';
+import { Retired, disposeMethodOf, disposeWrapper, disposingHooks } from './disposers.js';
 import { owns, realOf, release } from './owners.js';
 import type { Store } from './store.js';
 import type { Entry } from './values.js';
@@ -11,11 +11,10 @@ import type { Entry } from './values.js';
 /** What a disposal gives if it had nothing to do. Under `AsyncLocalStorage` every new promise has a price. */
 export const DONE: Promise<void> = Promise.resolve();
 
-/** A value that is due, with its hooks, or else its own method. */
-interface Due {
-  readonly entry: Entry;
-  readonly hooks: readonly Hook[];
-  readonly method: (() => unknown) | undefined;
+/** A user's function, and how to call it for one value. */
+interface Disposer {
+  readonly fn: object;
+  readonly run: () => unknown;
 }
 
 /**
@@ -55,7 +54,7 @@ export function disposeValues(store: Store, newest: Entry | undefined, waiter: o
   if (newest === undefined) return DONE;
   const { registry } = store.registered;
   const hasHooks = registry.hasHooks('disposing');
-  let due: Due[] | undefined;
+  let due: [Entry, Disposer[]][] | undefined;
   // One value can be kept under several keys. Its owner is the oldest entry, and runs the hooks of the others too.
   let hooksOfOtherKeys: Map<unknown, readonly Hook[]> | undefined;
 
@@ -68,9 +67,8 @@ export function disposeValues(store: Store, newest: Entry | undefined, waiter: o
       hooks = [...new Set([...hooks, ...others])];
       hooksOfOtherKeys!.delete(realOf(value));
     }
-    const isOwner = owns(entry);
-    const method = isOwner && hooks.length === 0 ? disposeMethodOf(value) : undefined;
-    if (isOwner && (method !== undefined || hooks.length > 0)) (due ??= []).push({ entry, hooks, method });
+    const disposers = owns(entry) ? disposersOf(entry, hooks) : undefined;
+    if (disposers !== undefined) (due ??= []).push([entry, disposers]);
     else {
       if (hooks.length > 0) (hooksOfOtherKeys ??= new Map()).set(realOf(value), hooks);
       release(entry);
@@ -79,21 +77,26 @@ export function disposeValues(store: Store, newest: Entry | undefined, waiter: o
   return due === undefined ? DONE : runDisposers(store, due, waiter);
 }
 
+/** A value's hooks, or else its own method. */
+function disposersOf(entry: Entry, hooks: readonly Hook[]): Disposer[] | undefined {
+  if (hooks.length > 0) {
+    return hooks.map(({ callback }) => ({ fn: callback, run: () => callback(realOf(entry.value)) }));
+  }
+  const fn = disposeMethodOf(entry.value);
+  return fn && [{ fn, run: () => (entry.wrapped ? disposeWrapper(entry) : fn.call(entry.value)) }];
+}
+
 /** Runs disposers one at a time. It waits only for those that are async. */
-async function runDisposers(store: Store, due: readonly Due[], waiter: object): Promise<void> {
+async function runDisposers(store: Store, due: readonly [Entry, Disposer[]][], waiter: object): Promise<void> {
   const failures: [Key, unknown][] = [];
-  for (const { entry, hooks, method } of due) {
+  for (const [entry, disposers] of due) {
     const { key } = entry.id instanceof Retired ? entry.id.binding : (entry.id as Binding);
-    const { value } = entry;
     release(entry);
     store.disposing = key;
-    for (const disposer of method ? [method] : hooks.map(({ callback }) => callback)) {
+    for (const { fn, run } of disposers) {
       const activity = new Activity('disposal', waiter);
       try {
-        const result = activity.run(
-          () => (method ? method.call(value) : disposer(realOf(value))),
-          looksAsync(disposer),
-        );
+        const result = activity.run(run, looksAsync(fn));
         if (typeof probe(result, 'then') === 'function') await result;
       } catch (error) {
         failures.push([key, error]);

@@ -4,6 +4,7 @@ import { probe } from '../probes.js';
 import { Binding } from '../registry/binding.js';
 import { type Hook, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
+import type { Entry } from './values.js';
 
 /** The id of an entry that is no longer served, but is still to be disposed. */
 export class Retired {
@@ -38,4 +39,32 @@ export function disposeMethodOf(value: unknown): ((this: unknown) => unknown) | 
   if (!isObject(value)) return undefined;
   const method = probe(value, Symbol.asyncDispose) ?? probe(value, Symbol.dispose);
   return typeof method === 'function' ? (method as () => unknown) : undefined;
+}
+
+/**
+ * Disposes a wrapper whose original is disposed in its own turn. The wrapper may pass disposal on, as it would have to if
+ * it alone were kept, so meanwhile the original's dispose methods do nothing.
+ */
+export async function disposeWrapper({ value, wrapped }: Entry): Promise<void> {
+  const restorers: (() => unknown)[] = [];
+  const muted = new Set<unknown>();
+  for (let inner = wrapped; inner !== undefined; inner = inner.wrapped) {
+    const original = inner.value;
+    for (const name of [Symbol.asyncDispose, Symbol.dispose]) {
+      if (!isObject(original) || typeof probe(original, name) !== 'function') continue;
+      const own = Reflect.getOwnPropertyDescriptor(original, name);
+      muted.add(own?.value);
+      Reflect.defineProperty(original, name, { value: () => {}, configurable: true });
+      restorers.unshift(() =>
+        own ? Reflect.defineProperty(original, name, own) : Reflect.deleteProperty(original, name),
+      );
+    }
+  }
+  try {
+    // A wrapper made by spreading the original has a copy of its method.
+    const method = disposeMethodOf(value);
+    if (!muted.has(method)) await method?.call(value);
+  } finally {
+    for (const restore of restorers) restore();
+  }
 }

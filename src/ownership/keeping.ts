@@ -19,6 +19,7 @@ export function keepBuilt(store: Store, node: Node, entry: Entry, value: unknown
   entry.value = value;
   entry.build = undefined;
   store.makeNewest(entry);
+  if (node.binding!.source === 'layer') entry.wrapped = store.find(node.target!.binding);
   if (!isServed) entry.id = new Retired(node.binding!, hooksNow(store, node.binding, value));
   settle(store, entry, node);
   if (!isServed) dropUnlessDisposable(store, entry);

@@ -4,6 +4,8 @@ export class Entry {
   build: object | undefined = undefined;
   /** What this entry has done about the value's ownership. Only `owners.ts` looks inside. */
   claim: object | undefined = undefined;
+  /** The entry of the value that this one wraps, where an extender came after that value. */
+  wrapped: Entry | undefined = undefined;
   newer: Entry | undefined = undefined;
 
   constructor(

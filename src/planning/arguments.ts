@@ -97,15 +97,16 @@ function planParameter(
   if (choice instanceof Node) return planner.link(choice, { reason: 'passed', place });
   if (choice) node = planRule(planner, choice, isDeclared ? keyIn(asked) : type, trail, place);
   else if (isDeclared && !isPassed) {
-    if (isDependency(asked))
+    if (isDependency(asked)) {
       node = planDeclared(asked, optionality ?? (hasDefault ? OR_DEFAULT : undefined), trail, place);
+    }
   } else if (type !== undefined && (ruleFor(planner, place, type) || (!isRest && isProvided(planner, type)))) {
     node = planDeclared(type, optionality ?? (hasDefault ? OR_DEFAULT : undefined), trail, place);
   } else if (isRest) return undefined;
   else if (hasDefault) return planner.link(constant(undefined), { reason: 'default', place });
-  else if (optionality)
+  else if (optionality) {
     node = type === undefined ? constant(optionality.absent) : planDeclared(type, optionality, trail, place);
-  else if (isPassed) node = planner.fail(notPassed(titleOf(consumer), signature, at), trail);
+  } else if (isPassed) node = planner.fail(notPassed(titleOf(consumer), signature, at), trail);
   else if (type !== undefined) node = planUnbound(type, signature.wired?.[at]?.abstract, trail);
   node ??= planner.fail(unknownParameter(consumer, at, planner.registry), trail);
   return planner.link(node, { reason: isDeclared ? 'declared' : 'type', place });
