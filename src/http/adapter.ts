@@ -2,7 +2,7 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { type ContainerError, check, errorOf } from '../errors.js';
-import { type Key, isObject } from '../keys.js';
+import { isObject } from '../keys.js';
 import { reportDisposal } from '../node/ambient.js';
 import { Exchange } from './exchange.js';
 
@@ -28,14 +28,12 @@ interface Carrier {
 export function exchanges(
   container: Container,
   options: RequestScopeOptions,
-  supplied: readonly Key[],
 ): (request: object, report?: (error: unknown) => void) => Exchange {
   checkContainer('requestScope', container);
   check(typeof options === 'object' && options !== null, 'requestScope', 'an object of options', options);
   const { ambient = true, onError } = options;
   check(typeof ambient === 'boolean', 'requestScope', 'ambient to be true or false', ambient);
   check(onError === undefined || typeof onError === 'function', 'requestScope', 'onError to be a function', onError);
-  for (const key of supplied) if (!container.bound(key)) container.supplied(key);
   return (request: Carrier, report = reportDisposal) =>
     (request[EXCHANGE] = new Exchange(container, ambient, onError ?? report, request[EXCHANGE]));
 }

@@ -1,6 +1,6 @@
 import type { Container } from '../container/container.js';
+import { DONE, openScope } from '../container/extension.js';
 import { reportDisposal, withAmbient } from '../node/ambient.js';
-import { DONE } from '../ownership/disposal.js';
 
 /** How long a scope waits for a callback that may never come, once nothing else keeps it open. */
 const GRACE_MS = 30_000;
@@ -34,7 +34,7 @@ export class Exchange {
     private readonly onError: (error: unknown) => unknown,
     outer: Exchange | undefined,
   ) {
-    this.scope = container.createScope();
+    this.scope = openScope(container);
     this.#releaseOuter = outer?.hold();
     outer?.answered();
   }

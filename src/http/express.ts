@@ -4,7 +4,7 @@ import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
-import { token } from '../metadata/token.js';
+import { suppliedToken } from '../metadata/token.js';
 import { type RequestScopeOptions, exchanges, requireExchange } from './adapter.js';
 import { followApp } from './express-router.js';
 import { followResponse, whenClosed } from './response.js';
@@ -13,9 +13,9 @@ import { bufferOf, bytesOf, isNodeStream, isWebStream } from './streams.js';
 export type { RequestScopeOptions };
 
 /** The request, which each request's scope supplies. */
-export const HttpRequest: Token<Request> = token('HttpRequest');
+export const HttpRequest: Token<Request> = suppliedToken('HttpRequest');
 /** The response, which each request's scope supplies. */
-export const HttpResponse: Token<Response> = token('HttpResponse');
+export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
 
 /**
  * Middleware that gives each request an ambient scope, and disposes it once the request's code has settled and the
@@ -25,7 +25,7 @@ export const HttpResponse: Token<Response> = token('HttpResponse');
  * server.use(requestScope(container));
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): RequestHandler {
-  const open = exchanges(container, options, [HttpRequest, HttpResponse]);
+  const open = exchanges(container, options);
   return (request, response, next) => {
     followApp(request.app);
     const exchange = open(request);

@@ -4,10 +4,9 @@
  */
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { exchangeOf, unsupported } from './adapter.js';
-import { type Exchange, type Release, isThenable } from './exchange.js';
+import { type Exchange, isThenable } from './exchange.js';
+import { followReplies, holdFor } from './fastify-reply.js';
 import { type Around, type Step, intercept, interceptAll, symbolOf } from './intercept.js';
-import { whenClosed } from './response.js';
-import { followStream, followWebStream, isNodeStream, isResponse, isWebStream } from './streams.js';
 
 /** These hooks may reply in place of calling `done`. */
 const LEADING_HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const;
@@ -18,26 +17,6 @@ type RouteContext = Record<(typeof LEADING_HOOKS | typeof TRAILING_HOOKS)[number
   /** Its prototype is the handler that is tried next. The last is Fastify's own. */
   errorHandler: { func?: Step };
 };
-
-const WAITING = Symbol('keelson.waiting');
-
-/** A reply knows the holds of the hooks and handlers that may be waiting for it. */
-type Reply = FastifyReply & { [WAITING]: Release[] };
-
-/** Holds the scope until a step that can reply has settled, or is left waiting for a reply that cannot be sent. */
-function holdFor(
-  exchange: Exchange,
-  reply: Reply,
-  work: PromiseLike<unknown>,
-  onSettled?: () => void,
-): Promise<unknown> {
-  const release = exchange.hold();
-  reply[WAITING].push(release);
-  return exchange.holdUntil(work, () => {
-    onSettled?.();
-    release();
-  });
-}
 
 /** The same arguments, with a `done` that comes back to the scope from whichever context calls it. */
 function withDone(exchange: Exchange, args: unknown[], onDone?: () => void): unknown[] {
@@ -55,7 +34,7 @@ const leadingHook: Around = (call, args) => {
   if (exchange === undefined) return call(args);
   return exchange.enter(() => {
     const result = call(withDone(exchange, args));
-    return isThenable(result) ? holdFor(exchange, args[1] as Reply, result) : result;
+    return isThenable(result) ? holdFor(exchange, args[1] as FastifyReply, result, 'hook') : result;
   });
 };
 
@@ -79,13 +58,11 @@ const trailingHook: Around = (call, args, hook) => {
 const handler: Around = (call, args) => {
   const exchange = exchangeOf(args.at(-2));
   if (exchange === undefined) return call(args);
-  const reply = args.at(-1) as Reply;
+  const reply = args.at(-1) as FastifyReply;
   return exchange.enter(() => {
     if (!reply.sent && !reply.raw.headersSent) exchange.expectAnswer();
     const result = call(args);
-    return result !== reply && isThenable(result)
-      ? holdFor(exchange, reply, result, () => exchange.answered())
-      : result;
+    return result !== reply && isThenable(result) ? holdFor(exchange, reply, result, 'handler') : result;
   });
 };
 
@@ -108,46 +85,14 @@ function followContext(context: RouteContext): void {
 }
 
 /** Gives the way to make all that one server runs for a request's route run in the scope of the request. */
-export function routeFollower(version: string): (request: FastifyRequest) => void {
+export function routeFollower(version: string): (request: FastifyRequest, reply: FastifyReply) => void {
   let key: symbol | undefined;
-  return (request) => {
+  return (request, reply) => {
     key ??= symbolOf(request, 'fastify.context');
     if (key === undefined) throw unsupported('fastify', 'Fastify 5', `Fastify ${version}`);
     const context = Reflect.get(request, key) as RouteContext;
     if (!followed.has(context)) followContext(context);
-  };
-}
-
-/** Brings `reply.send()` into the scope from any context, and notices code that waits for the reply in vain. */
-export function followReply(exchange: Exchange, reply: FastifyReply): void {
-  // eslint-disable-next-line @typescript-eslint/unbound-method
-  const { send, then } = reply;
-  const waiting: Release[] = ((reply as Reply)[WAITING] = []);
-  reply.send = (payload?: unknown) =>
-    exchange.enter(() => {
-      const body = isResponse(payload) ? payload.body : payload;
-      if (isWebStream(body)) followWebStream(exchange, body);
-      // To answer HEAD, Fastify reads a Node stream to its end without piping it to the response.
-      else if (reply.request.method === 'HEAD' && isNodeStream(body)) {
-        followStream(exchange, body);
-        body.once('close', exchange.expect());
-      }
-      // A stream learns that the client has gone only on a later tick.
-      if (reply.raw.destroyed) exchange.linger();
-      exchange.answered();
-      return send.call(reply, payload);
-    });
-  // Once the client has gone, an unsent reply never settles, and so neither does a handler that awaits or returns it.
-  // It must stay so: if it were settled, a hook that had refused the request would let the handler run.
-  reply.then = (fulfilled, rejected) => {
-    if (reply.sent) return then.call(reply, fulfilled, rejected);
-    let isSettled = false;
-    then.call(
-      reply,
-      () => ((isSettled = true), fulfilled()),
-      rejected && ((error) => ((isSettled = true), rejected(error))),
-    );
-    whenClosed(reply.raw, () => isSettled || setImmediate(() => isSettled || waiting.forEach((release) => release())));
+    followReplies(reply);
   };
 }
 

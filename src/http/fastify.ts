@@ -4,17 +4,17 @@ import type { Container } from '../container/container.js';
 import { callSoon } from '../container/extension.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
-import { token } from '../metadata/token.js';
+import { suppliedToken } from '../metadata/token.js';
 import { EXCHANGE, type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
-import { followReply, followWebSocketHandler, routeFollower } from './fastify-route.js';
+import { followWebSocketHandler, routeFollower } from './fastify-route.js';
 import { followResponse } from './response.js';
 
 export type { RequestScopeOptions };
 
 /** The request, which each request's scope supplies. */
-export const HttpRequest: Token<FastifyRequest> = token('HttpRequest');
+export const HttpRequest: Token<FastifyRequest> = suppliedToken('HttpRequest');
 /** The reply, which each request's scope supplies. */
-export const HttpResponse: Token<FastifyReply> = token('HttpResponse');
+export const HttpResponse: Token<FastifyReply> = suppliedToken('HttpResponse');
 
 /**
  * A plugin that gives each request an ambient scope, and disposes it once the request's code has settled and the
@@ -24,7 +24,7 @@ export const HttpResponse: Token<FastifyReply> = token('HttpResponse');
  * await server.register(requestScope(container));
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): FastifyPluginCallback {
-  const open = exchanges(container, options, [HttpRequest, HttpResponse]);
+  const open = exchanges(container, options);
   const plugin: FastifyPluginCallback = (server, _, ready) => {
     if (!(parseInt(server.version) >= 5)) {
       return ready(unsupported('fastify', 'Fastify 5', `Fastify ${server.version}`));
@@ -38,13 +38,17 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     if (!server.hasRequestDecorator(EXCHANGE)) server.decorateRequest(EXCHANGE, undefined);
     server.addHook('onRoute', followWebSocketHandler);
     server.addHook('onRequest', (request, reply, done) => {
-      followRoute(request);
+      followRoute(request, reply);
       const exchange = open(request, log);
       exchange.scope.instance(HttpRequest, request);
       exchange.scope.instance(HttpResponse, reply);
       followResponse(exchange, reply.raw);
-      followReply(exchange, reply);
       exchange.enter(done);
+    });
+    // Or else `close()` would wait a minute for the kept-alive connection of each request that was in flight.
+    server.addHook('preClose', (done) => {
+      server.server.keepAliveTimeout = 1;
+      done();
     });
     ready();
   };

@@ -4,7 +4,7 @@ import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
-import { token } from '../metadata/token.js';
+import { suppliedToken } from '../metadata/token.js';
 import { type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
 import { followBunWebSocket } from './bun.js';
 import { followBody, holdForBody } from './hono-body.js';
@@ -16,9 +16,9 @@ import { bytesOf, isNodeStream, isResponse, isWebStream, webStreamOf } from './s
 export type { RequestScopeOptions };
 
 /** The request, which each request's scope supplies. */
-export const HttpRequest: Token<HonoRequest> = token('HttpRequest');
+export const HttpRequest: Token<HonoRequest> = suppliedToken('HttpRequest');
 /** Hono's context, through which a handler shapes the response. Each request's scope supplies it. */
-export const HttpContext: Token<Context> = token('HttpContext');
+export const HttpContext: Token<Context> = suppliedToken('HttpContext');
 
 /** What the router matched. Hono reads each handler from here when its turn comes. */
 type Matches = [matches: [entry: [handler: Step]][]];
@@ -50,7 +50,7 @@ function followHandlers(request: HonoRequest): void {
  * server.use(requestScope(container));
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): MiddlewareHandler {
-  const open = exchanges(container, options, [HttpRequest, HttpContext]);
+  const open = exchanges(container, options);
   return (context, next) => {
     followHandlers(context.req);
     const exchange = open(context.req);

@@ -3,7 +3,7 @@ import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
-import { token } from '../metadata/token.js';
+import { suppliedToken } from '../metadata/token.js';
 import { type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
 import { type Step, interceptAll } from './intercept.js';
 import { nextInScope } from './middleware.js';
@@ -13,11 +13,11 @@ import { bufferOf, bytesOf, followStream, isNodeStream, isWebStream } from './st
 export type { RequestScopeOptions };
 
 /** Koa's request, which each request's scope supplies. */
-export const HttpRequest: Token<Request> = token('HttpRequest');
+export const HttpRequest: Token<Request> = suppliedToken('HttpRequest');
 /** Koa's response, which each request's scope supplies. */
-export const HttpResponse: Token<Response> = token('HttpResponse');
+export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
 /** Koa's context, which each request's scope supplies. */
-export const HttpContext: Token<Context> = token('HttpContext');
+export const HttpContext: Token<Context> = suppliedToken('HttpContext');
 
 /** The middleware of @koa/router names its router, whose routes each have a list of their own. */
 type Routed = Step & { router?: { stack?: { stack: Step[] }[] } };
@@ -46,7 +46,7 @@ function followMiddleware(middleware: Routed[]): void {
  * server.use(requestScope(container));
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): Middleware {
-  const open = exchanges(container, options, [HttpRequest, HttpResponse, HttpContext]);
+  const open = exchanges(container, options);
   return (context, next) => {
     if (!Array.isArray(context?.app?.middleware)) throw unsupported('koa', 'Koa 2 or 3');
     followMiddleware(context.app.middleware);

@@ -13,7 +13,7 @@ export default function setup({ provide }) {
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
   execFileSync('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', tarball], { cwd: project });
   // The frameworks and types that a user would have installed beside it.
-  for (const name of ['@types', 'express', 'fastify', 'hono', 'koa', 'tsx']) {
+  for (const name of ['@hono', '@types', 'express', 'fastify', 'hono', 'koa', 'tsx']) {
     symlinkSync(resolve('node_modules', name), join(project, 'node_modules', name));
   }
   provide('tarball', tarball);

@@ -69,7 +69,7 @@ export async function launch({ runtime: [command, ...flags], file, args = [] }) 
   const [errors, exited] = [text(child.stderr), once(child, 'close')];
   const agent = new Agent({ keepAlive: true });
   /** What each request has told, and all of it in order. */
-  const [journals, everything, news] = [new Map(), [], new EventEmitter()];
+  const [journals, everything, news] = [new Map(), [], new EventEmitter().setMaxListeners(0)];
   createInterface(child.stdout).on('line', (line) => {
     const [id, event] = JSON.parse(line);
     journals.set(id, [...(journals.get(id) ?? []), event]);

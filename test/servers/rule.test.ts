@@ -50,7 +50,10 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
     await expectSteps(id, ['handler']);
   });
 
-  test.each([['code that the framework runs', 'after']])('%s keeps the scope after the response', async (_, name) => {
+  test.each([
+    ['code that the framework runs', 'after'],
+    ['work given to waitUntil', 'later'],
+  ])('%s keeps the scope after the response', async (_, name) => {
     const { id, answer } = service.send(`/${name}`, { pauseAt: name });
     expect(await answer()).toEqual([200, 'sent']);
     await resume(id);
@@ -130,12 +133,12 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
   });
 
   // This ends the service, so it comes last.
-  test.skip('SIGTERM lets requests in flight finish before the database closes', async () => {
+  test('SIGTERM lets requests in flight finish before the database closes', async () => {
     const requests = [
-      service.send('/plain', { pauseAt: 'handler', agent: false }),
-      service.send('/stream', { pauseAt: 'chunk', agent: false }),
-      service.send('/later', { pauseAt: 'later', agent: false }),
-      service.send('/action', { pauseAt: 'handler', agent: false }),
+      service.send('/plain', { pauseAt: 'handler' }),
+      service.send('/stream', { pauseAt: 'chunk' }),
+      service.send('/later', { pauseAt: 'later' }),
+      service.send('/action', { pauseAt: 'handler' }),
     ];
     const [waiting, streaming, answered, gone] = requests;
     for (const { id } of requests) await service.until(id, 'paused');
@@ -143,12 +146,18 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
     await answered.answer();
     service.child.kill('SIGTERM');
     await service.until('service', 'closing');
-    for (const { id } of requests) {
+
+    service.command(waiting.id);
+    expect(await waiting.answer()).toEqual([200, 'handler']);
+    // A client that went on using its kept-alive connection could put off the end for ever.
+    const another = await service.send('/plain').head;
+    expect(another?.resume().headers.connection ?? 'close').toBe('close');
+
+    for (const { id } of [streaming, answered, gone]) {
       service.command(id);
       await service.until(id, 'disposed');
     }
-    expect([await waiting.answer(), await streaming.answer(), await service.exited]).toEqual([
-      [200, 'handler'],
+    expect([await streaming.answer(), await service.exited]).toEqual([
       [200, 'first chunk'],
       [0, null],
     ]);

@@ -3,7 +3,7 @@ import createApp from './app.js';
 import { createServer } from './server.js';
 
 const app = createApp();
-terminateOnSignals(app);
+terminateOnSignals(app, { timeout: 25_000 });
 await app.boot();
 
 const server = await createServer(app);

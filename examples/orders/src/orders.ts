@@ -1,6 +1,6 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Dispatcher, type Next, Pipeline, contract, fromConfig, inject, injectable, lazy } from 'keelson';
-import { HttpRequest, HttpResponse } from 'keelson/fastify';
+import { HttpRequest, HttpResponse, scopeOf } from 'keelson/fastify';
 import { Cache } from './cache.js';
 import { Transaction } from './database.js';
 import { Gateway } from './payments.js';
@@ -75,7 +75,8 @@ export class OrderController {
     const payment = await this.gateway().charge(order.id, order.cents);
     Cache.delete('orders');
     await this.transaction.commit();
-    await this.events.dispatch(new OrderPlaced(order));
+    // The customer does not wait for the receipt, but the request's scope and a shutdown do.
+    scopeOf(request).waitUntil(this.events.dispatch(new OrderPlaced(order)));
     reply.code(201);
     return { ...order, payment };
   }

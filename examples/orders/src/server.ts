@@ -14,7 +14,7 @@ export async function createServer(app: Application) {
   await server.register(requestScope(app));
   server.get('/orders', action([OrderController, 'list']));
   server.post('/orders', { schema: { body } }, action([OrderController, 'place']));
-  // Requests under way finish before the database closes.
+  // No more requests come in. Those under way, and their scopes, finish before the database closes.
   app.terminating(() => server.close());
   return server;
 }

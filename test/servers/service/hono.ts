@@ -6,6 +6,7 @@ import { timeout } from 'hono/timeout';
 import { HTTPException } from 'hono/http-exception';
 import { HttpRequest, action, requestScope, scopeOf } from 'keelson/hono';
 import { WebSocketServer } from 'ws';
+import { stopAccepting } from './node-server.js';
 import { actions, bindUnit, container, failingQuery, query, ready, see, step, webChunks } from './shared.js';
 
 const isBun = typeof Bun !== 'undefined';
@@ -68,7 +69,7 @@ async function listen({ fetch }) {
   }
   const listener = serve({ ...options, websocket: { server: new WebSocketServer({ noServer: true }) } });
   await once(listener, 'listening');
-  return { port: listener.address().port, close: () => void listener.close() };
+  return { port: listener.address().port, close: () => stopAccepting(listener) };
 }
 
 const { port, close } = await listen(server);

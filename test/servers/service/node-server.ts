@@ -16,7 +16,12 @@ async function listen(listener) {
   return server;
 }
 
+export function stopAccepting(server) {
+  server.close();
+  server.maxRequestsPerSocket = 1;
+}
+
 export async function serve(scoped, bare) {
   const server = await listen(scoped);
-  ready(server.address().port, (await listen(bare)).address().port, () => void server.close());
+  ready(server.address().port, (await listen(bare)).address().port, () => stopAccepting(server));
 }

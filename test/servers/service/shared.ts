@@ -9,11 +9,16 @@ import mysql from 'mysql2';
 
 export const tell = (id, event) => void process.stdout.write(`${JSON.stringify([id, event])}\n`);
 
+function heapUsed() {
+  for (let pass = 0; pass < 3; pass++) (globalThis.Bun ? Bun.gc.bind(Bun, true) : gc)();
+  return process.memoryUsage().heapUsed;
+}
+
 const paused = new Map();
 createInterface(process.stdin)
   .on('close', () => process.exit(3))
   .on('line', (line) => {
-    if (line === 'heap') tell('heap', (gc(), gc(), process.memoryUsage().heapUsed));
+    if (line === 'heap') tell('heap', heapUsed());
     paused.get(line)?.();
     paused.delete(line);
   });

@@ -1,0 +1,88 @@
+/** Brings `reply.send()` into the scope from any context, and notices code that waits for a reply in vain. */
+import type { FastifyReply } from 'fastify';
+import { exchangeOf } from './adapter.js';
+import type { Exchange, Release } from './exchange.js';
+import { whenClosed } from './response.js';
+import { followStream, followWebStream, isNodeStream, isResponse, isWebStream } from './streams.js';
+
+const WAITING = Symbol('keelson.waiting');
+
+/** A reply knows the holds of the hooks and handlers that may be waiting for it. */
+type Reply = FastifyReply & { [WAITING]?: Release[] };
+type Continuation = (outcome: unknown) => void;
+
+/**
+ * Holds the scope until Fastify has acted on the outcome of a step that can reply, or the step is left waiting for a reply
+ * that cannot be sent. Fastify only calls `then` on the result, and a second promise would show in a route's throughput.
+ */
+export function holdFor(
+  exchange: Exchange,
+  reply: Reply,
+  work: PromiseLike<unknown>,
+  step: 'hook' | 'handler',
+): { then(fulfilled: Continuation, rejected: Continuation): void } {
+  const release = exchange.hold();
+  const finish = (next?: () => void): void => {
+    // Before Fastify goes on, since an error handler may then expect an answer of its own.
+    if (step === 'handler') exchange.answered();
+    try {
+      // A promise comes back in the context that awaits it, but any other thenable may not.
+      if (next) exchange.enter(next);
+    } finally {
+      release();
+    }
+  };
+  const before = (next: Continuation) => (outcome: unknown) => finish(() => next(outcome));
+  (reply[WAITING] ??= []).push(finish);
+  return { then: (fulfilled, rejected) => void work.then(before(fulfilled), before(rejected)) };
+}
+
+function followPayload(exchange: Exchange, reply: Reply, payload: unknown): void {
+  const body = isResponse(payload) ? payload.body : payload;
+  if (isWebStream(body)) followWebStream(exchange, body);
+  // To answer HEAD, Fastify reads a Node stream to its end without piping it to the response.
+  if (isNodeStream(body) && reply.request.method === 'HEAD') {
+    followStream(exchange, body);
+    body.once('close', exchange.expect());
+  }
+  // A stream learns that the client has gone only on a later tick.
+  if (reply.raw.destroyed) exchange.linger();
+}
+
+const followed = new WeakSet<object>();
+
+/** Follows every reply of this one's class, which belongs to one server. */
+export function followReplies(sample: FastifyReply): void {
+  const prototype = Object.getPrototypeOf(sample) as Reply;
+  // eslint-disable-next-line @typescript-eslint/unbound-method
+  const { send, then } = prototype;
+  if (followed.has(send)) return;
+
+  prototype.send = function (this: Reply, payload?: unknown) {
+    const exchange = exchangeOf(this.request);
+    if (exchange === undefined) return send.call(this, payload);
+    return exchange.enter(() => {
+      followPayload(exchange, this, payload);
+      exchange.answered();
+      return send.call(this, payload);
+    });
+  };
+  // eslint-disable-next-line @typescript-eslint/unbound-method
+  followed.add(prototype.send);
+
+  // Once the client has gone, an unsent reply never settles, and so neither does a handler that awaits or returns it.
+  // It must stay so: if it were settled, a hook that had refused the request would let the handler run.
+  prototype.then = function (this: Reply, fulfilled, rejected) {
+    if (this.sent || exchangeOf(this.request) === undefined) return then.call(this, fulfilled, rejected);
+    let isSettled = false;
+    then.call(
+      this,
+      () => ((isSettled = true), fulfilled()),
+      rejected && ((error) => ((isSettled = true), rejected(error))),
+    );
+    const giveUp = (): void => {
+      if (!isSettled) for (const release of this[WAITING] ?? []) release();
+    };
+    whenClosed(this.raw, () => isSettled || setImmediate(giveUp));
+  };
+}
