@@ -3,7 +3,7 @@ import { toDot, toMermaid } from '../inspect/diagrams.js';
 import { explain } from '../inspect/explain.js';
 import { graph } from '../inspect/graph.js';
 import { Survey } from '../inspect/survey.js';
-import { validate } from '../inspect/validate.js';
+import { type Validation, validate } from '../inspect/validate.js';
 import { type Key, isKey, nameOf } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
 
@@ -26,25 +26,27 @@ function rootsOf({ container, roots }: Subject): readonly Dependency[] | undefin
   return roots.length === 0 ? undefined : [...roots, ...new Survey('keelson', container, undefined).asked];
 }
 
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+/** Every key that the subject's roots, bindings and providers lead to. */
+export function keysIn({ container, roots }: Subject): Set<Key> {
+  const surveys = [new Survey('keelson', container, undefined), new Survey('keelson', container, roots)];
+  return new Set(surveys.flatMap(({ asked, nodes }) => [...asked, ...[...nodes].map(({ key }) => key)]).filter(isKey));
 }
 
-export function checkCommand(subject: Subject, asJson: boolean): Outcome {
-  const { ok, problems, warnings } = validate(subject.container, rootsOf(subject));
-  if (asJson) {
-    const named = <T extends { path: readonly Key[] }>(item: T): object => ({ ...item, path: item.path.map(nameOf) });
-    return {
-      ok,
-      output: JSON.stringify({ ok, problems: problems.map(named), warnings: warnings.map(named) }, null, 2),
-    };
-  }
-  const parts = [
-    ...problems.map(({ code, message }) => `error ${code}: ${message}`),
-    ...warnings.map(({ code, message }) => `warning ${code}: ${message}`),
-    `${counted(problems.length, 'problem')}, ${counted(warnings.length, 'warning')}.`,
+/** Given roots, `validate` leaves out providers' `boot` methods, so what it finds without them is added. */
+export function validateSubject(subject: Subject): Validation {
+  const roots = rootsOf(subject);
+  const found = validate(subject.container, roots);
+  if (roots === undefined) return found;
+  const rest = validate(subject.container);
+  const merged = <T extends { code: string; path: readonly Key[] }>(known: readonly T[], more: readonly T[]): T[] => [
+    ...known,
+    ...more.filter(({ code, path }) => !known.some((each) => each.code === code && each.path.at(-1) === path.at(-1))),
   ];
-  return { ok, output: parts.join('\n\n') };
+  return {
+    ok: found.ok && rest.ok,
+    problems: merged(found.problems, rest.problems),
+    warnings: merged(found.warnings, rest.warnings),
+  };
 }
 
 export const FORMATS = {
@@ -56,15 +58,14 @@ export const FORMATS = {
 export function graphCommand(subject: Subject, format: keyof typeof FORMATS): Outcome {
   const roots = rootsOf(subject);
   return {
-    ok: validate(subject.container, roots).ok,
+    ok: validateSubject(subject).ok,
     output: FORMATS[format](graph(subject.container, roots)).trimEnd(),
   };
 }
 
 export function explainCommand(subject: Subject, name: string): Outcome {
   const { container } = subject;
-  const survey = new Survey('keelson', container, rootsOf(subject));
-  const known = new Set([...survey.asked.filter(isKey), ...[...survey.nodes].flatMap(({ key }) => key ?? [])]);
+  const known = keysIn(subject);
   const keys = [...known].filter(
     (key) => key === name || nameOf(key) === name || (typeof key === 'symbol' && key.description === name),
   );

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { Container } from '../container/container.js';
 import { ContainerError } from '../errors.js';
 import { isObject, nameOf } from '../keys.js';
+import { collectDecorated } from '../metadata/declarations.js';
 import { type Dependency, isDependency } from '../metadata/dependencies.js';
 import { STORE } from '../ownership/store.js';
 import { Misuse, type Subject } from './commands.js';
@@ -13,9 +14,10 @@ interface Module {
   roots?: unknown;
 }
 
-/** Imports a user's module and takes the container from it. */
-export async function loadSubject(file: string): Promise<Subject> {
+/** Imports a user's module and takes the container from it. `withDecorated` adds every decorated class to its roots. */
+export async function loadSubject(file: string, withDecorated: boolean): Promise<Subject> {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new Misuse(`There is no file ${file}.`);
+  const decorated = withDecorated ? collectDecorated() : [];
   let module: Module;
   let container: unknown;
   try {
@@ -46,5 +48,5 @@ export async function loadSubject(file: string): Promise<Subject> {
   if (!Array.isArray(roots) || !roots.every(isDependency)) {
     throw new Misuse(`The export "roots" of ${file} must be an array of keys.`);
   }
-  return { container, roots: roots as Dependency[] };
+  return { container, roots: [...(roots as Dependency[]), ...decorated] };
 }

@@ -13,6 +13,27 @@ const cwd = folderWith('cli', {
     export default async () => new Container().singleton('db', Db);`,
   'faulty.cjs': `module.exports = new (require('keelson').Container)().bind('a', 'missing');`,
   'typed.ts': `import { Container } from 'keelson'; enum Name { Db = 'db' } export default new Container().bind(Name.Db, class Db {});`,
+  'empty.js': `import { Application } from 'keelson'; export default new (class App extends Application {})();`,
+  'decorated.js': `import { Application, injectable } from 'keelson';
+    injectable(['missing'])(class Controller { constructor(missing) {} });
+    export default new Application();`,
+  'unchecked.js': `import { Container } from 'keelson'; export default new Container().bind('a', () => 1);`,
+  'boot.js': `import { Application, ServiceProvider, injectable } from 'keelson';
+    class Provider extends ServiceProvider { boot(missing) {} }
+    injectable(['missing'])(Provider.prototype, 'boot', Object.getOwnPropertyDescriptor(Provider.prototype, 'boot'));
+    export const roots = [class Controller {}];
+    export default new Application({ providers: [Provider] });`,
+  'request.js': `import { Container } from 'keelson';
+    const adapters = await Promise.all(['express', 'fastify', 'hono', 'koa'].map((name) => import('keelson/' + name)));
+    const tokens = adapters.flatMap(Object.entries).filter(([name]) => name.startsWith('Http')).map(([, token]) => token);
+    export const roots = [class Controller { static inject = tokens; }];
+    export default new Container();`,
+  'captive.js': `import { Container } from 'keelson';
+    import { HttpRequest } from 'keelson/fastify';
+    export default new Container().singleton(class Audit { static inject = [HttpRequest]; });`,
+  'stalls.js': 'await new Promise(() => {});',
+  'waits.js': 'export default () => new Promise(() => setInterval(() => {}, 1000));',
+  'exits.js': 'process.exit(0);',
   'wrong.js': 'export default 42;',
   'throws.js': 'throw new Error("no database");',
 });
@@ -24,12 +45,26 @@ test.each([
   ['--version', 0, `${JSON.parse(readFileSync('package.json', 'utf8')).version}\n`],
   ['check sound.js', 0, /^0 problems, 0 warnings\.\n$/],
   ['check faulty.cjs', 1, /^error NOT_BOUND: Nothing is bound to 'missing'.*1 problem,/s],
+  ['check sound.js --strict --all', 0, /^0 problems, 0 warnings\.\n$/],
+  ['check empty.js', 0, /^warning NOTHING_CHECKED: .*--all.*1 warning\./s],
+  ['check empty.js --all --strict', 1, /0 problems, 1 warning\./],
+  ['check decorated.js --all', 1, /^error NOT_BOUND: .*Controller.*1 problem, 0 warnings/s],
+  ['check unchecked.js', 0, /^warning UNCHECKED/],
+  ['check unchecked.js --strict', 1, /^warning UNCHECKED/],
+  ['check boot.js', 1, /^error NOT_BOUND: .*'missing'/],
+  ['check request.js', 0, /^0 problems, 0 warnings/],
+  ['check captive.js', 1, /^error CAPTIVE: .*HttpRequest/],
   ['graph sound.js', 0, /^flowchart LR.*Controller/s],
   ['graph faulty.cjs --format dot', 1, /^digraph.*NOT_BOUND/s],
   ['explain sound.js Controller', 0, /^Controller \(transient\)\n└─ db = 'db' \(singleton\)/],
   ['explain faulty.cjs a', 1, /✗ NOT_BOUND/],
 ])('keelson %s', (line, status, output) => {
   expect(keelson(line)).toMatchObject({ status, stdout: expect.stringMatching(output) });
+});
+
+test('check says how many keys it checked', () => {
+  expect(keelson('check sound.js').stderr).toContain('Checked 3 keys.');
+  expect(JSON.parse(keelson('check sound.js --json').stdout).checked).toBe(3);
 });
 
 test('JSON output is all that is on stdout', () => {
@@ -49,6 +84,11 @@ test.each([
   ['check absent.js', 'no file absent.js'],
   ['check wrong.js', 'must be a container'],
   ['check throws.js', 'no database'],
+  ['check stalls.js', 'never finished loading: it awaits a promise'],
+  ['check waits.js --timeout 0.5', 'never finished loading: it was still waiting after 0.5 s'],
+  ['check exits.js', 'never finished loading: it ended the process'],
+  ['check sound.js --timeout soon', 'a number of seconds'],
+  ['graph sound.js --all', '--all is an option of check'],
   ['check typed.ts', '--import tsx'],
   ['explain sound.js Nobody', "The keys are: 'db', Controller, Db"],
 ])('keelson %s is a misuse, told plainly', (line, message) => {

@@ -1,0 +1,45 @@
+import { Application } from '../application/application.js';
+import { type Key, nameOf } from '../keys.js';
+import { type Outcome, type Subject, keysIn, validateSubject } from './commands.js';
+
+const NOTHING_CHECKED = {
+  code: 'NOTHING_CHECKED',
+  path: [],
+  message:
+    'No keys were checked: the container binds nothing of its own. Export "roots" from the module, or pass --all to check every decorated class.',
+};
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** What every application binds does not count, or a check of nothing would look like a check of something. */
+function countKeys(subject: Subject): number {
+  const keys = keysIn(subject);
+  if (subject.container instanceof Application) {
+    for (const key of keysIn({ container: new Application(), roots: [] })) keys.delete(key);
+    keys.delete(subject.container.constructor);
+  }
+  return keys.size;
+}
+
+export function checkCommand(subject: Subject, { json, strict }: { json: boolean; strict: boolean }): Outcome {
+  const found = validateSubject(subject);
+  const { problems } = found;
+  const checked = countKeys(subject);
+  const warnings = checked === 0 ? [...found.warnings, NOTHING_CHECKED] : found.warnings;
+  const ok = found.ok && !(strict && warnings.length > 0);
+  if (json) {
+    const named = (item: { path: readonly Key[] }): object => ({ ...item, path: item.path.map(nameOf) });
+    const report = { ok, checked, problems: problems.map(named), warnings: warnings.map(named) };
+    return { ok, output: JSON.stringify(report, null, 2) };
+  }
+  // On stderr, since scripts match the findings on stdout whole.
+  console.error(`Checked ${counted(checked, 'key')}.`);
+  const parts = [
+    ...problems.map(({ code, message }) => `error ${code}: ${message}`),
+    ...warnings.map(({ code, message }) => `warning ${code}: ${message}`),
+    `${counted(problems.length, 'problem')}, ${counted(warnings.length, 'warning')}.`,
+  ];
+  return { ok, output: parts.join('\n\n') };
+}
