@@ -1,6 +1,7 @@
 import { resolve, sep } from 'node:path';
 import picomatch from 'picomatch';
 
+/** The options of the plugin, which are the same for every bundler. */
 export interface Options {
   /**
    * Globs of files in which every class is wired, decorated or not. They are relative to the working directory.

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { expect, inject, test } from 'vitest';
+import { deadLinksIn } from './markdown.js';
 import { folderWith, project, run, tool, tsconfig } from './project.js';
 
 test('publint and Are the Types Wrong find nothing', () => {
@@ -56,7 +57,8 @@ test('classes and tokens of a second installed copy work with the first', () => 
 
 test('it installs from a git URL', { tags: 'soak' }, () => {
   const repository = folderWith('repository', { '.gitignore': readFileSync('.gitignore', 'utf8') });
-  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts']) {
+  const manual = ['README.md', 'LICENSE', 'docs', 'examples'];
+  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts', ...manual]) {
     cpSync(path, join(repository, path), { recursive: true });
   }
   for (const args of ['init -q', 'add .', '-c user.name=test -c user.email=test@example.com commit -qm test']) {
@@ -72,6 +74,7 @@ test('it installs from a git URL', { tags: 'soak' }, () => {
       'require.resolve("keelson") + " " + new (require("keelson").Container)().bind("a", () => 1).make("a")',
     ),
   ).toMatch(/from-git.* 1\n$/);
+  expect(deadLinksIn(join(cwd, 'node_modules/keelson'))).toEqual([]);
 });
 
 test.each(['browser', 'node'])(

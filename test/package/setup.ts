@@ -13,9 +13,14 @@ export default function setup({ provide }) {
   writeFileSync(join(project, 'package.json'), '{ "private": true, "type": "module" }');
   execFileSync('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', tarball], { cwd: project });
   // The frameworks and types that a user would have installed beside it.
-  for (const name of ['@hono', '@types', 'express', 'fastify', 'hono', 'koa', 'tsx']) {
+  for (const name of ['@hono', '@types', 'express', 'fastify', 'hono', 'koa', 'tsx', 'vitest', 'zod']) {
     symlinkSync(resolve('node_modules', name), join(project, 'node_modules', name));
   }
+  const bin = (name) => join(project, 'node_modules/.bin', name);
+  for (const name of ['tsc', 'tsx', 'vitest']) symlinkSync(resolve('node_modules/.bin', name), bin(name));
+  // The plugin's own tests cover its tarball, so its command runs from source here.
+  const wire = `#!/bin/sh\nexec "${bin('tsx')}" "${resolve('plugin/src/wire/main.ts')}" "$@"\n`;
+  writeFileSync(bin('keelson-wire'), wire, { mode: 0o755 });
   provide('tarball', tarball);
   provide('project', project);
   return () => rmSync(folder, { recursive: true, force: true });
