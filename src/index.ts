@@ -7,16 +7,8 @@ export { type Bindings, type Class, type Key, type Resolved, type Token, type Ty
 export { token } from './metadata/token.js';
 export { named } from './metadata/named.js';
 export { configured } from './metadata/configured.js';
-export {
-  type Injected,
-  contract,
-  inject,
-  injectable,
-  injecting,
-  postConstruct,
-  scoped,
-  singleton,
-} from './metadata/decorators.js';
+export { contract, inject, injectable, injecting, postConstruct, scoped, singleton } from './metadata/decorators.js';
+export type { Injected } from './metadata/decorator-types.js';
 export {
   dependency,
   factory,
@@ -36,7 +28,7 @@ export {
   type Bootstrapper,
   type TerminateOptions,
 } from './application/application.js';
-export { type ProviderClass, ServiceProvider } from './application/service-provider.js';
+export { type Pair, type ProviderClass, ServiceProvider } from './application/service-provider.js';
 export { Config } from './support/config.js';
 export { Dispatcher, type Listener, type Subscriber } from './support/dispatcher.js';
 export { facade } from './support/facade.js';

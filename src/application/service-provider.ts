@@ -1,6 +1,15 @@
-import type { Class, Key } from '../keys.js';
+import type { Concrete } from '../container/types.js';
+import type { Class, Key, Name, Resolved } from '../keys.js';
 import type { EventType } from '../support/dispatcher.js';
 import type { Application } from './application.js';
+
+/**
+ * A key and what it is bound to, checked as `bind` checks them. If the concrete is a string key, name it as `N`.
+ *
+ * @example
+ * override singletons = [[Mailer, SmtpMailer] satisfies Pair<typeof Mailer>];
+ */
+export type Pair<K extends Key, N extends Name = never> = readonly [key: K, concrete: Concrete<Resolved<K>, N>];
 
 /**
  * One part of an application: what it binds, how it starts and how it stops.
@@ -11,9 +20,9 @@ import type { Application } from './application.js';
  * }
  */
 export abstract class ServiceProvider {
-  /** Transient bindings: each a class, or a `[key, concrete]` pair. */
+  /** Transient bindings: each a class, or a `[key, concrete]` pair. {@link Pair} checks one. */
   declare bindings?: readonly (Class | readonly unknown[])[];
-  /** Singletons: each a class, or a `[key, concrete]` pair. */
+  /** Singletons: each a class, or a `[key, concrete]` pair. {@link Pair} checks one. */
   declare singletons?: readonly (Class | readonly unknown[])[];
 
   constructor(readonly app: Application) {}

@@ -20,7 +20,8 @@ import { addHook, addObserver, alias, bind, extend, instance, replace, tag } fro
 import { bindingOf, flush, forgetExtenders, forgetInstance, forgetInstances } from './resets.js';
 import { forgetScopedInstances, unbind } from './resets.js';
 import { optionsOf, settingsOf } from './settings.js';
-import type { ConcreteFor, ContainerOptions, MethodName, MethodTarget, ResultOf } from './types.js';
+import type { ConcreteFor, ContainerOptions, KeyFor, MethodName, MethodTarget, ResultOf } from './types.js';
+import type { Stated, WideKey } from './types.js';
 
 /** Laravel's `bind` takes a third argument, which JavaScript lets a caller pass though the types do not. */
 function lifetimeIf(isShared: unknown): Lifetime {
@@ -168,24 +169,47 @@ export class Container {
 
   // Resolve
 
+  /** Resolves a key that is declared as `Key<T>`. */
+  make<T = unknown, D extends Dependency = KeyFor<T>>(dependency: WideKey<D>, parameters?: Overrides): Stated<T, D>;
   /** Resolves a key or any other dependency. With parameters, a shared binding builds a value of its own. */
-  make<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
+  make<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D>;
+  /** Resolves an untyped string or symbol as the type that you state, unchecked: `make<Cache>('cache')`. */
+  make<T>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+  make(dependency: Dependency, parameters?: Overrides): unknown {
     const node = this.#plan('make', dependency, parameters);
-    return (node.ready ? node.value : resolve(node, this.#store)) as Resolved<D>;
+    return node.ready ? node.value : resolve(node, this.#store);
   }
 
   /** The same as `make`. */
-  makeWith<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
+  makeWith<T = unknown, D extends Dependency = KeyFor<T>>(dependency: WideKey<D>, parameters?: Overrides): Stated<T, D>;
+  /** The same as `make`. */
+  makeWith<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D>;
+  /** The same as `make`. */
+  makeWith<T>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+  makeWith(dependency: Dependency, parameters?: Overrides): unknown {
     return this.make(dependency, parameters);
   }
 
   /** The same as `make`. */
-  get<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D> {
+  get<T = unknown, D extends Dependency = KeyFor<T>>(dependency: WideKey<D>, parameters?: Overrides): Stated<T, D>;
+  /** The same as `make`. */
+  get<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D>;
+  /** The same as `make`. */
+  get<T>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+  get(dependency: Dependency, parameters?: Overrides): unknown {
     return this.make(dependency, parameters);
   }
 
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
-  makeAsync<const D extends Dependency>(dependency: D, parameters?: Overrides): Promise<Awaited<Resolved<D>>> {
+  makeAsync<T = unknown, D extends Dependency = KeyFor<T>>(
+    dependency: WideKey<D>,
+    parameters?: Overrides,
+  ): Promise<Awaited<Stated<T, D>>>;
+  /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
+  makeAsync<const D extends Dependency>(dependency: D, parameters?: Overrides): Promise<Awaited<Resolved<D>>>;
+  /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
+  makeAsync<T>(dependency: Dependency<T>, parameters?: Overrides): Promise<Awaited<NoInfer<T>>>;
+  makeAsync(dependency: Dependency, parameters?: Overrides): Promise<unknown> {
     try {
       return toPromise(resolve(this.#plan('makeAsync', dependency, parameters), this.#store, 'async'));
     } catch (error) {

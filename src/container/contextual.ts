@@ -1,7 +1,7 @@
 import { check, checkKey } from '../errors.js';
 import { type Callable, type Class, KIND, type Key, type Resolved, type Typed, isKey, kindOf } from '../keys.js';
 import { isClass } from '../metadata/declarations.js';
-import type { Injected } from '../metadata/decorators.js';
+import type { Injected } from '../metadata/decorator-types.js';
 import { type Modifier, type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
 import type { Registrations } from '../planning/registrations.js';
 import { Binding, type Source } from '../registry/binding.js';

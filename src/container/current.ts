@@ -3,17 +3,33 @@ import { otherCopysContainer, ownContainer } from '../execution/context.js';
 import type { Resolved } from '../keys.js';
 import type { Dependency, Overrides } from '../metadata/dependencies.js';
 import { Container } from './container.js';
+import type { KeyFor, Stated, WideKey } from './types.js';
 
 /** The ambient scope, or else the global container. */
 export function app(): Container;
 /** The same as {@link resolve}. */
+export function app<T = unknown, D extends Dependency = KeyFor<T>>(
+  key: WideKey<D>,
+  parameters?: Overrides,
+): Stated<T, D>;
+/** The same as {@link resolve}. */
 export function app<const D extends Dependency>(key: D, parameters?: Overrides): Resolved<D>;
+/** The same as {@link resolve}. */
+export function app<T>(key: Dependency<T>, parameters?: Overrides): NoInfer<T>;
 export function app(...args: [key?: Dependency, parameters?: Overrides]): unknown {
   return args.length === 0 ? currentContainer() : resolve(args[0]!, args[1]);
 }
 
 /** Resolves a key from the ambient scope, or else from the global container. */
-export function resolve<const D extends Dependency>(key: D, parameters?: Overrides): Resolved<D> {
+export function resolve<T = unknown, D extends Dependency = KeyFor<T>>(
+  key: WideKey<D>,
+  parameters?: Overrides,
+): Stated<T, D>;
+/** Resolves a key from the ambient scope, or else from the global container. */
+export function resolve<const D extends Dependency>(key: D, parameters?: Overrides): Resolved<D>;
+/** Resolves a key from the ambient scope, or else from the global container. */
+export function resolve<T>(key: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+export function resolve(key: Dependency, parameters?: Overrides): unknown {
   return currentContainer().make(key, parameters);
 }
 

@@ -1,5 +1,6 @@
-import type { Bindings, Callable, Class, Key, Resolved, Typed } from '../keys.js';
-import type { Injected } from '../metadata/decorators.js';
+import type { Bindings, Callable, Class, Key, Name as KeyName, Resolved, Typed } from '../keys.js';
+import type { Injected } from '../metadata/decorator-types.js';
+import type { Dependency } from '../metadata/dependencies.js';
 import type { Container } from './container.js';
 
 /** How a root container behaves. Its scopes and forks behave the same. */
@@ -29,6 +30,19 @@ export type Concrete<T, Name = never> = Class<T> | Typed<T> | Factory<T> | Injec
 export type ConcreteFor<K, Name> = K extends Class
   ? [concrete?: Concrete<Resolved<K>, Name>]
   : [concrete: Concrete<Resolved<K>, Name>];
+
+// `make` and its kin have three signatures. The second takes its type from the key, and the third from the caller.
+// The first is for the two calls that the second would accept and type as `unknown`: one whose argument is declared as
+// `Key<T>`, and `make<string>('name')`, where the stated type is also a type of key.
+
+/** Only a type that admits every string and symbol, as `Key<T>` does. */
+export type WideKey<D> = D & (KeyName extends D ? unknown : never);
+
+/** The keys that the first signature takes when the caller states `T`. */
+export type KeyFor<T> = string extends T ? KeyName : symbol extends T ? KeyName : never;
+
+/** The type that the caller states, or the `T` of a `Key<T>`. */
+export type Stated<T, D> = NoInfer<T> & ([D] extends [Dependency<infer Value>] ? Value : unknown);
 
 /** The names of an object's methods. */
 export type MethodName<T> = unknown extends T

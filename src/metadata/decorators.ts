@@ -1,60 +1,9 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
-import { type Callable, type Class, type Key, type Resolved, type Sealed, isName, isObject } from '../keys.js';
+import { type Callable, type Class, type Key, type Sealed, isName, isObject } from '../keys.js';
 import { type Declaration, type Lifetime, declare, declareClass, declareMember } from './declarations.js';
+import type { ClassMarker, Injected, Injector, Marker, MethodMarker } from './decorator-types.js';
 import { type Dependency, isDependency } from './dependencies.js';
-
-/** The dependencies of a constructor, method or function, in the order of its parameters. */
-export type List = readonly Dependency[];
-
-/** An untyped string, symbol or config value fits any parameter. */
-type Fitting<T> = unknown extends T ? never : [T] extends [unknown[]] ? (unknown[] extends T ? never[] : T) : T;
-type Given<L extends List> = { -readonly [I in keyof L]: Fitting<Resolved<L[I]>> };
-type Spread<Values> = Values extends [...infer Head, infer Last extends readonly unknown[]]
-  ? [...Head, ...Last]
-  : Values;
-type Fits<L extends List, Params> =
-  Given<L> extends Params
-    ? unknown
-    : Spread<Given<L>> extends Params
-      ? Params extends unknown[]
-        ? number extends Params['length']
-          ? unknown
-          : Misfit<L, Params>
-        : never
-      : Misfit<L, Params>;
-interface Misfit<L extends List, Params> {
-  'The list does not fit the parameters': { list: Given<L>; parameters: Params };
-}
-type ParamsOf<F> = F extends abstract new (...args: infer P) => unknown
-  ? P
-  : F extends (...args: infer P) => unknown
-    ? P
-    : never;
-/** The caller of a method may pass the parameters that its list leaves out. */
-type Leading<P> = P extends unknown[] ? (number extends P['length'] ? P : Partial<P>) : never;
-type Checked<L, Params> = L extends List ? Fits<L, Params> : unknown;
-
-/** A class decorator, under either decorator standard. */
-export type ClassMarker<L = undefined> = <C extends Class>(
-  type: C & Checked<L, ParamsOf<C>>,
-  context?: ClassDecoratorContext,
-) => void;
-
-/** A class or method decorator, under either decorator standard. */
-export interface Marker<L = undefined> extends ClassMarker<L> {
-  <F extends Callable>(method: F & Checked<L, Leading<ParamsOf<F>>>, context: { kind: 'method' }): void;
-  <F>(
-    owner: object,
-    name: string | symbol,
-    method: TypedPropertyDescriptor<F> & Checked<L, Leading<ParamsOf<F>>>,
-  ): void;
-}
-
-/** A parameter or property decorator, under either decorator standard. */
-export interface Injector {
-  (owner: object, name: string | symbol | undefined, position?: number): void;
-  (value: unknown, context: { kind: 'field' | 'accessor' }): void;
-}
+import type { List, Receiver, Takes } from './list-types.js';
 
 /** What standard decorators get as their second argument. Legacy ones get a member's name, or nothing. */
 interface Context {
@@ -188,12 +137,6 @@ function memberOwnerOf(target: unknown, where: Where): Declaration {
   return ownerOf(target, where);
 }
 
-/** A decorator for a method with no required parameters, under either decorator standard. */
-export interface MethodMarker {
-  (method: () => unknown, context: { kind: 'method'; static: false }): void;
-  <F extends () => unknown>(owner: object, name: string | symbol, method: TypedPropertyDescriptor<F>): void;
-}
-
 /**
  * Has the container call a method once on each instance that it constructs: after properties are injected, and before
  * extenders and hooks. A promise is awaited as a factory's is.
@@ -221,18 +164,6 @@ export function postConstruct(...nothing: []): MethodMarker {
   };
 }
 
-declare const INJECTED: unique symbol;
-
-/** A function that has a list. Made by {@link injecting}. */
-export interface Injected<Result> {
-  readonly [INJECTED]: Result;
-}
-
-type Received<L extends List> = { -readonly [I in keyof L]: Resolved<L[I]> };
-/** As a method, so that a parameter may name a narrower type than the `unknown` of an untyped dependency. */
-type Receiver<L extends List> = { receive(...args: Received<L>): unknown }['receive'];
-type Takes<F, L extends List> = F extends (...args: Given<L>) => unknown ? unknown : Misfit<L, ParamsOf<F>>;
-
 /**
  * Gives a plain function a list. The result serves as a factory or as the target of `call`.
  *
@@ -242,7 +173,7 @@ type Takes<F, L extends List> = F extends (...args: Given<L>) => unknown ? unkno
 export function injecting<const L extends List, F extends Receiver<L>>(
   list: L,
   fn: F & NoInfer<Takes<F, L>>,
-): NoInfer<F & Injected<ReturnType<F>>> {
+): NoInfer<F & Injected<F extends Callable<infer Result> ? Result : never>> {
   check(Array.isArray(list), 'injecting', 'a list', list);
   checkFunction('injecting', fn);
   // A wrapper, so that one function can be given two lists.

@@ -81,21 +81,31 @@ function missable<T>(caller: string, of: unknown, absent: unknown, builds: boole
   return typed({ [KIND]: 'optional', of, absent: absent === null ? null : undefined, builds });
 }
 
-/** Like `optional(key)`, with `null` in place of `undefined`. */
-export function optional<const K extends Key | (() => Key)>(key: K, absent: null): Typed<Resolved<K> | null>;
-/** Injects `undefined` if the key is neither bound nor buildable. Faults deeper down still throw. */
-export function optional<const K extends Key | (() => Key)>(key: K): Typed<Resolved<K> | undefined>;
-export function optional(key: unknown, absent?: unknown): unknown {
+/** `null`, or the index that `keys.map(optional)` passes. A literal number would be a default, and there is none. */
+type Absent<A> = A & (A extends number ? (number extends A ? unknown : never) : unknown);
+type Missable<K, A> = Resolved<K> | (A extends null ? null : undefined);
+
+/**
+ * Injects `undefined` if the key is neither bound nor buildable, or `null` for `optional(key, null)`. Faults deeper
+ * down still throw.
+ */
+export function optional<const K extends Key | (() => Key), A extends null | undefined | number = undefined>(
+  key: K,
+  absent?: Absent<A>,
+): Typed<Missable<K, A>> {
   return missable('optional', key, absent, true);
 }
 
-/** Like `ifBound(key)`, with `null` in place of `undefined`. */
-export function ifBound<const K extends Key | (() => Key)>(key: K, absent: null): Typed<Resolved<K> | null>;
 /** Like {@link optional}, but never builds a class that is not bound. It suits a class that may be abstract. */
-export function ifBound<const K extends Key | (() => Key)>(key: K): Typed<Resolved<K> | undefined>;
-export function ifBound(key: unknown, absent?: unknown): unknown {
+export function ifBound<const K extends Key | (() => Key), A extends null | undefined | number = undefined>(
+  key: K,
+  absent?: Absent<A>,
+): Typed<Missable<K, A>> {
   return missable('ifBound', key, absent, false);
 }
+
+/** Anything. With the primitives named, `value('on')` keeps its literal type, and so fits `'on' | 'off'`. */
+type Literal = string | number | bigint | boolean | NonNullable<unknown> | null | undefined;
 
 /**
  * Injects this very value, even if it is a class, a function or a promise. It is yours, and is never disposed.
@@ -103,7 +113,7 @@ export function ifBound(key: unknown, absent?: unknown): unknown {
  * @example
  * container.tag([value(auditPlugin), MetricsPlugin], Plugins);
  */
-export function value<T>(given: T): Typed<T> {
+export function value<T extends Literal>(given: T): Typed<T> {
   return typed({ [KIND]: 'value', of: given });
 }
 

@@ -1,13 +1,62 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync, symlinkSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { folderWith, run, tool, tsconfig } from './project.js';
+import { attempt, folderWith, run, tool, tsconfig } from './project.js';
 
-test.each([true, false])('what must compile does, and what must not does not (legacy decorators: %s)', (isLegacy) => {
-  const cwd = folderWith(`types-${isLegacy}`, {
-    'main.ts': readFileSync('test/package/types/either-standard.ts', 'utf8'),
-    'tsconfig.json': tsconfig({ noEmit: true, experimentalDecorators: isLegacy, emitDecoratorMetadata: isLegacy }),
+const samples = Object.fromEntries(
+  readdirSync('test/package/types').map((name) => [name, readFileSync(`test/package/types/${name}`, 'utf8')]),
+);
+
+test.each([
+  ['legacy decorators', { exclude: ['standard-only.ts'], ...tsconfig({ noEmit: true }) }],
+  [
+    'standard decorators and exact optional properties',
+    tsconfig({
+      noEmit: true,
+      experimentalDecorators: false,
+      emitDecoratorMetadata: false,
+      exactOptionalPropertyTypes: true,
+    }),
+  ],
+])('what must compile does, and what must not does not, with %s', (name, settings) => {
+  const cwd = folderWith(`types-${name.split(' ')[0]}`, {
+    ...samples,
+    'tsconfig.json': settings,
+    'node_modules/.keep': '',
   });
+  for (const schemas of ['zod', 'valibot']) {
+    symlinkSync(resolve('node_modules', schemas), join(cwd, 'node_modules', schemas));
+  }
   expect(run(cwd, tool('tsc'))).toBe('');
+});
+
+test.each([true, false])('a list that does not fit names the parameter (legacy decorators: %s)', (isLegacy) => {
+  const misfits = [
+    ['@injectable([Db, Db]) class A { constructor(db: Db, log: Log) {} }', 'does not fit parameter 2'],
+    ['@singleton([Log, Db]) class B<T> { constructor(db: Db, log: Log) {} }', 'does not fit parameter 1'],
+    ['@singleton([optional(Db)]) class C { constructor(db: Db) {} }', 'does not fit parameter 1'],
+    ['@singleton([optional(Db), Db]) class D { constructor(db?: Db, log?: Log) {} }', 'does not fit parameter 2'],
+    ['@singleton([Db, Log, Db]) class E { constructor(db: Db, ...logs: Log[]) {} }', 'does not fit parameter 3'],
+    ['@singleton([Db]) class F { constructor(db: Db, log: Log) {} }', 'has nothing for parameter 2'],
+    ['@singleton([Db, Log]) class G { constructor(db: Db) {} }', 'is too long: there is no parameter 2'],
+    ['class H { @injectable([Db, Db]) run(db: Db, log: Log) {} }', 'does not fit parameter 2'],
+    ['injecting([Db, Db], (db: Db, log: Log) => {});', 'does not fit parameter 2'],
+    ['injecting([Db], (db: Db, log: Log) => {});', 'has nothing for parameter 2'],
+  ];
+  const cwd = folderWith(`misfits-${isLegacy}`, {
+    'main.ts': `${misfits.map(([code]) => code).join('\n')}
+      import { injectable, injecting, optional, singleton } from 'keelson';
+      import { Db, Log } from './services.js';`,
+    'services.ts': 'export class Db { rows = 0 } export class Log { lines = 0 }',
+    'tsconfig.json': tsconfig({
+      noEmit: true,
+      types: [],
+      experimentalDecorators: isLegacy,
+      emitDecoratorMetadata: isLegacy,
+    }),
+  });
+  const errors = attempt(cwd, tool('tsc')).stdout.split(/^(?=main\.ts)/m);
+  expect(errors).toEqual(misfits.map(([, fault]) => expect.stringContaining(`The list ${fault}`)));
 });
 
 test('the work of type-checking grows no faster than the number of bindings', { tags: 'soak' }, () => {
@@ -20,7 +69,8 @@ test('the work of type-checking grows no faster than the number of bindings', { 
         ${each(
           (at) => `const T${at} = token<{ n${at}: number }>('T');
           @injectable([T${at}]) class C${at} { n${at} = 1; constructor(_: { n${at}: number }) {} }
-          container.bind(T${at}, C${at}).singleton('s${at}', () => container.make(C${at})).make('s${at}').n${at};`,
+          container.bind(T${at}, C${at}).singleton('s${at}', () => container.make(C${at})).make('s${at}').n${at};
+          container.make<C${at}>('untyped').n${at};`,
         )}`,
       'tsconfig.json': tsconfig({ noEmit: true, types: [] }),
     });

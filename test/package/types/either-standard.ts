@@ -1,10 +1,7 @@
-// Compiled and never run. Each line under an expected error must fail to compile; every other line must compile.
 import { Container, Dispatcher, Manager, Macroable, contract, facade, factory, fromConfig, inject, injectable, injecting, lazy, optional, singleton, tagged, token } from 'keelson';
 import { action } from 'keelson/express';
 import { mock, swap } from 'keelson/testing';
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-declare function is<Expected>(): <Actual>(value: Actual, ...mismatch: Same<Actual, Expected> extends true ? [] : [never]) => void;
+import { is } from './same.js';
 
 declare module 'keelson' {
   interface Bindings {
