@@ -6,9 +6,10 @@ import { whenClosed } from './response.js';
 import { followStream, followWebStream, isNodeStream, isResponse, isWebStream } from './streams.js';
 
 const WAITING = Symbol('keelson.waiting');
+const IS_AWAITED = Symbol('keelson.isAwaited');
 
-/** A reply knows the holds of the hooks and handlers that may be waiting for it. */
-type Reply = FastifyReply & { [WAITING]?: Release[] };
+/** A reply knows the holds of the hooks and handlers that may be waiting for it, and whether one is. */
+type Reply = FastifyReply & { [WAITING]?: Release[]; [IS_AWAITED]?: boolean };
 type Continuation = (outcome: unknown) => void;
 
 /**
@@ -22,18 +23,18 @@ export function holdFor(
   step: 'hook' | 'handler',
 ): { then(fulfilled: Continuation, rejected: Continuation): void } {
   const release = exchange.hold();
-  const finish = (next?: () => void): void => {
-    // Before Fastify goes on, since an error handler may then expect an answer of its own.
-    if (step === 'handler') exchange.answered();
+  const before = (next: Continuation) => (outcome: unknown) => {
+    // This comes first, since an error handler may go on to expect an answer of its own. A handler that waits for the
+    // reply has left the answer to a callback, which may still be to come.
+    if (step === 'handler' && !reply[IS_AWAITED]) exchange.answered();
     try {
       // A promise comes back in the context that awaits it, but any other thenable may not.
-      if (next) exchange.enter(next);
+      exchange.enter(() => next(outcome));
     } finally {
       release();
     }
   };
-  const before = (next: Continuation) => (outcome: unknown) => finish(() => next(outcome));
-  (reply[WAITING] ??= []).push(finish);
+  (reply[WAITING] ??= []).push(release);
   return { then: (fulfilled, rejected) => void work.then(before(fulfilled), before(rejected)) };
 }
 
@@ -74,6 +75,7 @@ export function followReplies(sample: FastifyReply): void {
   // It must stay so: if it were settled, a hook that had refused the request would let the handler run.
   prototype.then = function (this: Reply, fulfilled, rejected) {
     if (this.sent || exchangeOf(this.request) === undefined) return then.call(this, fulfilled, rejected);
+    this[IS_AWAITED] = true;
     let isSettled = false;
     then.call(
       this,

@@ -1,5 +1,6 @@
 // What is particular to one framework: its test helpers, its versions and its ways of nesting.
 import { once } from 'node:events';
+import { get } from 'node:http';
 import { connect } from 'node:http2';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
@@ -17,7 +18,7 @@ import * as forHono from 'keelson/hono';
 import * as forKoa from 'keelson/koa';
 import Koa from 'koa';
 import supertest from 'supertest';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { fails, failsAsync, gate, tick } from '../support/helpers.js';
 
 /** A container whose scoped `unit` says whether it is open. */
@@ -104,6 +105,44 @@ describe('Fastify', () => {
     expect(await disposed).toBe('disposed');
   });
 
+  /** The client hangs up once the request is being handled, and the route goes on when the server has heard of it. */
+  async function abandoned(container, route) {
+    const server = fastify().register(requestScope(container));
+    const gone = gate();
+    server.addHook('preValidation', async (_, reply) => {
+      app('unit');
+      client.destroy();
+      await once(reply.raw, 'close');
+      gone.open();
+    });
+    server.route({ method: 'GET', url: '/', ...route });
+    const client = get(await server.listen({ port: 0, host: '127.0.0.1' })).on('error', () => {});
+    onTestFinished(() => server.close());
+    await gone.opened;
+    for (let turn = 0; turn < 10; turn++) await tick();
+  }
+
+  test('a handler that returns the reply may send it from a callback after the client has gone', async () => {
+    const { container, disposed } = withUnit();
+    let answer;
+    const handler = async (request, reply) => {
+      answer = () => [forFastify.scopeOf(request).make('unit').state, void reply.send('late')];
+      return reply;
+    };
+    await abandoned(container, { handler });
+    expect([answer()[0], await disposed]).toEqual(['open', 'disposed']);
+  });
+
+  test('a hook that refuses a request keeps the handler from running, even if the client has gone', async () => {
+    const { container, disposed } = withUnit();
+    const handler = vi.fn();
+    await abandoned(container, {
+      preHandler: async (_, reply) => reply.code(401).send(Readable.from(['no'])),
+      handler,
+    });
+    expect([await disposed, handler.mock.calls]).toEqual(['disposed', []]);
+  });
+
   test('a request over HTTP/2 has a scope, which ends', async () => {
     const { container, disposed } = withUnit();
     const server = fastify({ http2: true }).register(requestScope(container)).get('/', state);
@@ -119,10 +158,10 @@ describe('Fastify', () => {
 });
 
 test('Hono’s request() and testClient() get an answer, and the scope ends', async () => {
-  for (const get of [(server) => server.request('/'), (server) => testClient(server).index.$get()]) {
+  for (const fetchFrom of [(server) => server.request('/'), (server) => testClient(server).index.$get()]) {
     const { container, disposed } = withUnit();
     const server = new Hono().use(forHono.requestScope(container)).get('/', forHono.action(state));
-    expect([await (await get(server)).text(), await disposed]).toEqual(['open', 'disposed']);
+    expect([await (await fetchFrom(server)).text(), await disposed]).toEqual(['open', 'disposed']);
   }
 });
 
