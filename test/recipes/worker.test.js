@@ -49,12 +49,12 @@ describe('a queue worker', () => {
 
   test('on SIGTERM the backlog is finished, then the connection is closed, and the exit is clean', async () => {
     const program = `
-      import { once } from 'node:events';
       import { driver } from './dist/database.js';
       import { queue } from './dist/worker.js';
       setInterval(() => {}, 1000);
-      const signalled = once(process, 'SIGTERM');
-      driver.onQuery = () => signalled;
+      // No job is running when the signal arrives, so only the backlog can keep the application open.
+      queue.pause();
+      process.once('SIGTERM', () => setImmediate(() => queue.resume()));
       for (let orderId = 0; orderId < 10; orderId++) queue.push({ orderId });
       process.on('exit', () => console.log('closes:', driver.connections[0].closes));
       process.kill(process.pid, 'SIGTERM');`;
