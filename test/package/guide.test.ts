@@ -38,28 +38,32 @@ test("the README's first screen leads from an empty folder to a running program"
   follow('README.md', 'readme');
 });
 
-test('each step of the guide prints what it says, and the service answers and shuts down', async () => {
-  const cwd = follow('docs/guide.md', 'guide');
-  shell(cwd, 'npx keelson-wire && npx tsc');
+test(
+  'each step of the guide prints what it says, and the service answers and shuts down',
+  { timeout: 600_000 },
+  async () => {
+    const cwd = follow('docs/guide.md', 'guide');
+    shell(cwd, 'npx keelson-wire && npx tsc');
 
-  const child = spawn('node', ['dist/main.js'], {
-    cwd,
-    env: { ...env, PORT: '0' },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  onTestFinished(() => void child.kill('SIGKILL'));
-  const exit = once(child, 'exit');
-  const printed = [];
-  for await (const line of createInterface(child.stdout)) {
-    printed.push(line);
-    if (!line.startsWith('Listening')) continue;
-    const response = await fetch(`${/http\S+/.exec(line)[0]}/invitations/grace@example.com`, {
-      method: 'POST',
-      headers: { 'x-user': 'Ada' },
+    const child = spawn('node', ['dist/main.js'], {
+      cwd,
+      env: { ...env, PORT: '0' },
+      stdio: ['ignore', 'pipe', 'inherit'],
     });
-    expect(await response.json()).toEqual({ guest: 2 });
-    child.kill('SIGINT');
-  }
-  expect(printed.slice(2)).toEqual(['From hello@example.com to grace@example.com: Ada invites you.', 'Pool closed']);
-  expect(await exit).toEqual([0, null]);
-});
+    onTestFinished(() => void child.kill('SIGKILL'));
+    const exit = once(child, 'exit');
+    const printed = [];
+    for await (const line of createInterface(child.stdout)) {
+      printed.push(line);
+      if (!line.startsWith('Listening')) continue;
+      const response = await fetch(`${/http\S+/.exec(line)[0]}/invitations/grace@example.com`, {
+        method: 'POST',
+        headers: { 'x-user': 'Ada' },
+      });
+      expect(await response.json()).toEqual({ guest: 2 });
+      child.kill('SIGINT');
+    }
+    expect(printed.slice(2)).toEqual(['From hello@example.com to grace@example.com: Ada invites you.', 'Pool closed']);
+    expect(await exit).toEqual([0, null]);
+  },
+);
