@@ -39,6 +39,7 @@ export default defineConfig({
       ]),
       project('properties', 'properties'),
       project('inspection', 'inspection'),
+      project('migration', 'migration'),
       project('servers', 'servers'),
       project('package', 'package', { globalSetup: 'test/package/setup.ts' }),
       project('plugin', 'plugin', { include: ['plugin/test/*.test.ts'], globalSetup: 'plugin/test/setup.ts' }),
