@@ -18,3 +18,8 @@ export function isPromise(value: unknown): value is Promise<unknown> {
 export function isAsyncFunction(fn: unknown): boolean {
   return probe(fn, Symbol.toStringTag) === 'AsyncFunction';
 }
+
+/** A mock function of Jest or Vitest. */
+export function isMock<T>(value: T): value is T & { getMockImplementation?(): unknown } {
+  return probe(value, '_isMockFunction') === true;
+}

@@ -1,4 +1,4 @@
-import { apart, enclosing, isInside, refuseToWait, runActivity } from '../activity.js';
+import { apart, enclosing, isInside, refuseToWait, runActivity, within } from '../activity.js';
 import { report } from '../errors.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
@@ -12,13 +12,6 @@ import type { Providers } from './providers.js';
 
 /** How long `terminate` waits for open scopes unless it is told, in milliseconds. */
 export const DRAIN_TIMEOUT = 10_000;
-
-/** Calls a function after a time, which may be `Infinity`. Returns a function that cancels that. */
-export function afterTimeout(milliseconds: number, fn: () => void): () => void {
-  // A timer that is given more than 32 bits can hold fires at once.
-  const timer = milliseconds < 2 ** 31 ? setTimeout(fn, milliseconds) : undefined;
-  return () => clearTimeout(timer);
-}
 
 /** The end of one application. */
 export class Termination {
@@ -73,12 +66,7 @@ export class Termination {
   holdBack(boot: Promise<void>): Promise<void> {
     if (context.scopes?.getStore() !== undefined || enclosing(() => true)) return boot;
     return boot.catch(async (error: unknown) => {
-      await new Promise<void>((resolve) => {
-        if (this.#all === undefined) return resolve();
-        const cancel = afterTimeout(this.#timeout, resolve);
-        const finish = (): void => (cancel(), resolve());
-        this.#all.then(finish, finish);
-      });
+      if (this.#all !== undefined) await within(this.#timeout, this.#all);
       throw error;
     });
   }
@@ -130,12 +118,12 @@ export class Termination {
     const store = this.#store;
     this.#pending = () =>
       `${store.jobs} open scope(s) or boot callback(s), and ${store.promises} waitUntil() promise(s)`;
-    const cancel = afterTimeout(this.#timeout, () => {
-      console.warn(`Keelson: terminate() is going on after waiting ${this.#timeout} ms for ${this.pending}.`);
-      store.giveUp();
-    });
-    while (store.isWaitingFor('jobs', 'promises')) await store.nextChange();
-    cancel();
+    const drain = async (): Promise<void> => {
+      while (store.isWaitingFor('jobs', 'promises')) await store.nextChange();
+    };
+    if (await within(this.#timeout, drain())) return;
+    console.warn(`Keelson: terminate() is going on after waiting ${this.#timeout} ms for ${this.pending}.`);
+    store.giveUp();
   }
 
   async #stopProviders(): Promise<void> {

@@ -1,13 +1,14 @@
 import { errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
+import { publishClaims } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
 import { type Program, compile, suitsProgram } from './compile.js';
 import { activeFrame, currentStore } from './context.js';
 import { depthBelow } from './depth.js';
 import { captive, noScope } from './faults.js';
-import { type Frame, type Holder, type Mode, pathOf, stack } from './frame.js';
-import { type Pending, after, awaited } from './pending.js';
+import { type Frame, type Holder, type Mode, newFrame, pathOf, stack } from './frame.js';
+import { Pending, after, awaited } from './pending.js';
 import { run } from './run.js';
 
 /** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
@@ -19,30 +20,28 @@ const UNWIND_EVERY = 100;
  */
 export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?: Holder): unknown {
   if (node.ready) return node.value;
-  const { top } = stack;
   const outer = activeFrame();
   if (node.needsScope !== undefined && store.parent === undefined) throw scopeError(node, store, outer, holder);
-  const frame: Frame = {
-    trunk: undefined,
-    entry: node,
-    at: undefined,
-    store,
-    outer,
-    from: outer?.at,
-    depth: outer === undefined ? 0 : depthBelow(outer, node),
-    within: outer?.within,
-    holder: holder ?? outer?.holder,
-    mode,
-  };
   if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
+  const frame = newFrame(node, store, mode, holder ?? outer?.holder, outer, outer ? depthBelow(outer, node) : 0);
   if (outer !== undefined && isTimeToUnwind(frame, outer)) return runNextTurn(frame);
+  // Nested calls recurse through here, so it hands nothing on to a helper that would stay on the call stack.
+  const { top } = stack;
   stack.top = frame;
   try {
     const program = node.program as Program | undefined;
-    return program !== undefined && suitsProgram(frame) ? program(store, frame) : run(node, store, frame);
+    const result = program !== undefined && suitsProgram(frame) ? program(store, frame) : run(node, store, frame);
+    if (outer !== undefined && store.parent !== undefined && !outer.store.descendsFrom(store)) lendOut(store, result);
+    return result;
   } finally {
     stack.top = top;
   }
+}
+
+/** Another container's factory has drawn on a scope, and may keep what it got. */
+function lendOut(store: Store, result: unknown): void {
+  publishClaims(store);
+  if (result instanceof Pending) result.listen({ hear: () => publishClaims(store) });
 }
 
 function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {

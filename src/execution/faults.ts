@@ -6,7 +6,7 @@ export function circular(key: Key | undefined): Fault {
   return [
     'CIRCULAR',
     `${nameOf(key)} depends on itself.`,
-    'Remove one link of the loop, or make it lazy: lazy(() => Key).',
+    'Remove one link of the loop, or make it lazy: lazy(() => Key). A factory that calls itself on purpose passes parameters.',
   ];
 }
 
@@ -32,7 +32,7 @@ export function captive(holder: Key | undefined, key: Key | undefined): Fault {
 export function notReady(key: Key | undefined): Fault {
   return [
     'ASYNC',
-    `${nameOf(key)} is not ready: a factory, extender or hook returns a promise.`,
+    `${key === undefined ? 'A dependency' : nameOf(key)} is not ready: a factory, extender or hook returns a promise.`,
     'Use await makeAsync() or callAsync(), inside factories too. Once a shared value is ready, make() serves it.',
   ];
 }

@@ -41,6 +41,21 @@ export interface Frame {
 /** The innermost frame, if anything is being built. */
 export const stack: { top: Frame | undefined } = { top: undefined };
 
+export function newFrame(entry: Node, store: Store, mode: Mode, holder?: Holder, outer?: Frame, depth = 0): Frame {
+  return {
+    trunk: undefined,
+    entry,
+    at: undefined,
+    store,
+    outer,
+    from: outer?.at,
+    depth,
+    within: outer?.within,
+    holder,
+    mode,
+  };
+}
+
 /** The frame that a call began in, which stands for the call. */
 export function trunkOf(frame: Frame): Frame {
   return frame.trunk ?? frame;

@@ -94,7 +94,7 @@ function completeAfter(value: Pending, node: Node, store: Store, frame: Frame): 
 function apply(node: Node, steps: readonly Step[], store: Store, frame: Frame, value: unknown, from = 0): unknown {
   for (let at = from; at < steps.length; at++) {
     const step = steps[at]!;
-    if (step.result === 'steps' && frame.within?.node === node) frame.within.made ??= { value };
+    if (frame.within?.node === node && steps === node.after) frame.within.note(step, value);
     const result = perform(node, step, store, frame, value);
     if (result instanceof Pending) return applyAfter(result, node, steps, store, frame, value, at);
     if (step.result === 'steps') return apply(node, result as readonly Step[], store, frame, value);

@@ -3,6 +3,7 @@ import { discard } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import type { Entry } from '../ownership/values.js';
 import { type Node, keysOf, trace } from '../plan/node.js';
+import type { Step } from '../plan/step.js';
 import { asOwner, isForeignTo } from './context.js';
 import { notReady } from './faults.js';
 import { type Frame, type Holder, branch, failure, isImmediate, loopError, pathOf, stack, trunkOf } from './frame.js';
@@ -25,6 +26,8 @@ export class Build {
   heldUpBy: Node | undefined = undefined;
   /** The value, once only hooks are left to run. What those hooks resolve may have it. */
   made: { value: unknown } | undefined = undefined;
+  /** The value as the first extender found it. */
+  private unextended: unknown = undefined;
   done = false;
 
   constructor(
@@ -38,6 +41,12 @@ export class Build {
     this.holder = node.lifetime === 'singleton' ? { key: node.key!, store: owner } : frame.holder;
   }
 
+  /** Notes the value that one of the node's last steps is about to get. */
+  note(step: Step, value: unknown): void {
+    if (step.result === 'steps') this.made ??= { value };
+    else this.unextended ??= value;
+  }
+
   /** Ends the build. A failure is forgotten, so that the next caller tries again. */
   hear(failed: boolean, value: unknown): void {
     const { node, owner, entry } = this;
@@ -46,7 +55,9 @@ export class Build {
     if (failed) {
       owner.remove(entry);
       discard(this.made?.value);
-    } else if (keepBuilt(owner, node, entry, value) && node.lifetime === 'singleton') node.settle(value);
+    } else if (keepBuilt(owner, node, entry, value, this.unextended) && node.lifetime === 'singleton') {
+      node.settle(value);
+    }
   }
 }
 

@@ -1,9 +1,9 @@
-import { type Class, type Key, nameOf } from '../keys.js';
+import { type Class, type Key, libraryNameOf, nameOf } from '../keys.js';
 import { declarationOf, membersOf, parentOf, staticList } from '../metadata/declarations.js';
 import { emittedTypes, isBuiltIn, sourceOf } from '../metadata/platform.js';
 import { constructorSignature } from '../metadata/signature.js';
 import { wiringOf } from '../metadata/wiring.js';
-import { classDeclarationOf, forwards, lifetimeOf, wrappedBy } from '../metadata/wrappers.js';
+import { classDeclarationOf, extendsParameter, forwards, lifetimeOf, wrappedBy } from '../metadata/wrappers.js';
 import type { Node } from '../plan/node.js';
 import { sameName } from '../planning/missing.js';
 import type { Survey } from './survey.js';
@@ -12,7 +12,7 @@ import { type Warning, warning } from './warnings.js';
 /** The warnings about classes that are constructed, where Keelson has had to guess. */
 export function classWarnings({ nodes, findings, planner }: Survey): Warning[] {
   const bound = planner.registry.allKeys().filter((key) => typeof key === 'function') as Class[];
-  const byName = new Map(bound.map((type) => [type.name, type]));
+  const byName = new Map(bound.filter((type) => !libraryNameOf(type)).map((type) => [type.name, type]));
   const constructed = [...nodes].filter(
     ({ origin, binding }) => origin === 'constructed' && binding?.source === 'class',
   );
@@ -88,10 +88,8 @@ function ifWrapped(type: Class, isGuess: boolean): Warning[] {
   }
   const parent = parentOf(type);
   if (!isGuess || !parent || isMarked(type) || lifetimeOf(type) === lifetimeOf(parent) || !forwards(type)) return [];
-  // A subclass that was written out names its parent. One that a decorator made extends a parameter.
-  const base = /^class\b[^{]*?([\w$]+)\s*\{/.exec(sourceOf(type))?.[1];
   const message = `${name} is transient, though it extends the ${lifetimeOf(parent)} ${nameOf(parent)}. If a decorator made this subclass, put @${lifetimeOf(parent)}() above that decorator. If not, mark it @injectable().`;
-  return base === parent.name ? [] : warning('WRAPPED', type, message);
+  return extendsParameter(type, parent) ? warning('WRAPPED', type, message) : [];
 }
 
 /** The keys under which other containers' decorators leave their metadata. */

@@ -1,5 +1,5 @@
 import { type Callable, type Class, type Key, sharedByCopies } from '../keys.js';
-import { probe } from '../probes.js';
+import { isMock } from '../probes.js';
 import { emittedTypes, sourceOf } from './platform.js';
 
 export type Lifetime = 'transient' | 'singleton' | 'scoped';
@@ -35,8 +35,12 @@ export interface Declaration {
   properties?: Map<unknown, Property>;
   initializers?: Map<unknown, Initializer>;
   methods?: Map<string | symbol, Declaration>;
+  /** The class whose place a later standard decorator gave to this one. */
+  replaces?: Class;
   /** Of a prototype: the decorated classes that have it, innermost first. There are several if one wraps another. */
   classes?: Class[];
+  /** Of a class: what has been worked out from the rest, for every container. A further decorator clears it. */
+  known?: { wrapped?: readonly Class[]; signature?: unknown } | undefined;
 }
 
 // A library's `@singleton` class must never be mistaken for a plain one.
@@ -54,6 +58,7 @@ export function declarationOf(target: object): Declaration | undefined {
 export function declare(target: object): Declaration {
   let declaration = declarations.get(target);
   if (declaration === undefined) declarations.set(target, (declaration = {}));
+  declaration.known = undefined;
   return declaration;
 }
 
@@ -142,7 +147,7 @@ export function isClass(value: unknown): value is Class {
   if (declarations.has(type) || staticList(type) || emittedTypes(type)) return true;
   if (!Object.hasOwn(type.prototype as object, 'constructor')) return !(Symbol.toStringTag in type);
   if (Reflect.ownKeys(type.prototype as object).length > 1 || parentOf(type)) return true;
-  if (probe(type, '_isMockFunction') === true) return isMockOfClass(type);
+  if (isMock(type)) return isMockOfClass(type);
   const source = sourceOf(type);
   const isNamedAsOne = /^[A-Z]/.test(type.name) && !/\breturn\b/.test(source);
   return isNamedAsOne || /\bthis\.[\w$]+\s*=[^=]|^function [\w$]+\(\)\s*\{\s*\}$/.test(source);

@@ -57,7 +57,7 @@ function marker(caller: string, list: List | undefined, more?: Declaration): Mar
       declareClass(target as Class);
       // A standard decorator is told which class finally takes this one's place.
       (where as Context | undefined)?.addInitializer?.(function () {
-        if (this !== target && declaration.lifetime) declare(this).lifetime ??= declaration.lifetime;
+        if (this !== target) declare(this).replaces = target as Class;
       });
     } else {
       declaration.decorated = (isObject(where) ? target : (member as PropertyDescriptor).value) as Callable;

@@ -2,6 +2,7 @@ import type { Container } from '../container/container.js';
 import { type Fault, check, checkFunction, checkKey, checkString } from '../errors.js';
 import { type Callable, type Class, KIND, type Key, type Resolved, type Token, type Typed } from '../keys.js';
 import { isKey, kindOf } from '../keys.js';
+import { isMock } from '../probes.js';
 import { isClass } from './declarations.js';
 
 /** A way to ask for a value: a key, a thunk that returns one, or what `optional`, `lazy` and their kin return. */
@@ -67,7 +68,13 @@ export function isDependency(value: unknown): boolean {
 
 /** Calls a thunk, and leaves anything else as it is. */
 export function unwrap(dependency: unknown): unknown {
-  return typeof dependency === 'function' && !isClass(dependency) ? (dependency as () => unknown)() : dependency;
+  const isThunk = typeof dependency === 'function' && !isClass(dependency) && !isMockedClass(dependency);
+  return isThunk ? (dependency as () => unknown)() : dependency;
+}
+
+/** A module's class that a test has replaced is a mock function, and still a key. A mocked thunk only names something. */
+function isMockedClass(fn: object): boolean {
+  return isMock(fn) && !/^\(\)\s*=>\s*[\w$.]+$/.test(String(fn.getMockImplementation?.()));
 }
 
 function wrapping<T>(kind: 'lazy' | 'factory', of: unknown): Typed<T> {

@@ -19,9 +19,12 @@ export function withLowered(listed: readonly Parameter[], body: Piece): Paramete
   const parameters = listed.map((parameter) => {
     const { name } = parameter;
     const tests = [`if(${name}===void 0){${name}=`, `void 0===${name}&&(${name}=`, `${name}===void 0&&(${name}=`];
+    // A destructured parameter is tested where it is taken apart.
+    tests.push(`${name}===void 0?{}:${name}`, `void 0===${name}?{}:${name}`);
     return tests.some((test) => text.includes(test)) ? { ...parameter, hasDefault: true } : parameter;
   });
-  const reads = /(?:(?<![.\w$])([\w$]+)=)?arguments\.length>(\d+)(&&[^?]*arguments\[\2\][^?]*)?\?arguments\[\2\]:/g;
+  const reads =
+    /(?:(?<![.\w$])([\w$]+)=(?:!\()?)?arguments\.length>(\d+)(?:\?arguments\[\2\]:|(\)?[&|]{2})[^?;,]*arguments\[\2\])/g;
   for (const [, name, at, test] of text.matchAll(reads)) {
     parameters[Number(at)] ??= { name, hasDefault: test !== undefined, isRest: false };
   }

@@ -1,4 +1,5 @@
 import { type Callable, type Class, NONE, type Name } from '../keys.js';
+import { isMock } from '../probes.js';
 import { type Declaration, declarationOf, hasClassSyntax, membersOf, parentOf, staticList } from './declarations.js';
 import { type Parameter, readParameters } from './parameters.js';
 import { emittedTypes, isBuiltIn, isNative, sourceOf } from './platform.js';
@@ -86,7 +87,7 @@ function routeOf(type: Class): Class[] {
   const route = [type, ...routeOf(receiver)];
   const author = route.at(-1)!;
   if (route.some((each, at) => at > 0 && listOf(each)) || wrappedBy(type).length > 0) return route;
-  const isDeclared = route.some((each, at) => at > 0 && (declarationOf(each) ?? wiringOf(each)));
+  const isDeclared = route.some((each, at) => at > 0 && (declarationOf(each) ?? wiringOf(each) ?? emittedTypes(each)));
   if (!isDeclared && (!hasClassSyntax(author) || isBuiltIn(author))) return [type];
   // A rest parameter is the class's own when there is nobody to hand it to.
   const isOwnRest = typeof readParameters(type) === 'object' && author.length + parametersOf(author).length === 0;
@@ -98,9 +99,24 @@ function listOf(type: Class): readonly unknown[] | undefined {
 }
 
 export function constructorSignature(type: Class): Signature {
+  const declaration = declarationOf(type);
+  // A `static inject` can change unseen, and so can whatever a class takes from another.
+  if (declaration === undefined || (!declaration.list && Object.hasOwn(type, 'inject'))) return readSignature(type);
+  const known = (declaration.known ??= {});
+  if (known.signature instanceof Signature) return known.signature;
+  const signature = readSignature(type);
+  if (signature.author === type && (signature.list ?? signature.types)) known.signature = signature;
+  return signature;
+}
+
+function readSignature(type: Class): Signature {
+  // An automatic mock keeps its class's `length`, but has no code that could use an argument.
+  if (isMock(type) && !type.getMockImplementation?.() && !listOf(type))
+    return new Signature(undefined, undefined, NONE);
   const route = routeOf(type);
   const author = route.at(-1)!;
-  const level = route.find((each) => each === author || listOf(each) || declarationOf(each)?.injected)!;
+  const level =
+    author === type ? type : route.find((each) => each === author || listOf(each) || declarationOf(each)?.injected)!;
   const list = listOf(level);
   // A list speaks for the whole constructor. An empty one also says that the parent needs nothing.
   if (list?.length === 0 && level !== author) return new Signature(undefined, declarationOf(level), list);
@@ -108,13 +124,13 @@ export function constructorSignature(type: Class): Signature {
   const declaration = declarationOf(level) ?? (wrappedBy(type).includes(level) ? classDeclarationOf(type) : undefined);
   const emitted = list ? undefined : emittedTypes(level);
   const signature = new Signature(speaker, declaration, list, emitted, wiringOf(speaker)?.parameters);
-  signature.isHidden = signature.length === 0 && !list && passesOnUnseen(author);
+  signature.isHidden = signature.required === 0 && !list && !signature.injected && passesOnUnseen(author);
   return signature;
 }
 
 /** Whether a constructor ends in a plain function that hands its arguments to something that cannot be seen. */
 function passesOnUnseen(type: Class | undefined): boolean {
-  if (type === undefined || lengthOf(type) > 0) return false;
+  if (type === undefined || lengthOf(type) > 0 || mixinOf(type)) return false;
   const parent = parentOf(type);
   if (parent !== undefined) return forwards(type) && passesOnUnseen(parent);
   return !hasClassSyntax(type) && !isBuiltIn(type) && forwards(type);

@@ -8,11 +8,21 @@ import { sourceOf } from './platform.js';
 export function forwards(type: Class | Callable): boolean {
   if (type.length > 0) return false;
   const reading = readParameters(type);
-  return typeof reading !== 'object' || reading[0]?.isRest === true;
+  if (typeof reading !== 'object') return true;
+  if (!reading[0]?.isRest) return false;
+  // A subclass that gives its parent other arguments has a rest parameter of its own.
+  const calls = [...sourceOf(type).matchAll(/\bsuper\s*\(\s*(\.\.\.|[\w$]*)/g)];
+  return calls.length === 0 || calls.some(([, first]) => first === '...' || first === reading[0]!.name);
 }
 
 /** The classes that a function or a `Proxy` stands for, outermost first. It gives itself away by its prototype. */
-export function wrappedBy(type: Class): readonly Class[] {
+export function wrappedBy(type: Class, declaration = declarationOf(type)): readonly Class[] {
+  return declaration === undefined ? findWrapped(type) : ((declaration.known ??= {}).wrapped ??= findWrapped(type));
+}
+
+function findWrapped(type: Class): readonly Class[] {
+  const replaced = declarationOf(type)?.replaces;
+  if (replaced !== undefined) return [replaced, ...wrappedBy(replaced)];
   const prototype = prototypeOf(type) ?? Object.prototype;
   const constructor = Reflect.get(prototype, 'constructor') as Class;
   const decorated: readonly Class[] = declarationOf(prototype)?.classes ?? NONE;
@@ -23,8 +33,10 @@ export function wrappedBy(type: Class): readonly Class[] {
 }
 
 /** What class decorators said, whether they came before a wrapper or after it. */
-export function classDeclarationOf(type: Class, wrapped = wrappedBy(type)): Declaration | undefined {
-  if (wrapped.length === 0) return declarationOf(type);
+export function classDeclarationOf(type: Class): Declaration | undefined {
+  const own = declarationOf(type);
+  const wrapped = wrappedBy(type, own);
+  if (wrapped.length === 0) return own;
   const all = [type, ...wrapped].flatMap((each) => declarationOf(each) ?? []).reverse();
   return all.length === 0 ? undefined : (Object.assign({}, ...all) as Declaration);
 }
@@ -34,18 +46,23 @@ export function mixedInto(type: Class): Class[] {
   return markedOn(prototypeOf(type)).filter((other) => prototypeOf(other) !== prototypeOf(type));
 }
 
-/** The parent of a subclass that a decorator or a mixin made: one that has no name, or has taken its parent's. */
-function replacedParent(type: Class): Class | undefined {
-  const parent = parentOf(type);
-  if (parent === undefined) return undefined;
+/** Whether a subclass extends a parameter, as one that a decorator made does. One that was written out names its parent. */
+export function extendsParameter(type: Class, parent: Class): boolean {
+  return /^class\b[^{]*?([\w$]+)\s*\{/.exec(sourceOf(type))?.[1] !== parent.name;
+}
+
+/** The class that a subclass or a mixture was made to replace: it has no name, or has taken that one's. */
+function replacedBy(type: Class): Class | undefined {
   const { name } = type;
-  const isNameless = name === '' || (name === parent.name && !sourceOf(type).startsWith(`class ${name} `));
-  return isNameless ? parent : undefined;
+  const parent = parentOf(type);
+  const isNameless = name === '' || (name === parent?.name && !sourceOf(type).startsWith(`class ${name} `));
+  if (parent !== undefined && isNameless && extendsParameter(type, parent)) return parent;
+  return mixedInto(type).find((part) => part.name === name);
 }
 
 /** The lifetime that a key has when nobody has bound it. A subclass that was declared in its own right inherits none. */
 export function lifetimeOf(key: unknown): Lifetime {
   if (typeof key !== 'function') return 'transient';
   const declaration = classDeclarationOf(key as Class);
-  return declaration ? (declaration.lifetime ?? 'transient') : lifetimeOf(replacedParent(key as Class));
+  return declaration ? (declaration.lifetime ?? 'transient') : lifetimeOf(replacedBy(key as Class));
 }

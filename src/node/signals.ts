@@ -1,7 +1,7 @@
 import { constants } from 'node:os';
-import { apart } from '../activity.js';
+import { apart, within } from '../activity.js';
 import { Application, checkedTimeout, pendingOf } from '../application/application.js';
-import { DRAIN_TIMEOUT, afterTimeout } from '../application/termination.js';
+import { DRAIN_TIMEOUT } from '../application/termination.js';
 import { check } from '../errors.js';
 import { context } from '../execution/context.js';
 
@@ -33,14 +33,16 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
     phase = 'just signalled';
     // Timers run before signals are read, so one more turn lets a copy that a busy process has not yet seen arrive.
     setTimeout(() => setImmediate(() => (phase = 'terminating')), FORWARDING_TIME);
-    afterTimeout(timeout, () => {
-      console.error(`Keelson: termination did not finish in ${timeout} ms. It was waiting for ${pendingOf(app)}.`);
-      process.exit(statusAtDeadline);
-    });
     // If the event loop empties first, some step never finished, and that is no success.
     process.exitCode = 1;
     // Open scopes get half of a long deadline, which leaves time to close the rest if one of them never ends.
-    app.terminate({ timeout: Math.max(DRAIN_TIMEOUT, timeout / 2) }).then(
+    const termination = app.terminate({ timeout: Math.max(DRAIN_TIMEOUT, timeout / 2) });
+    void within(timeout, termination).then((isDone) => {
+      if (isDone) return;
+      console.error(`Keelson: termination did not finish in ${timeout} ms. It was waiting for ${pendingOf(app)}.`);
+      process.exit(statusAtDeadline);
+    });
+    termination.then(
       () => process.exit(0),
       (error: unknown) => {
         console.error(error);

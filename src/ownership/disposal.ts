@@ -3,18 +3,19 @@ import { type Key, NONE, nameOf } from '../keys.js';
 import { probe } from '../probes.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/hooks.js';
-import { Retired, disposeMethodOf, disposeWrapper, disposingHooks } from './disposers.js';
-import { owns, realOf, release } from './owners.js';
+import { Retired, disposeMethodOf, disposeWrapper, disposingHooks, isAutomaticMock } from './disposers.js';
+import { originalsOf, owns, realOf, release } from './owners.js';
 import type { Store } from './store.js';
 import type { Entry } from './values.js';
 
 /** What a disposal gives if it had nothing to do. Under `AsyncLocalStorage` every new promise has a price. */
 export const DONE: Promise<void> = Promise.resolve();
 
-/** A user's function, and how to call it for one value. */
+/** One call to make: a `disposing` hook, or the value's own method. */
 interface Disposer {
-  readonly fn: object;
-  readonly run: () => unknown;
+  readonly entry: Entry;
+  readonly fn: (this: unknown, value?: unknown) => unknown;
+  readonly isHook: boolean;
 }
 
 /**
@@ -37,8 +38,8 @@ async function drain(store: Store): Promise<void> {
 
 function close(store: Store): Promise<void> {
   store.state = 'disposed';
-  const disposal = disposeValues(store, store.takeAll());
-  if (disposal !== DONE) return disposal.finally(() => finish(store));
+  const due = disposersFrom(store, store.takeAll());
+  if (due.length > 0) return runDisposers(store, due, store, finish);
   finish(store);
   return DONE;
 }
@@ -49,12 +50,17 @@ function finish(store: Store): void {
   store.endJob();
 }
 
-/** Disposes the values that a store owns, from this entry back to the oldest. `waiter` is who asked for it. */
+/** Disposes some of a store's values apart from the rest. `waiter` is who asked for it. */
 export function disposeValues(store: Store, newest: Entry | undefined, waiter: object = store): Promise<void> {
-  if (newest === undefined) return DONE;
+  return runDisposers(store, disposersFrom(store, newest), waiter);
+}
+
+/** The calls that dispose what a store owns, from this entry back to the oldest. Every other entry is released. */
+function disposersFrom(store: Store, newest: Entry | undefined): Disposer[] {
+  const due: Disposer[] = [];
+  if (newest === undefined) return due;
   const { registry } = store.registered;
   const hasHooks = registry.hasHooks('disposing');
-  let due: [Entry, Disposer[]][] | undefined;
   // One value can be kept under several keys. Its owner is the oldest entry, and runs the hooks of the others too.
   let hooksOfOtherKeys: Map<unknown, readonly Hook[]> | undefined;
 
@@ -67,45 +73,51 @@ export function disposeValues(store: Store, newest: Entry | undefined, waiter: o
       hooks = [...new Set([...hooks, ...others])];
       hooksOfOtherKeys!.delete(realOf(value));
     }
-    const disposers = owns(entry) ? disposersOf(entry, hooks) : undefined;
-    if (disposers !== undefined) (due ??= []).push([entry, disposers]);
-    else {
+    if (!owns(entry)) {
       if (hooks.length > 0) (hooksOfOtherKeys ??= new Map()).set(realOf(value), hooks);
       release(entry);
+    } else if (hooks.length > 0) {
+      for (const { callback } of hooks) due.push({ entry, fn: callback, isHook: true });
+    } else {
+      const fn = disposeMethodOf(value);
+      if (fn === undefined) release(entry);
+      else due.push({ entry, fn, isHook: false });
     }
   }
-  return due === undefined ? DONE : runDisposers(store, due, waiter);
+  return due;
 }
 
-/** A value's hooks, or else its own method. */
-function disposersOf(entry: Entry, hooks: readonly Hook[]): Disposer[] | undefined {
-  if (hooks.length > 0) {
-    return hooks.map(({ callback }) => ({ fn: callback, run: () => callback(realOf(entry.value)) }));
-  }
-  const fn = disposeMethodOf(entry.value);
-  return fn && [{ fn, run: () => (entry.wrapped ? disposeWrapper(entry) : fn.call(entry.value)) }];
+function invoke({ entry, fn, isHook }: Disposer, due: readonly Disposer[]): unknown {
+  const originals = originalsOf(entry);
+  release(entry);
+  if (isHook) return fn(realOf(entry.value));
+  if (originals === undefined) return fn.call(entry.value);
+  return disposeWrapper(entry.value, originals, (original) => due.some((other) => other.entry.value === original));
 }
 
 /** Runs disposers one at a time. It waits only for those that are async. */
-async function runDisposers(store: Store, due: readonly [Entry, Disposer[]][], waiter: object): Promise<void> {
+async function runDisposers(
+  store: Store,
+  due: readonly Disposer[],
+  waiter: object,
+  onEnd?: (store: Store) => void,
+): Promise<void> {
   const failures: [Key, unknown][] = [];
-  for (const [entry, disposers] of due) {
-    const { key } = entry.id instanceof Retired ? entry.id.binding : (entry.id as Binding);
-    release(entry);
+  for (const disposer of due) {
+    const { id } = disposer.entry;
+    const { key } = id instanceof Retired ? id.binding : (id as Binding);
+    const activity = new Activity('disposal', waiter);
     store.disposing = key;
-    for (const { fn, run } of disposers) {
-      const activity = new Activity('disposal', waiter);
-      try {
-        const result = activity.run(run, looksAsync(fn));
-        if (typeof probe(result, 'then') === 'function') await result;
-      } catch (error) {
-        failures.push([key, error]);
-      } finally {
-        activity.end();
-      }
+    try {
+      const result = activity.run(() => invoke(disposer, due), looksAsync(disposer.fn));
+      if (result !== undefined && typeof probe(result, 'then') === 'function') await result;
+    } catch (error) {
+      if (disposer.isHook || !isAutomaticMock(disposer.entry.value)) failures.push([key, error]);
     }
+    activity.end();
   }
   store.disposing = undefined;
+  onEnd?.(store);
   if (failures.length === 0) return;
   const names = failures.map(([key]) => nameOf(key)).join(', ');
   throw new AggregateError(

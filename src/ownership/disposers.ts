@@ -1,10 +1,9 @@
 import { type Key, NONE, isObject } from '../keys.js';
 import { lifetimeOf } from '../metadata/wrappers.js';
-import { probe } from '../probes.js';
+import { isMock, probe } from '../probes.js';
 import { Binding } from '../registry/binding.js';
 import { type Hook, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
-import type { Entry } from './values.js';
 
 /** The id of an entry that is no longer served, but is still to be disposed. */
 export class Retired {
@@ -34,37 +33,62 @@ function keysBuiltFor(registry: Registry, key: Key): Key[] {
   return end < 0 ? keys : keys.slice(0, end);
 }
 
+export function hasDisposer(registry: Registry, id: unknown, value: unknown): boolean {
+  return disposeMethodOf(value) !== undefined || disposingHooks(registry, id, value).length > 0;
+}
+
 /** The value's own dispose method. */
 export function disposeMethodOf(value: unknown): ((this: unknown) => unknown) | undefined {
   if (!isObject(value)) return undefined;
-  const method = probe(value, Symbol.asyncDispose) ?? probe(value, Symbol.dispose);
+  let method: unknown;
+  try {
+    // Not through `probe`, where reads of every name would share one slow cache.
+    method = (value as Partial<AsyncDisposable>)[Symbol.asyncDispose] ?? (value as Partial<Disposable>)[Symbol.dispose];
+  } catch {
+    method = probe(value, Symbol.dispose);
+  }
   return typeof method === 'function' ? (method as () => unknown) : undefined;
 }
 
+/** Whether a value is an automatic mock, which has every member. A strict one throws if its dispose method is called. */
+export function isAutomaticMock(value: unknown): boolean {
+  return isMock(probe(value, Symbol()));
+}
+
+/** Makes an object's dispose methods do nothing, and gives a function that puts them back. */
+function mute(object: object): () => void {
+  const names = [Symbol.asyncDispose, Symbol.dispose].filter((name) => typeof probe(object, name) === 'function');
+  const own = names.map((name) => Reflect.getOwnPropertyDescriptor(object, name));
+  for (const name of names) Reflect.defineProperty(object, name, { value: () => {}, configurable: true });
+  return () =>
+    names.forEach((name, at) =>
+      own[at] ? Reflect.defineProperty(object, name, own[at]) : Reflect.deleteProperty(object, name),
+    );
+}
+
 /**
- * Disposes a wrapper whose original is disposed in its own turn. The wrapper may pass disposal on, as it would have to if
- * it alone were kept, so meanwhile the original's dispose methods do nothing.
+ * Disposes a wrapper whose originals are not its to dispose. It may pass disposal on, as it would have to if it alone
+ * were kept, so meanwhile their dispose methods do nothing. Others may be using one that is not `closing` too, which is
+ * therefore put back at the wrapper's first `await`.
  */
-export async function disposeWrapper({ value, wrapped }: Entry): Promise<void> {
-  const restorers: (() => unknown)[] = [];
-  const muted = new Set<unknown>();
-  for (let inner = wrapped; inner !== undefined; inner = inner.wrapped) {
-    const original = inner.value;
-    for (const name of [Symbol.asyncDispose, Symbol.dispose]) {
-      if (!isObject(original) || typeof probe(original, name) !== 'function') continue;
-      const own = Reflect.getOwnPropertyDescriptor(original, name);
-      muted.add(own?.value);
-      Reflect.defineProperty(original, name, { value: () => {}, configurable: true });
-      restorers.unshift(() =>
-        own ? Reflect.defineProperty(original, name, own) : Reflect.deleteProperty(original, name),
-      );
-    }
-  }
+export async function disposeWrapper(
+  wrapper: unknown,
+  originals: readonly object[],
+  isClosing: (original: object) => boolean,
+): Promise<void> {
+  // A wrapper made by spreading the original has a copy of its method.
+  const isOwn =
+    Object.hasOwn(wrapper as object, Symbol.asyncDispose) || Object.hasOwn(wrapper as object, Symbol.dispose);
+  if (isOwn && originals.some((original) => disposeMethodOf(original) === disposeMethodOf(wrapper))) return;
+  const [closing, inUse] = [
+    originals.filter(isClosing).map(mute),
+    originals.filter((each) => !isClosing(each)).map(mute),
+  ];
   try {
-    // A wrapper made by spreading the original has a copy of its method.
-    const method = disposeMethodOf(value);
-    if (!muted.has(method)) await method?.call(value);
+    const result = disposeMethodOf(wrapper)?.call(wrapper);
+    for (const restore of inUse.splice(0)) restore();
+    await result;
   } finally {
-    for (const restore of restorers) restore();
+    for (const restore of [...closing, ...inUse]) restore();
   }
 }

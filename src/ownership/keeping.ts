@@ -4,7 +4,7 @@ import type { Node } from '../plan/node.js';
 import type { Binding } from '../registry/binding.js';
 import { disposeValues } from './disposal.js';
 import { Retired, disposeMethodOf, disposingHooks } from './disposers.js';
-import { claim, owns, release } from './owners.js';
+import { claim, lend, noteWrapping, owns, release } from './owners.js';
 import type { Store } from './store.js';
 import { type Entry, ValueList } from './values.js';
 
@@ -14,12 +14,12 @@ export function keep(store: Store, node: Node, value: unknown): void {
 }
 
 /** Keeps the value of a build, in the entry that was held for it. Says whether its key still leads to it. */
-export function keepBuilt(store: Store, node: Node, entry: Entry, value: unknown): boolean {
+export function keepBuilt(store: Store, node: Node, entry: Entry, value: unknown, unextended: unknown): boolean {
   const isServed = entry.id === node.binding;
   entry.value = value;
   entry.build = undefined;
   store.makeNewest(entry);
-  if (node.binding!.source === 'layer') entry.wrapped = store.find(node.target!.binding);
+  if (unextended !== undefined && unextended !== value) noteWrapping(store, value, unextended);
   if (!isServed) entry.id = new Retired(node.binding!, hooksNow(store, node.binding, value));
   settle(store, entry, node);
   if (!isServed) dropUnlessDisposable(store, entry);
@@ -27,7 +27,7 @@ export function keepBuilt(store: Store, node: Node, entry: Entry, value: unknown
 }
 
 function settle(store: Store, entry: Entry, node: Node): void {
-  claim(store, entry, node.origin);
+  claim(store, entry, node);
   // A termination that ran out of time did not wait for this build.
   if (store.state === 'disposed') disposeLate(store);
 }
@@ -38,7 +38,7 @@ function disposeLate(store: Store): void {
 
 /** Holds a value that the caller gave to a scope. */
 export function supply(store: Store, key: Key, value: unknown): void {
-  claim(store, (store.supplied ??= new ValueList()).add(key, value), 'borrowed');
+  lend(store, (store.supplied ??= new ValueList()).add(key, value));
 }
 
 export function withdraw(store: Store, key: Key): void {

@@ -10,9 +10,10 @@
 import { isObject, sharedByCopies } from '../keys.js';
 import type { Node } from '../plan/node.js';
 import { probe } from '../probes.js';
+import { disposeMethodOf, hasDisposer } from './disposers.js';
 import { createMarks } from './marks.js';
 import { STORE, type Store } from './store.js';
-import type { Entry } from './values.js';
+import { type Entry, FEW, type ValueList } from './values.js';
 
 /** Where one value stands. */
 class Status {
@@ -23,6 +24,9 @@ class Status {
   /** The hooks that have fired for it. Beyond a few they are held weakly, since each scope may add its own. */
   hooks: object[] | undefined = undefined;
   moreHooks: WeakSet<object> | undefined = undefined;
+
+  /** The values that it wraps, where an extender was given a value that is disposed in its own turn, or never. */
+  originals: readonly object[] | undefined = undefined;
 
   constructor(readonly value: unknown) {}
 }
@@ -47,19 +51,80 @@ function stemsFrom(store: Store | undefined, other: unknown): boolean {
 }
 
 /** Settles who owns the value that a store has just come to keep. */
-export function claim(store: Store, entry: Entry, origin: Node['origin']): void {
+export function claim(store: Store, entry: Entry, node: Node): void {
+  const { origin } = node;
+  if (origin === 'constructed' && node.lifetime === 'scoped' && !store.isLong) {
+    node.hasDisposer ??= hasDisposer(store.registered.registry, node.binding, entry.value);
+    if (!node.hasDisposer) return claimPrivately(entry, 'owner');
+  }
+  if (origin !== 'constructed') publishClaimsOn(store, realOf(entry.value));
   const status = statusOf(entry.value);
   if (status.isOwned) return;
-  entry.claim = status;
   const isFree = status.lenders === 0 && origin !== 'borrowed';
-  if (isFree && (origin === 'constructed' || !isOwnContainer(store, entry.value))) status.isOwned = true;
+  entry.role = isFree && (origin === 'constructed' || !isOwnContainer(store, entry.value)) ? 'owner' : 'lender';
+  publish(entry, status);
+}
+
+/** Has a scope hold a value for the caller. */
+export function lend(store: Store, entry: Entry): void {
+  claimPrivately(entry, 'lender');
+  if (store.supplied!.isLong || disposeMethodOf(entry.value)) publish(entry, statusOf(entry.value));
+}
+
+/**
+ * Marking a value would double the time of a request, and most of a request's values have nothing to dispose. The claim
+ * on such a value is in its entry alone, until the value is passed on: within the scope, or to another container.
+ */
+function claimPrivately(entry: Entry, role: Entry['role']): void {
+  entry.role = role;
+}
+
+function publish(entry: Entry, status: Status): void {
+  if (status.isOwned) return void (entry.role = undefined);
+  entry.status = status;
+  if (entry.role === 'owner') status.isOwned = true;
   else status.lenders++;
+}
+
+const ANY = Symbol();
+
+/** Marks every private claim of a scope and its parents, since another container's factory is drawing on them. */
+export function publishClaims(store: Store): void {
+  publishClaimsOn(store, ANY);
+}
+
+function publishClaimsOn(store: Store, value: unknown): void {
+  for (let scope = store; scope.parent !== undefined; scope = scope.parent) {
+    publishAmong(scope.supplied, value);
+    publishAmong(scope, value);
+  }
+}
+
+function publishAmong(list: ValueList | undefined, value: unknown): void {
+  let entry = list?.oldest;
+  // Only a short list takes private claims, so they are among its first few entries.
+  for (let left = FEW; entry !== undefined && left > 0; entry = entry.newer, left--) {
+    const isPrivate = entry.role !== undefined && entry.status === undefined;
+    if (isPrivate && (value === ANY || entry.value === value)) publish(entry, statusOf(entry.value));
+  }
 }
 
 /** A view of a container shows the same store. */
 function isOwnContainer(store: Store, value: unknown): boolean {
   const other = probe(value, STORE);
   return other !== undefined && stemsFrom(store, other);
+}
+
+/** Notes that extenders turned one value into another. If somebody has the first, the second must not dispose it. */
+export function noteWrapping(store: Store, wrapper: unknown, original: unknown): void {
+  publishClaimsOn(store, realOf(original));
+  const status = statusIfAny(original);
+  if (status === undefined || (!status.isOwned && status.lenders === 0)) return;
+  statusOf(wrapper).originals = [status.value as object, ...(status.originals ?? [])];
+}
+
+export function originalsOf({ status }: Entry): readonly object[] | undefined {
+  return (status as Status | undefined)?.originals;
 }
 
 /** Makes a value the caller's for good, unless it has an owner. */
@@ -70,15 +135,15 @@ export function leaveToCaller(value: unknown): void {
 
 /** Whether this entry is the one to dispose its value. */
 export function owns(entry: Entry): boolean {
-  return (entry.claim as Status | undefined)?.isOwned === true;
+  return entry.role === 'owner';
 }
 
 /** Ends an entry's claim. This comes before a disposer, which may hand the value straight to its next owner. */
 export function release(entry: Entry): void {
-  const status = entry.claim as Status | undefined;
-  entry.claim = undefined;
+  const { role, status } = entry as Entry & { status: Status | undefined };
+  entry.role = entry.status = undefined;
   if (status === undefined) return;
-  if (status.isOwned) renew(status);
+  if (role === 'owner') renew(status);
   else status.lenders--;
 }
 
@@ -90,17 +155,20 @@ export function discard(value: unknown): void {
 
 function renew(status: Status): void {
   status.isOwned = false;
-  status.hooks = status.moreHooks = undefined;
+  status.hooks = status.moreHooks = status.originals = undefined;
 }
+
+let hasStandIns = false;
 
 /** Has a spy's wrapper count as the value that it wraps. */
 export function standIn(wrapper: object, real: object): void {
   statuses.add(wrapper, statusOf(real));
+  hasStandIns = true;
 }
 
 /** The value itself, where a spy has wrapped it. */
 export function realOf(value: unknown): unknown {
-  return statusIfAny(value)?.value ?? value;
+  return hasStandIns ? (statusIfAny(value)?.value ?? value) : value;
 }
 
 /** Whether a hook has fired for a value. A factory that passes a value on does not make it new. */

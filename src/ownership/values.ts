@@ -2,10 +2,9 @@
 export class Entry {
   /** Set while the value is being built. */
   build: object | undefined = undefined;
-  /** What this entry has done about the value's ownership. Only `owners.ts` looks inside. */
-  claim: object | undefined = undefined;
-  /** The entry of the value that this one wraps, where an extender came after that value. */
-  wrapped: Entry | undefined = undefined;
+  /** Whether it owns the value, or holds it for somebody else. These two are for `owners.ts` alone. */
+  role: 'owner' | 'lender' | undefined = undefined;
+  status: object | undefined = undefined;
   newer: Entry | undefined = undefined;
 
   constructor(
@@ -17,17 +16,22 @@ export class Entry {
 }
 
 /** Up to this many entries, walking the list is quicker than making a Map. */
-const FEW = 16;
+export const FEW = 16;
 
 /** Values in the order in which they were completed. */
 export class ValueList {
   newest: Entry | undefined = undefined;
+  oldest: Entry | undefined = undefined;
   private added = 0;
   /** Made when a long list is first searched. */
   private index: Map<unknown, Entry> | undefined = undefined;
 
+  get isLong(): boolean {
+    return this.added > FEW;
+  }
+
   find(id: unknown): Entry | undefined {
-    if (this.added > FEW) return (this.index ?? this.makeIndex()).get(id);
+    if (this.isLong) return (this.index ?? this.makeIndex()).get(id);
     let entry = this.newest;
     while (entry !== undefined && entry.id !== id) entry = entry.older;
     return entry;
@@ -63,7 +67,7 @@ export class ValueList {
   /** Empties the list, and gives the newest entry, from which the rest can still be reached. */
   takeAll(): Entry | undefined {
     const { newest } = this;
-    this.newest = this.index = undefined;
+    this.newest = this.oldest = this.index = undefined;
     return newest;
   }
 
@@ -73,12 +77,14 @@ export class ValueList {
 
   private link(entry: Entry): void {
     entry.older = this.newest;
-    if (this.newest !== undefined) this.newest.newer = entry;
+    if (this.newest === undefined) this.oldest = entry;
+    else this.newest.newer = entry;
     this.newest = entry;
   }
 
   private unlink(entry: Entry): void {
     if (entry.older !== undefined) entry.older.newer = entry.newer;
+    else if (this.oldest === entry) this.oldest = entry.newer;
     if (entry.newer !== undefined) entry.newer.older = entry.older;
     else if (this.newest === entry) this.newest = entry.older;
     entry.older = entry.newer = undefined;

@@ -1,3 +1,4 @@
+import { stack } from '../execution/frame.js';
 import { type Class, type Key, NONE } from '../keys.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { hasSeen, markSeen, realOf } from '../ownership/owners.js';
@@ -33,9 +34,9 @@ export function attachHooks(registry: Registry, node: Node, parameters: Override
   const known = isConstructed ? [...keys, ...basesOf(registry, last.key)] : keys;
   const hooks = AFTER.flatMap((event) => hooksFor(registry, event, known, isNew));
   const matchesClasses = isNew && !isConstructed && registry.hasHookedClasses;
-  if (hooks.length > 0 || matchesClasses) {
-    node.after = [...node.after, selecting(hooks, matchesClasses ? registry : undefined)];
-  }
+  if (hooks.length === 0 && !matchesClasses) return;
+  const step = isConstructed ? selectingForNew(hooks) : selecting(hooks, matchesClasses ? registry : undefined);
+  node.after = [...node.after, step];
 }
 
 function basesOf(registry: Registry, key: Key | undefined): readonly Class[] {
@@ -67,6 +68,18 @@ function selecting(hooks: readonly Hook[], registry: Registry | undefined): Step
     const classes = registry?.hookedClassesOf(realOf(value)) ?? NONE;
     const all = classes.length === 0 ? hooks : withHooksOf(registry!, classes, hooks);
     return all.length === 0 ? NONE : all.filter((hook) => !hasSeen(hook, value)).map(stepOf);
+  }, 'steps');
+}
+
+/** Every hook is due for a value that has just been constructed. They note it only if a factory could return it again. */
+function selectingForNew(hooks: readonly Hook[]): Step {
+  const noting = hooks.map(observing);
+  const brief = hooks.map(({ callback }) =>
+    calling(callback, (value, container) => callback(realOf(value), container), 'ignored'),
+  );
+  return plain(() => {
+    const { outer, within, entry, store } = stack.top!;
+    return outer || within || entry.callsFunctions || store.at(0).builds > 0 ? noting : brief;
   }, 'steps');
 }
 

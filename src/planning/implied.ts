@@ -48,13 +48,12 @@ export const IS_ABSTRACT = ', which is abstract or has a private constructor';
 
 /** Why a class is not built, as the end of a sentence; `undefined` if it is. */
 export function whyNotBuilt(settings: Settings, type: Class, isNamed = false): string | undefined {
-  const wrapped = wrappedBy(type);
-  const original = wrapped.at(-1) ?? type;
-  const declaration = classDeclarationOf(type, wrapped);
+  const declaration = classDeclarationOf(type);
   if (declaration?.contract) {
     if (implementationOf(settings, type)) return undefined;
     return `, a contract with no implementation for the environment '${settings.environment}'`;
   }
+  const original = wrappedBy(type).at(-1) ?? type;
   if (wiringOf(original)?.abstract) return IS_ABSTRACT;
   if (declaration ?? staticList(type)) return undefined;
   if (isBuiltIn(original)) return ', and a built-in type is made only by a factory';

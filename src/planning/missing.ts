@@ -1,7 +1,7 @@
 import type { Fault } from '../errors.js';
 import { activeFrame } from '../execution/context.js';
 import { trunkOf } from '../execution/frame.js';
-import { type Key, nameOf } from '../keys.js';
+import { type Key, libraryNameOf, nameOf } from '../keys.js';
 import { detailsOf } from '../metadata/token.js';
 import type { Registry } from '../registry/registry.js';
 import { notBound } from './faults.js';
@@ -21,7 +21,7 @@ function distance(a: string, b: string): number {
 /** A bound class that has the name of this unbound one. */
 export function namesakeOf(type: { readonly name: string }, known: readonly Key[]): Key | undefined {
   if (!type.name || known.includes(type as Key)) return undefined;
-  return known.find((other) => typeof other === 'function' && other.name === type.name);
+  return known.find((other) => typeof other === 'function' && other.name === type.name && !libraryNameOf(other));
 }
 
 export function sameName(other: Key): string {

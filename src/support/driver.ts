@@ -42,8 +42,10 @@ export class NamedDriver {
     const leaving = new ValueList();
     for (const entry of store.entries().reverse()) {
       if (!ids.has(entry.id) || entry.build) continue;
-      leaving.add(entry.id, entry.value).claim = entry.claim;
+      const { id } = entry;
       store.remove(entry);
+      entry.id = id;
+      leaving.makeNewest(entry);
     }
     await disposeValues(store, leaving.newest, leaving);
   }

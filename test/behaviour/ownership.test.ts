@@ -346,3 +346,66 @@ describe('under a spy, hooks get the real value, once', () => {
     expect([hook.mock.calls.length, watched.calls]).toEqual([1, []]);
   });
 });
+
+describe('a scoped value with nothing to dispose', () => {
+  class Session {}
+
+  test('is not disposed by the hook of another container that borrows it', async () => {
+    const closed = [];
+    const request = fresh().scoped(Session).supplied('user').createScope();
+    request.instance('user', {});
+    const other = fresh();
+    for (const key of [Session, 'user']) {
+      other.singleton(key, () => request.make(key)).disposing(key, (value) => closed.push(value));
+      other.make(key);
+    }
+    await other.dispose();
+    expect(closed).toEqual([]);
+  });
+
+  test.each([0, 40])(
+    'is not disposed by the hook of a scope below that borrows it (among %i others)',
+    async (count) => {
+      const closed = [];
+      const tenant = fresh().scoped(Session).createScope();
+      const session = tenant.make(Session);
+      for (let at = 0; at < count; at++) tenant.scoped(`k${at}`, class {}).make(`k${at}`);
+      const request = tenant.createScope().scoped('borrowed', () => session);
+      request.disposing('borrowed', (value) => closed.push(value)).make('borrowed');
+      await request.dispose();
+      expect(closed).toEqual([]);
+    },
+  );
+});
+
+test.each([
+  ['a proxy', (db) => new Proxy(db, {}), ['db']],
+  ['a copy', (db) => ({ ...db }), ['db']],
+  [
+    'one that passes disposal on',
+    (db, log) => ({ [Symbol.dispose]: () => (log.push('wrapper'), db[Symbol.dispose]()) }),
+    ['wrapper', 'db'],
+  ],
+  ['one that does not', (_, log) => closing(log, 'wrapper'), ['wrapper', 'db']],
+])('a value is closed once under a late wrapper that is %s', async (_, wrap, expected) => {
+  const log = [];
+  const c = fresh().singleton('db', () => closing(log, 'db'));
+  c.make('db');
+  await c.extend('db', (db) => wrap(db, log)).dispose();
+  expect(log).toEqual(expected);
+});
+
+test.each([
+  ['a key', 'pool'],
+  ['a factory', (container) => container.make('pool')],
+])('a request’s wrapper around a singleton that %s passed on does not close it', async (_, concrete) => {
+  const log = [];
+  const c = fresh()
+    .singleton('pool', () => closing(log, 'pool'))
+    .scoped('db', concrete)
+    .extend('db', (db) => new Proxy(db, {}));
+  await Promise.all([1, 2].map(() => runInScope(c, (scope) => void scope.make('db'))));
+  expect(log).toEqual([]);
+  await c.dispose();
+  expect(log).toEqual(['pool']);
+});

@@ -3,7 +3,7 @@ import { fn as jestFn } from 'jest-mock';
 import * as keelson from 'keelson';
 import { factory, fromConfig, inject, injectable, postConstruct, scoped, singleton, token, validate } from 'keelson';
 import { runInScope } from 'keelson/node';
-import { Mixin } from 'ts-mixer';
+import { Mixin, mix } from 'ts-mixer';
 import { describe, expect, test, vi } from 'vitest';
 import { fails, fresh } from '../support/helpers.js';
 
@@ -100,6 +100,35 @@ test('a named subclass that may have lost a lifetime is warned of, and one writt
   expect(validate(fresh(), [Traced, Admins]).warnings).toMatchObject([{ code: 'WRAPPED', path: [Traced] }]);
 });
 
+test('an anonymous subclass that names its parent is a class of its own', () => {
+  @singleton()
+  class Client {}
+  const c = fresh().bind('client', class extends Client {});
+  expect(c.make('client')).not.toBe(c.make('client'));
+});
+
+test('a wrapper that shares nothing with its class is warned of', () => {
+  const Hidden = ((Original) =>
+    function Hidden(...args) {
+      this.inner = new Original(...args);
+    })(Db);
+  expect(validate(fresh(), [Hidden]).warnings).toMatchObject([{ code: 'WRAPPED', path: [Hidden] }]);
+});
+
+test('a rest parameter that does not go to the parent is the subclass’s own', () => {
+  @injectable([Db])
+  class Base {
+    constructor(public db) {}
+  }
+  class Host extends Base {
+    constructor(...plugins) {
+      super('own');
+      this.plugins = plugins;
+    }
+  }
+  expect({ ...fresh().make(Host) }).toEqual({ db: 'own', plugins: [] });
+});
+
 describe('a class mixed by ts-mixer', () => {
   @injectable()
   class Stored {
@@ -116,6 +145,14 @@ describe('a class mixed by ts-mixer', () => {
     class User extends Mixin(Stored, Named) {}
     const c = fresh().bind('name', () => 'ada');
     expect({ ...c.make(User) }).toStrictEqual({ db: new Db(), name: 'ada', greeting: 'hello ada' });
+  });
+
+  test('keeps its lifetime under @mix', () => {
+    @mix(class Extra {})
+    @singleton()
+    class Shared {}
+    const c = fresh();
+    expect(c.make(Shared)).toBe(c.make(Shared));
   });
 
   test('is warned of if its parts want different arguments', () => {
@@ -158,6 +195,25 @@ describe.each([
       )
       .bind('fixed', fn().mockReturnValue(81));
     expect([c.make('port'), c.make('fixed')]).toEqual([80, 81]);
+  });
+
+  test('is a key in a list', () => {
+    const Mailer = fn(() => ({}));
+    const c = fresh();
+    c.instance(Mailer, 'given');
+    expect(c.call(keelson.injecting([Mailer], (mailer) => mailer))).toBe('given');
+  });
+
+  test('is constructed with nothing if it has no implementation', () => {
+    const Users = Object.defineProperty(fn(), 'length', { value: 1 });
+    expect(fresh().make(Users)).toBeInstanceOf(Users);
+  });
+
+  test('does not fail disposal as the member of a strict automatic mock', async () => {
+    const unexpected = fn(() => expect.unreachable());
+    const c = fresh().singleton('mock', () => new Proxy({}, { get: () => unexpected }));
+    c.make('mock');
+    await expect(c.dispose()).resolves.toBeUndefined();
   });
 
   test('is a class if it stands for one', () => {

@@ -502,3 +502,23 @@ describe('a rebinding callback that fails with no caller left', () => {
     expect([logged(), unhandled, heard]).toEqual([[error], [], ['dark']]);
   });
 });
+
+test('a listener that a booting provider added may wait for terminate()', async () => {
+  const [log, connected, heard] = [[], gate(), gate()];
+  class Provider extends ServiceProvider {
+    async boot() {
+      setImmediate(() => {
+        heard.open(this.app.terminate());
+        setImmediate(connected.open);
+      });
+      await connected.opened;
+    }
+    shutdown() {
+      log.push('shutdown');
+    }
+  }
+  const booting = failsAsync(freshApp({ providers: [Provider] }).boot(), 'DISPOSED');
+  await heard.opened;
+  expect(log).toEqual(['shutdown']);
+  await booting;
+});
