@@ -110,7 +110,7 @@ async function runDisposers(
     store.disposing = key;
     try {
       const result = activity.run(() => invoke(disposer, due), looksAsync(disposer.fn));
-      if (result !== undefined && typeof probe(result, 'then') === 'function') await result;
+      if (result !== undefined && typeof probe(result, 'then') === 'function') await (result as PromiseLike<unknown>);
     } catch (error) {
       if (disposer.isHook || !isAutomaticMock(disposer.entry.value)) failures.push([key, error]);
     }
