@@ -1,8 +1,9 @@
 import { chmodSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { build } from 'esbuild';
 import { format } from 'prettier';
 import { describe, expect, test } from 'vitest';
-import { MAILER, installed, node, projectWith, user, write } from './project.js';
+import { MAILER, buildOptions, evaluate, installed, keelson, load, node, projectWith, user, write } from './project.js';
 
 const wire = (folder, ...args) => node(folder, [installed('dist/wire/main.js'), ...args]);
 const read = (folder, file) => readFileSync(join(folder, file), 'utf8');
@@ -96,18 +97,36 @@ describe('keelson-wire', () => {
     }
   });
 
-  test('warns where a list cannot say what the constructor does', () => {
-    const declarations = `import { contract } from 'keelson'; class Db {} abstract class Store {} @contract() abstract class Marked {}`;
-    const parameters = 'a: Store, b: Marked, c: Db | null, d: Db = new Db()';
-    expect(
-      wire(projectWith({ 'main.ts': user(declarations, parameters) }))
-        .stderr.trim()
-        .split('\n'),
-    ).toEqual([
-      expect.stringMatching(/Parameter a .* Put @contract\(\) on it/),
-      expect.stringMatching(/Parameter c .* may be null/),
-      expect.stringMatching(/Parameter d .* has a default/),
+  test('writes lists that give each parameter what the plugin does', async () => {
+    const declarations = `import { contract, token } from 'keelson';
+      export class Db {} export abstract class Store {} export interface Log {} export const Log = token<Log>('Log');
+      @contract({ default: () => Db }) abstract class Cache {}`;
+    const parameters = ['Db', 'Store', 'Cache', 'Log', 'URL', 'string'].flatMap((type) => [
+      `public null${type}: ${type} | null`,
+      `public default${type}: ${type} = 'default'`,
+      `public optional${type}: ${type} | undefined`,
     ]);
+    const files = { 'main.ts': user(declarations, parameters.join()) };
+    const folder = projectWith(files);
+    expect(wire(folder)).toMatchObject({ status: 0, stderr: '' });
+
+    const outcomes = ({ User, Db, Store, Log }) => {
+      const [empty, bound] = [new keelson.Container(), new keelson.Container()];
+      for (const key of [Db, Store, Log, URL]) bound.bind(key, () => 'bound');
+      return [{ ...empty.make(User) }, { ...bound.make(User) }];
+    };
+    const listed = outcomes(evaluate(await build(buildOptions(folder, []))));
+    expect(listed).toEqual(outcomes(await load(files)));
+    expect(listed).toMatchObject([
+      { defaultDb: 'default', nullStore: null, optionalCache: {} },
+      { defaultDb: 'bound' },
+    ]);
+  });
+
+  test('warns of a required abstract class that is no contract, which a list cannot mark', () => {
+    const declarations = `import { contract } from 'keelson'; abstract class Store {} @contract() abstract class Marked {}`;
+    const { stderr } = wire(projectWith({ 'main.ts': user(declarations, 'a: Store, b: Marked') }));
+    expect(stderr).toMatch(/^main.ts:5:15: Parameter a .* Put @contract\(\) on Store.\n$/);
   });
 
   test.each([

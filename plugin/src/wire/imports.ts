@@ -5,7 +5,7 @@ import type { ImportStatement, Module } from '../syntax/module.js';
 import type { Import, Scope } from '../syntax/scope.js';
 
 /** What lists use of Keelson's. */
-export const HELPERS = ['optional', 'passed', 'value'] as const;
+export const HELPERS = ['optional', 'ifBound', 'passed', 'value'] as const;
 
 /** Makes the least change to a file's imports that gives its lists their values, in the file's own style. */
 export class ImportEditor {

@@ -2,7 +2,7 @@ import type { Key } from '../analysis/keys.js';
 import type { Lookup } from '../analysis/lookup.js';
 import { type Warning, isRequired, warningAbout } from '../analysis/warnings.js';
 import type { Parameter, Signature } from '../analysis/wiring.js';
-import type { Module } from '../syntax/module.js';
+import { type Module, isDeclarationFile } from '../syntax/module.js';
 import type { ImportGraph } from './import-graph.js';
 import type { ImportEditor } from './imports.js';
 
@@ -26,24 +26,29 @@ export class ListWriter {
     return listed.some(({ key }) => key) ? listed.map((parameter) => this.entryOf(parameter, signature)) : [];
   }
 
-  /** Where the list will not do what the plugin would. */
-  differences(signature: Signature): Warning[] {
+  /** A list cannot say that a class which it requires is abstract. */
+  unmarkedAbstractClasses(signature: Signature): Warning[] {
     return signature.parameters.flatMap((parameter) => {
-      const what = parameter.key?.kind === 'key' && this.differenceIn(parameter, parameter.key);
-      return what ? [warningAbout(this.module, signature, parameter, what)] : [];
+      const { key, syntax } = parameter;
+      if (key?.kind !== 'key' || !key.isAbstract || !isRequired(syntax) || this.isContract(key)) return [];
+      const name = key.reference.path.join('.');
+      const what = `needs the abstract class ${name}, which a list would build if it were not bound. Put @contract() on ${name}.`;
+      return [warningAbout(this.module, signature, parameter, what)];
     });
   }
 
   private entryOf({ key, syntax }: Parameter, { marker, member }: Signature): string {
     const call = (helper: Parameters<ImportEditor['helper']>[0], argument = ''): string =>
       `${this.imports.helper(helper, member.scope)}(${argument})`;
+    const wantsNull = syntax.isNullable && !syntax.hasDefault;
     if (key?.kind !== 'key') {
       if (!key || isRequired(syntax)) return call('passed');
-      return call('value', syntax.isNullable && !syntax.hasDefault ? 'null' : 'undefined');
+      return call('value', wantsNull ? 'null' : 'undefined');
     }
     const name = this.imports.valueOf(key, member.scope);
     const entry = this.mayBeMissing(key, marker!.start) ? `() => ${name}` : name;
-    return syntax.isOptional && !syntax.hasDefault ? call('optional', entry) : entry;
+    if (isRequired(syntax)) return entry;
+    return call(syntax.hasDefault || key.isAbstract ? 'ifBound' : 'optional', wantsNull ? `${entry}, null` : entry);
   }
 
   /** Whether the key may not exist yet when the decorator runs, so that it must be in a thunk. */
@@ -53,22 +58,10 @@ export class ListWriter {
     return routes.some(({ target }) => target && this.graph.reaches(target, this.module));
   }
 
-  private differenceIn({ syntax }: Parameter, { reference, source, isAbstract }: Key): string | undefined {
-    const name = reference.path.join('.');
-    if (syntax.isNullable && !syntax.hasDefault) {
-      return `may be null, which a list cannot say, so ${name} must be bound. Write \`${syntax.name ?? 'name'}?: ${name}\`.`;
-    }
-    if (source.kind !== 'declared' || source.declaration.kind !== 'class') return undefined;
-    if (source.declaration.decorators.some((path) => this.lookup.keelsonName(source.place, { path }) === 'contract')) {
-      return undefined;
-    }
-    if (isAbstract) {
-      return `is of the abstract class ${name}, which a list would build if it were not bound. Put @contract() on it.`;
-    }
-    if (!syntax.hasDefault) return undefined;
-    return (
-      `has a default, but a list builds ${name} even if it is not bound. ` +
-      'Remove the default, or remove /* wired */ and write the list as you want it.'
-    );
+  private isContract({ source }: Key): boolean {
+    if (source.kind !== 'declared' || source.declaration.kind !== 'class') return false;
+    // A declaration file shows no decorators, and its class is not the user's to change.
+    if (isDeclarationFile(source.place.module.file)) return true;
+    return source.declaration.decorators.some((path) => this.lookup.keelsonName(source.place, { path }) === 'contract');
   }
 }

@@ -44,7 +44,7 @@ export function rewrite(graph: ImportGraph, file: string): Rewritten | undefined
     for (const signature of signatures) {
       if (!signature.marker?.isCalled || signature.hasList) continue;
       entries.set(signature.marker, lists.entriesOf(signature));
-      warnings.push(...missingKeys(module, signature), ...lists.differences(signature));
+      warnings.push(...missingKeys(module, signature), ...lists.unmarkedAbstractClasses(signature));
       for (const parameter of signature.parameters) {
         const { key } = parameter;
         if (key?.kind !== 'none' || key.cause !== 'unknown') continue;
