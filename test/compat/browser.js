@@ -25,10 +25,14 @@ function launch() {
   return chromium.launch({ executablePath, args: FLAGS, chromiumSandbox: process.getuid() !== 0 });
 }
 
+export async function newPage() {
+  return (await (browser ??= launch())).newPage();
+}
+
 /** Runs a script in a page whose policy forbids eval, and gives the first line that it logs. */
 export async function runInBrowser(file) {
   const script = await readFile(file);
-  const page = await (await (browser ??= launch())).newPage();
+  const page = await newPage();
   const server = createServer(({ url }, response) => {
     const isScript = url === '/main.js';
     response.setHeader('Content-Security-Policy', "default-src 'none'; script-src 'self'");

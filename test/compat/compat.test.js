@@ -2,11 +2,14 @@ import assert from 'node:assert/strict';
 import { readFileSync, readdirSync } from 'node:fs';
 import { after, describe, test } from 'node:test';
 import { closeBrowser } from './browser.js';
-import { toolchains } from './toolchains.js';
-import { createProject, here, install, settings } from './workspace.js';
+import { plainToolchains } from './toolchains.js';
+import { wiredToolchains } from './wired-toolchains.js';
+import { createProject, here, settings } from './workspace.js';
 
 // The tables of this page are the expectations: a row for each toolchain, a column for each program.
 const page = readFileSync(here('../../docs/toolchains.md'), 'utf8');
+
+const toolchains = { ...wiredToolchains, ...plainToolchains };
 
 const COLUMNS = {
   JavaScript: 'static.js',
@@ -33,7 +36,7 @@ const WORDS = {
   cycle: /^NO_METADATA: Cannot resolve parameter 1 .* undefined[^]*import each other.*@inject\(\(\) => /,
   renamed: /^BAD_PARAMETER: .* no parameter named timeout[^]*Minifiers rename parameters; tokens and positions/,
   default: /^WRONG: it kept its default$/,
-  'load error': /^STOPPED: [^]*ReferenceError: Cannot access 'Shop' before initialization/,
+  'load error': /^STOPPED: [^]*ReferenceError: Cannot access '\w+' before initialization/,
   syntax: new RegExp(
     `^STOPPED: [^]*(${[
       'Decorators are not valid here',
@@ -81,8 +84,6 @@ async function wordFor(run) {
   return Object.keys(WORDS).find((word) => ends.every((end) => WORDS[word].test(end))) ?? outcomes;
 }
 
-await install();
-
 describe('toolchains', { concurrency: 2 }, () => {
   after(closeBrowser);
 
@@ -98,10 +99,13 @@ describe('toolchains', { concurrency: 2 }, () => {
       };
 
       const row = {};
-      for (const [column, program] of Object.entries(COLUMNS)) {
+      // The plugin and the command touch only decorated classes.
+      const isWired = name in wiredToolchains;
+      for (const [column, program] of Object.entries({ ...COLUMNS, ...(isWired && { Names: 'named.ts' }) })) {
         row[column] = toolchain.only?.test(program) === false ? 'n/a' : await wordFor(() => run(program));
       }
-      for (const program of RUNTIMES[name] ?? []) {
+      if (process.env.ROWS) console.log('ROW', JSON.stringify([name, row]));
+      for (const program of RUNTIMES[name] ?? (isWired ? ['wired.ts'] : [])) {
         assert.deepEqual({ [program]: await wordFor(() => run(program)) }, { [program]: 'ok' });
       }
       assert.deepEqual([...complaints], []);

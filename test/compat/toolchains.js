@@ -5,32 +5,31 @@ import swc from '@swc/core';
 import esbuild from 'esbuild';
 import * as vite from 'vite';
 import { runInBrowser } from './browser.js';
-import { exec, settings, tool } from './workspace.js';
+import { NODE_20, NODE_24, exec, settings, tool } from './workspace.js';
 
 // A toolchain has the `type` and `files` of its project, and `run(project, program)`, which gives what the program
 // printed or throws what stopped it. A `build(project)` runs once before, and gives a list of its complaints.
-// `only` matches the programs that a runtime with no compiler can take.
+// `only` matches the programs that a runtime with no compiler can take. `home` is the installation that it runs in,
+// if not this folder's: see install.js.
 
-const NODE_20 = tool('node20/bin/node');
-const NODE_24 = tool('node24/bin/node');
-
-const output = (program) => `out/${program.replace(/\.ts$/, '.js')}`;
-const runOutput = (project, program) => exec(project, [NODE_20, output(program)]);
-const runSource =
+export const output = (program) => `out/${program.replace(/\.ts$/, '.js')}`;
+export const runOutput = (project, program) => exec(project, [NODE_20, output(program)]);
+export const runInChromium = (dist, program) => runInBrowser(join(dist, output(program)));
+export const runSource =
   (...command) =>
   (project, program) =>
     exec(project, [...command, `src/${program}`]);
-const runSpec =
+export const runSpec =
   (...command) =>
   (project, program) =>
     exec(project, [NODE_20, ...command], { PROGRAM: `./${program}` });
 
-function tsconfig(decorators, more) {
+export function tsconfig(decorators, more) {
   const compilerOptions = { ...settings(`tsconfig.${decorators}`).compilerOptions, allowJs: true, ...more };
   return { 'tsconfig.json': { compilerOptions, include: ['src'], exclude: ['src/formats.js'] } };
 }
 
-function tsc(compiler, decorators, type) {
+export function tsc(compiler, decorators, type) {
   return {
     type,
     files: tsconfig(decorators, { rootDir: 'src', outDir: 'out' }),
@@ -71,13 +70,14 @@ function withBabel(decorators) {
   return transpiler((code, filename) => babel.transformSync(code, { ...options, filename }));
 }
 
-function withEsbuild(decorators, minify) {
+export function withEsbuild(decorators, minify, plugins = []) {
   const options = { bundle: true, platform: 'node', format: 'esm', target: 'es2022', logLevel: 'silent', minify };
   return {
     files: tsconfig(decorators),
     async run(project, program) {
       await esbuild.build({
         ...options,
+        plugins,
         absWorkingDir: project,
         entryPoints: [`src/${program}`],
         outfile: output(program),
@@ -88,13 +88,13 @@ function withEsbuild(decorators, minify) {
 }
 
 /** A production build for the browser, so minified. */
-function withVite(decorators, run = runOutput) {
+export function withVite(decorators, run = runOutput, plugins = []) {
   return {
     files: tsconfig(decorators),
     async run(project, program) {
       const rolldownOptions = { input: join(project, 'src', program), output: { entryFileNames: output(program) } };
       const build = { outDir: 'dist', rolldownOptions };
-      await vite.build({ root: project, configFile: false, logLevel: 'silent', build });
+      await vite.build({ root: project, configFile: false, logLevel: 'silent', build, plugins });
       return run(join(project, 'dist'), program);
     },
   };
@@ -105,7 +105,7 @@ const withTsx = (decorators, type) => ({
   files: tsconfig(decorators),
   run: runSource(NODE_20, tool('tsx/dist/cli.mjs')),
 });
-const withBun = (decorators) => ({
+export const withBun = (decorators) => ({
   files: tsconfig(decorators),
   run: runSource(tool('bun/bin/bun.exe'), '--no-install'),
 });
@@ -115,13 +115,19 @@ const withDeno = (config) => ({
   run: runSource(tool('deno/deno'), 'run', '--cached-only', '--sloppy-imports', '--allow-read', '--allow-env'),
 });
 
-const withVitest = (decorators) => ({
+export const withVitest = (decorators) => ({
   // Without a config file of its own, Vitest would find the repository's.
   files: { ...tsconfig(decorators), 'vitest.config.js': 'export default { test: { globals: true } };' },
   run: runSpec(tool('vitest/vitest.mjs'), 'run', '--disable-console-intercept'),
 });
 
-const withJest = (decorators) => ({
+export const withOlderVitest = (decorators) => ({
+  ...withVitest(decorators),
+  home: 'older',
+  run: runSpec('../node_modules/vitest/vitest.mjs', 'run', '--disable-console-intercept'),
+});
+
+export const withJest = (decorators) => ({
   type: 'commonjs',
   files: {
     ...tsconfig(decorators, { isolatedModules: true, module: 'CommonJS', rootDir: 'src' }),
@@ -131,7 +137,7 @@ const withJest = (decorators) => ({
 });
 
 /** By their names in docs/toolchains.md. */
-export const toolchains = {
+export const plainToolchains = {
   'tsc 6, legacy': tsc('typescript', 'legacy'),
   'tsc 6, legacy, CommonJS': tsc('typescript', 'legacy', 'commonjs'),
   'tsc 6, standard': tsc('typescript', 'standard'),
@@ -148,10 +154,11 @@ export const toolchains = {
   'tsx, legacy': withTsx('legacy'),
   'tsx, standard, CommonJS': withTsx('standard', 'commonjs'),
   'Vite, legacy': withVite('legacy'),
-  'Vite, legacy, in Chromium': withVite('legacy', (dist, program) => runInBrowser(join(dist, output(program)))),
+  'Vite, legacy, in Chromium': withVite('legacy', runInChromium),
   'Vite, standard': withVite('standard'),
   'Vitest, legacy': withVitest('legacy'),
   'Vitest, standard': withVitest('standard'),
+  'Vitest 3, legacy': withOlderVitest('legacy'),
   'Jest, legacy, CommonJS': withJest('legacy'),
   'Bun, legacy': withBun('legacy'),
   'Bun, standard': withBun('standard'),

@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, readFileSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { cpSync, mkdirSync, readFileSync, readdirSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 
 export const here = (...path) => join(import.meta.dirname, ...path);
@@ -11,7 +12,7 @@ const QUIET = { NO_COLOR: '1', DO_NOT_TRACK: '1', DENO_NO_UPDATE_CHECK: '1', DEN
 
 /** Gives what a command printed. If it fails, so does this, with all that it printed in the message. */
 export async function exec(cwd, [file, ...args], env = {}) {
-  const options = { cwd, env: { ...process.env, ...QUIET, ...env }, timeout: 120_000 };
+  const options = { cwd, env: { ...process.env, ...QUIET, ...env }, timeout: 600_000 };
   try {
     return (await promisify(execFile)(file, args, options)).stdout;
   } catch (error) {
@@ -19,25 +20,28 @@ export async function exec(cwd, [file, ...args], env = {}) {
   }
 }
 
-/** Unpacks the tarball where every project finds it as `keelson`. */
-export async function install() {
-  const home = here('.tmp/node_modules/keelson');
-  rmSync(here('.tmp'), { recursive: true, force: true });
-  mkdirSync(home, { recursive: true });
-  let tarball = process.env.KEELSON_TARBALL;
-  if (!tarball) {
-    await exec(here('../..'), ['npm', 'pack', '--pack-destination', here('.tmp')]);
-    tarball = here(
-      '.tmp',
-      readdirSync(here('.tmp')).find((name) => name.endsWith('.tgz')),
-    );
+export const NODE_20 = tool('node20/bin/node');
+export const NODE_24 = tool('node24/bin/node');
+export const TARBALLS = [here('.tmp/keelson.tgz'), here('.tmp/unplugin-keelson.tgz')];
+export const NPM_INSTALL = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund'];
+
+/** A path outside the repository, where a project finds no package but those installed for it. */
+export const outside = (...path) => join(realpathSync(here('.tmp/outside')), ...path);
+
+/** A module of the packed plugin. */
+export const pluginFor = (bundler) => createRequire(here('.tmp/'))(`unplugin-keelson/${bundler}`).default;
+
+export function write(folder, files) {
+  for (const [file, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, file)), { recursive: true });
+    writeFileSync(join(folder, file), typeof content === 'string' ? content : JSON.stringify(content));
   }
-  await exec(home, ['tar', '-xzf', resolve(tarball), '--strip-components=1']);
 }
 
 /** Makes a user's project: the fixtures in `src`, a package.json, and the given files. */
-export function createProject(name, { type = 'module', files = {} }) {
-  const project = here('.tmp', name.replace(/\W+/g, '-'));
+export function createProject(name, { type = 'module', files = {}, home }) {
+  const project = join(home ? outside(home) : here('.tmp'), name.replace(/\W+/g, '-'));
+  rmSync(project, { recursive: true, force: true });
   const src = join(project, 'src');
   cpSync(here('fixtures'), src, { recursive: true });
   for (const till of readdirSync(join(src, 'cycle')).filter((file) => file !== 'shop.ts')) {
@@ -46,11 +50,6 @@ export function createProject(name, { type = 'module', files = {} }) {
     renameSync(join(src, 'cycle', till), join(folder, 'till.ts'));
   }
   rmSync(join(src, 'cycle'), { recursive: true });
-  for (const [file, content] of Object.entries({
-    'package.json': { type, dependencies: { keelson: '*' } },
-    ...files,
-  })) {
-    writeFileSync(join(project, file), typeof content === 'string' ? content : JSON.stringify(content));
-  }
+  write(project, { 'package.json': { type, dependencies: { keelson: '*' } }, ...files });
   return project;
 }

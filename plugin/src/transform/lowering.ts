@@ -50,7 +50,7 @@ function applyToMember(decorator: string, member: MemberSyntax): string {
 
   // The legacy convention cannot name a private member, so a member that is named by a symbol stands in for it.
   const forward =
-    member.kind === 'method' ? `value(...all) { return this.${name}(...all); }` : `set(to) { this.${name} = to; }`;
+    member.kind === 'method' ? `value() { return this.${name}(...arguments); }` : `set(to) { this.${name} = to; }`;
   return (
     `const __keelson = globalThis.Symbol("${name}"); ` +
     `globalThis.Object.defineProperty(${owner}, __keelson, { ${forward} }); ${call('__keelson')}`
