@@ -15,7 +15,7 @@ const blocks = (language) =>
   [...page.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
 const versionOf = (name) => JSON.parse(readFileSync(tool(`${name}/package.json`), 'utf8')).version;
 
-const [PROGRAM] = blocks('tsx');
+const [PROGRAM] = blocks('ts');
 const PRINTED = 'sent to ada\n';
 
 function emptyProject(name) {
