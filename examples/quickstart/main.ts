@@ -1,11 +1,14 @@
-import { Container, inject, injectable, scoped, singleton, token } from 'keelson';
+// `keelson-wire` wrote the lists that are marked as wired. Run it again when a constructor changes.
+import { Container, injectable, scoped, singleton, token } from 'keelson';
 
 // An interface leaves nothing at run time, so a token of the same name stands for it.
 interface Mailer {
   send(to: string, text: string): void;
 }
 const Mailer = token<Mailer>('Mailer');
-const VisitorName = token<string>('VisitorName');
+
+type VisitorName = string;
+const VisitorName = token<VisitorName>('VisitorName');
 
 class SmtpMailer implements Mailer {
   send(to: string, text: string) {
@@ -24,23 +27,23 @@ class Users {
   readonly names: string[] = [];
 }
 
-@scoped()
+@scoped(/* wired */ [VisitorName])
 class Visitor {
-  constructor(@inject(VisitorName) readonly name: string) {}
+  constructor(readonly name: VisitorName) {}
 }
 
-@injectable()
+@injectable(/* wired */ [Mailer])
 class Alerts {
-  constructor(@inject(Mailer) readonly mailer: Mailer) {}
+  constructor(readonly mailer: Mailer) {}
 }
 
-@injectable()
+@injectable(/* wired */ [Users, Visitor, Alerts, Mailer])
 class Signup {
   constructor(
     private users: Users,
     private visitor: Visitor,
     private alerts: Alerts,
-    @inject(Mailer) private mailer: Mailer,
+    private mailer: Mailer,
   ) {}
 
   run() {

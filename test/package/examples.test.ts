@@ -3,6 +3,10 @@ import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import { run, tool } from './project.js';
 
+test("the examples' lists are up to date", () => {
+  run('.', 'npm', 'run', '--silent', 'wire', '--', '--check');
+});
+
 test('the quickstart runs against the built package', () => {
   expect(run('.', 'npm', 'run', '--silent', 'example').split('\n')).toEqual([
     'mail to ada: welcome',

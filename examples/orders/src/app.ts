@@ -11,9 +11,9 @@ export const roots = [OrderController, WithinLimit, CacheManager];
 export default function createApp(env = process.env): Application {
   return new Application({
     config: {
-      database: { folder: env.DATA_DIR || 'memory://' },
+      database: { folder: env.DATA_DIR || undefined },
       cache: { default: env.CACHE_DRIVER ?? 'memory' },
-      orders: { maxCents: Number(env.MAX_ORDER_CENTS ?? 100_000) },
+      orders: { maxCents: env.MAX_ORDER_CENTS },
     },
     providers: [DatabaseProvider, PaymentProvider, ReceiptProvider],
   });

@@ -6,7 +6,7 @@ interface Store {
   delete(key: string): unknown;
 }
 
-@singleton()
+@singleton(/* wired */ [Container])
 export class CacheManager extends Manager<Store> {
   constructor(container: Container) {
     super(container, 'cache.default');

@@ -1,7 +1,10 @@
 import { PGlite, type Transaction as Connection } from '@electric-sql/pglite';
-import { ServiceProvider, fromConfig, inject, injectable, injecting, token } from 'keelson';
+import { ServiceProvider, configured, injectable, injecting, token } from 'keelson';
+import { z } from 'zod';
 
-const Database = token<PGlite>('Database');
+type Database = PGlite;
+const Database = token<Database>('Database');
+const Folder = configured('database.folder', z.string().default('memory://'));
 
 /** One request's transaction. Unless it is committed, the end of the request rolls it back. */
 export class Transaction {
@@ -38,14 +41,14 @@ export class DatabaseProvider extends ServiceProvider {
   register() {
     this.app.singleton(
       Database,
-      injecting([fromConfig<string>('database.folder')], (folder) => PGlite.create(folder)),
+      injecting([Folder], (folder) => PGlite.create(folder)),
     );
     this.app.disposing(Database, (db) => db.close());
     this.app.scoped(Transaction, injecting([Database], Transaction.begin));
   }
 
-  @injectable()
-  async boot(@inject(Database) db: PGlite) {
+  @injectable(/* wired */ [Database])
+  async boot(db: Database) {
     await db.exec('create table if not exists orders (id serial primary key, item text not null, cents int not null)');
   }
 }

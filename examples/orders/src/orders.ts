@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { Dispatcher, type Next, Pipeline, contract, fromConfig, inject, injectable, lazy } from 'keelson';
+import { Dispatcher, type Next, Pipeline, configured, contract, injectable, lazy } from 'keelson';
 import { HttpRequest, HttpResponse, scopeOf } from 'keelson/fastify';
+import { z } from 'zod';
 import { Cache } from './cache.js';
 import { Transaction } from './database.js';
 import { Gateway } from './payments.js';
@@ -19,7 +20,7 @@ export abstract class Orders {
   abstract all(): Promise<Order[]>;
 }
 
-@injectable()
+@injectable(/* wired */ [Transaction])
 class SqlOrders implements Orders {
   constructor(private transaction: Transaction) {}
 
@@ -36,9 +37,12 @@ class SqlOrders implements Orders {
 
 const tidy = (draft: Draft, next: Next<Draft>) => next({ ...draft, item: draft.item.trim() });
 
-@injectable()
+type MaxCents = number;
+const MaxCents = configured('orders.maxCents', z.coerce.number().int().positive().default(100_000));
+
+@injectable(/* wired */ [MaxCents])
 export class WithinLimit {
-  constructor(@inject(fromConfig('orders.maxCents')) private maxCents: number) {}
+  constructor(private maxCents: MaxCents) {}
 
   handle(draft: Draft, next: Next<Draft>) {
     if (draft.cents > this.maxCents) throw new Refusal(422, `An order may cost ${this.maxCents} cents at most.`);
@@ -46,14 +50,15 @@ export class WithinLimit {
   }
 }
 
-@injectable()
+// No type says `lazy` or names a request's token, so keelson-wire cannot write this class's two lists.
+@injectable([Orders, Transaction, Dispatcher, lazy(Gateway)])
 export class OrderController {
   constructor(
     private orders: Orders,
     private transaction: Transaction,
     private events: Dispatcher,
     // Only a request that places an order says how to pay.
-    @inject(lazy(Gateway)) private gateway: () => Gateway,
+    private gateway: () => Gateway,
   ) {}
 
   async list() {
@@ -62,12 +67,8 @@ export class OrderController {
     return orders;
   }
 
-  @injectable()
-  async place(
-    @inject(HttpRequest) request: FastifyRequest,
-    @inject(HttpResponse) reply: FastifyReply,
-    pipeline: Pipeline,
-  ) {
+  @injectable([HttpRequest, HttpResponse, Pipeline])
+  async place(request: FastifyRequest, reply: FastifyReply, pipeline: Pipeline) {
     const order = await pipeline
       .send(request.body as Draft)
       .through([tidy, WithinLimit])

@@ -29,7 +29,6 @@ const Gateways = token<Gateway>('Gateways');
 export class PaymentProvider extends ServiceProvider {
   register() {
     this.app.tag([Card, Invoice], Gateways);
-    this.app.supplied(HttpRequest);
     this.app.scoped(
       Gateway,
       injecting([HttpRequest, tagged(Gateways)], (request, gateways) => {

@@ -7,7 +7,7 @@ export class Mailer {
   }
 }
 
-@injectable()
+@injectable(/* wired */ [Mailer])
 class SendReceipt {
   constructor(private mailer: Mailer) {}
 
@@ -29,7 +29,7 @@ export class ReceiptProvider extends ServiceProvider {
     return [OrderPlaced];
   }
 
-  @injectable()
+  @injectable(/* wired */ [Dispatcher])
   boot(events: Dispatcher) {
     events.listen(OrderPlaced, SendReceipt);
   }
