@@ -22,13 +22,18 @@ let programs = 0;
  * Generated code neither looks for cycles nor expects a scoped value to be half built. Where either could be, the
  * interpreter runs instead.
  */
-export function suitsProgram(frame: Frame): boolean {
+export function hasProgramFor(frame: Frame): boolean {
   const { entry, store, mode } = frame;
-  for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
-    if (entry.inlined.includes(inner.from?.identity ?? null)) return false;
-  }
+  if (entry.program === undefined || (frame.outer !== undefined && mayLoop(frame))) return false;
   // `make` refuses what is half built, but only a synchronous plan is sure to begin no build that would wait for it.
-  return store.builds === 0 || entry.needsScope === undefined || (mode === 'refuse' && entry.sync);
+  return entry.needsScope === undefined || store.builds === 0 || (mode === 'refuse' && entry.sync);
+}
+
+function mayLoop(frame: Frame): boolean {
+  for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
+    if (frame.entry.inlined.includes(inner.from?.identity ?? null)) return true;
+  }
+  return false;
 }
 
 /** For a scoped value whose build began while the program ran. The code that needs it has no way to wait. */

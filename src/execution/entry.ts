@@ -3,7 +3,7 @@ import type { Key } from '../keys.js';
 import { publishClaims } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
-import { type Program, compile, suitsProgram } from './compile.js';
+import { type Program, compile, hasProgramFor } from './compile.js';
 import { activeFrame, currentStore } from './context.js';
 import { depthBelow } from './depth.js';
 import { captive, noScope } from './faults.js';
@@ -29,8 +29,7 @@ export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?
   const { top } = stack;
   stack.top = frame;
   try {
-    const program = node.program as Program | undefined;
-    const result = program !== undefined && suitsProgram(frame) ? program(store, frame) : run(node, store, frame);
+    const result = hasProgramFor(frame) ? (node.program as Program)(store, frame) : run(node, store, frame);
     if (outer !== undefined && store.parent !== undefined && !outer.store.descendsFrom(store)) lendOut(store, result);
     return result;
   } finally {

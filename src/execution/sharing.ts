@@ -61,7 +61,7 @@ export class Build {
   }
 }
 
-/** Gives the value that a container keeps for a node, building it if need be. */
+/** Gives the value that a container keeps for a node, building it if need be. Nested calls recurse through here. */
 export function share(node: Node, store: Store, frame: Frame, produce: Produce): unknown {
   const isSingleton = node.lifetime === 'singleton';
   const owner = isSingleton ? store.at(node.ownerDepth) : store;
@@ -71,36 +71,38 @@ export function share(node: Node, store: Store, frame: Frame, produce: Produce):
     if (isSingleton) node.settle(entry.value);
     return entry.value;
   }
-  if (!isImmediate(node, store, frame)) return begin(node, owner, store, frame, produce);
   // Where nothing can wait, nobody else can arrive before the value is there.
-  const value = produce(node, store, frame);
-  keep(store, node, value);
-  return value;
-}
+  if (isImmediate(node, store, frame)) return keep(store, node, produce(node, store, frame));
 
-function begin(node: Node, owner: Store, store: Store, frame: Frame, produce: Produce): unknown {
-  node.binding!.begun = true;
-  const entry = owner.add(node.binding, undefined);
-  const build = (entry.build = new Build(node, owner, entry, frame));
-  // A shared value is always seen through, even for `make`, so that no part of it is ever built twice.
-  const inner = (stack.top = branch(frame, frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder));
+  const inner = (stack.top = begin(node, owner, frame));
   let result: unknown;
   try {
-    const isHidden = node.lifetime === 'singleton' && isForeignTo(owner);
-    result = isHidden ? produceAsOwner(node, inner, produce) : produce(node, owner, inner);
+    result = isSingleton && isForeignTo(owner) ? produceAsOwner(node, inner, produce) : produce(node, owner, inner);
   } catch (error) {
-    build.hear(true, error);
+    inner.within!.hear(true, error);
     throw error;
   } finally {
     stack.top = frame;
   }
+  return conclude(inner.within!, result, store, frame);
+}
+
+/** Opens a build, and gives its frame. It is always seen through, even for `make`, so that no part is built twice. */
+function begin(node: Node, owner: Store, frame: Frame): Frame {
+  node.binding!.begun = true;
+  const entry = owner.add(node.binding, undefined);
+  const build = (entry.build = new Build(node, owner, entry, frame));
+  return branch(frame, frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder);
+}
+
+function conclude(build: Build, result: unknown, store: Store, frame: Frame): unknown {
   if (!(result instanceof Pending)) {
     build.hear(false, result);
     return result;
   }
   (build.outcome = result).listen(build);
   if (frame.mode === 'refuse') build.starter = undefined;
-  return wait(build, node, store, frame);
+  return wait(build, build.node, store, frame);
 }
 
 function produceAsOwner(node: Node, frame: Frame, produce: Produce): unknown {

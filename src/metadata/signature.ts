@@ -100,6 +100,10 @@ function listOf(type: Class): readonly unknown[] | undefined {
 
 export function constructorSignature(type: Class): Signature {
   const declaration = declarationOf(type);
+  // An automatic mock keeps its class's `length`, but has no code that could use an argument.
+  if (declaration === undefined && isMock(type) && !type.getMockImplementation?.() && !staticList(type)?.length) {
+    return new Signature(undefined, undefined, NONE);
+  }
   // A `static inject` can change unseen, and so can whatever a class takes from another.
   if (declaration === undefined || (!declaration.list && Object.hasOwn(type, 'inject'))) return readSignature(type);
   const known = (declaration.known ??= {});
@@ -110,9 +114,6 @@ export function constructorSignature(type: Class): Signature {
 }
 
 function readSignature(type: Class): Signature {
-  // An automatic mock keeps its class's `length`, but has no code that could use an argument.
-  if (isMock(type) && !type.getMockImplementation?.() && !listOf(type))
-    return new Signature(undefined, undefined, NONE);
   const route = routeOf(type);
   const author = route.at(-1)!;
   const level =

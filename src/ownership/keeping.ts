@@ -8,9 +8,10 @@ import { claim, lend, noteWrapping, owns, release } from './owners.js';
 import type { Store } from './store.js';
 import { type Entry, ValueList } from './values.js';
 
-/** Keeps a node's value, which did not have to be waited for. */
-export function keep(store: Store, node: Node, value: unknown): void {
+/** Keeps a node's value, which did not have to be waited for, and gives it back. */
+export function keep(store: Store, node: Node, value: unknown): unknown {
   settle(store, store.add(node.binding, value), node);
+  return value;
 }
 
 /** Keeps the value of a build, in the entry that was held for it. Says whether its key still leads to it. */
