@@ -32,3 +32,20 @@ test.each(['bind', 'scoped', 'singleton'])(
     expect(sizes[0]).toBeLessThan(60_000);
   },
 );
+
+test.each([true, 'eager'])('a plan that is used once is never compiled (compile: %s)', (compile) => {
+  const Generated = Function;
+  let programs = 0;
+  vi.stubGlobal('Function', new Proxy(Generated, { construct: (_, args) => (programs++, new Generated(...args)) }));
+  class Report {
+    constructor(public year = 0) {}
+  }
+  const c = new Container({ compile });
+  for (let at = 0; at < 100; at++) {
+    c.make(Report, { year: at });
+    c.call(() => at);
+    c.createScope().singleton('own', Report).make('own');
+  }
+  vi.unstubAllGlobals();
+  expect(programs).toBe(0);
+});
