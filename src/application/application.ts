@@ -37,9 +37,8 @@ export function checkedTimeout(caller: string, options: TerminateOptions, fallba
 
 const terminations = /* @__PURE__ */ new WeakMap<Application, Termination>();
 
-/** What an application's termination is waiting for, in words. */
-export function pendingOf(app: Application): string {
-  return terminations.get(app)!.pending;
+export function terminationOf(app: Application): Termination {
+  return terminations.get(app)!;
 }
 
 /** One step of `bootstrapWith`. */

@@ -21,6 +21,8 @@ export class Termination {
   #all: Promise<void> | undefined;
   #timeout = DRAIN_TIMEOUT;
   #pending = (): string => 'nothing';
+  /** Ends the wait for the `terminating` callback that is running. */
+  #abandonCallback: (() => void) | undefined;
 
   constructor(
     private readonly app: Application,
@@ -57,6 +59,14 @@ export class Termination {
       () => outcome,
       step === call ? waitsForBuild('terminate') : waitsForBoot(step, 'terminate'),
     );
+  }
+
+  /** Has it wait no longer for open scopes, nor for a `terminating` callback, which is mostly waiting for those too. Says whether it was. */
+  hurry(): boolean {
+    const isWaiting = this.#abandonCallback !== undefined || this.#store.isWaitingFor('jobs', 'promises', 'builds');
+    this.#abandonCallback?.();
+    this.#store.giveUp();
+    return isWaiting;
   }
 
   /**
@@ -111,7 +121,13 @@ export class Termination {
 
   async #callCallbacks(): Promise<void> {
     const { callbacks, app } = this;
-    while (callbacks.length > 0) await this.#attempt('a terminating() callback', () => callbacks.shift()!(app));
+    while (callbacks.length > 0) {
+      await new Promise<void>((resolve) => {
+        this.#abandonCallback = resolve;
+        void this.#attempt('a terminating() callback', () => callbacks.shift()!(app)).then(resolve);
+      });
+    }
+    this.#abandonCallback = undefined;
   }
 
   async #drain(): Promise<void> {

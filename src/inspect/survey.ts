@@ -4,6 +4,7 @@ import { ContainerError, check } from '../errors.js';
 import { captive, noScope } from '../execution/faults.js';
 import type { Callable, Class, Key } from '../keys.js';
 import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
+import { sourceOf } from '../metadata/platform.js';
 import { methodSignature } from '../metadata/signature.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
 import { registrationsOf } from '../planning/access.js';
@@ -13,6 +14,9 @@ import type { Registrations } from '../planning/registrations.js';
 import { Lists } from '../registry/lists.js';
 import type { Interceptor, Registry } from '../registry/registry.js';
 import { Findings, Inspector } from './inspector.js';
+
+/** Source that registers something. */
+const BINDS = /\bapp\.(?:instance|(?:bind|singleton|scoped)(?:If)?|alias|register)\(/;
 
 /** The plans of a container's keys, with all that was noticed on the way. */
 export class Survey {
@@ -25,8 +29,8 @@ export class Survey {
   readonly nodes = new Set<Node>();
   /** What each `lazy` or `factory` edge leads to. */
   readonly targets = new Map<Node, Node>();
-  /** Parameters that have no dependency, which callers of a `factory()` presumably pass. */
-  readonly leftToCallers: { summary: string; path: readonly Key[] }[] = [];
+  /** Faults that the program may make good as it runs. */
+  readonly excused: { message: string; path: readonly Key[] }[] = [];
 
   constructor(caller: string, container: Container, roots: readonly Dependency[] | undefined) {
     checkContainer(caller, container);
@@ -68,12 +72,20 @@ export class Survey {
   /** The methods that the root container is going to call, such as a provider's `boot`. */
   #planExpectedCalls({ parent, registry }: Registrations): Node[] {
     if (parent) return this.#planExpectedCalls(parent);
+    let mayBeBound = false;
+    this.findings.excuse = ([code, summary], path) => {
+      const isExcused = mayBeBound && code === 'NOT_BOUND';
+      if (isExcused) this.excused.push({ message: `${summary} An earlier provider's boot() must bind it.`, path });
+      return isExcused;
+    };
     return registry.expectedCalls.map(([object, method]) => {
+      const fn = Reflect.get(object, method) as Callable;
       const subject = object.constructor as Class;
-      const signature = methodSignature(object, method, Reflect.get(object, method) as Callable);
+      const signature = methodSignature(object, method, fn);
       const node = planCall({ subject, signature, method }, startTrail(this.planner.at(0), subject), undefined);
       const keys = keysOf(follow(node, ({ needsScope }) => needsScope));
       if (node.needsScope) this.findings.report(noScope(keys.at(-1)), keys);
+      mayBeBound ||= BINDS.test(sourceOf(fn));
       return node;
     });
   }
@@ -86,7 +98,11 @@ export class Survey {
       findings.prefix = path.slice(-20);
       findings.excuse = ([, summary, , caller], local) => {
         const isPassed = isFactory && local.length === 1 && caller === 'may pass it';
-        if (isPassed) this.leftToCallers.push({ summary, path: [...path, ...local] });
+        if (isPassed)
+          this.excused.push({
+            message: `${summary} Each caller of its factory() must pass it.`,
+            path: [...path, ...local],
+          });
         return isPassed;
       };
       if (!planned.has(id)) planned.set(id, plan());

@@ -25,9 +25,7 @@ export function validate(container: Container, roots?: readonly Dependency[]): V
   const survey = new Survey('validate', container, roots);
   const problems = [...survey.findings.problems.values()];
   const found = [...edgeWarnings(survey), ...classWarnings(survey), ...unusedRules(survey)];
-  for (const { summary, path } of survey.leftToCallers) {
-    found.push({ code: 'UNCHECKED', path, message: `${summary} Each caller of its factory() must pass it.` });
-  }
+  for (const excused of survey.excused) found.push({ code: 'UNCHECKED', ...excused });
   const warnings = new Map(
     found.map((warning) => [`${warning.message} ${survey.findings.idOf(warning.path.at(-1))}`, warning]),
   );

@@ -1,33 +1,33 @@
 import { constants } from 'node:os';
 import { apart, within } from '../activity.js';
-import { Application, checkedTimeout, pendingOf } from '../application/application.js';
-import { DRAIN_TIMEOUT } from '../application/termination.js';
+import { Application, checkedTimeout, terminationOf } from '../application/application.js';
 import { check } from '../errors.js';
 import { context } from '../execution/context.js';
 
 /** How {@link terminateOnSignals} behaves. */
 export interface SignalOptions {
-  /** The deadline for the whole termination, in milliseconds. Default: 20,000. */
+  /** The deadline for the whole termination, in milliseconds. Default: 15,000. */
   timeout?: number | undefined;
 }
 
+const DEADLINE = 15_000;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** A terminal signals every process of a group, and `npm` or `node --watch` then forwards a copy within this time. */
 const FORWARDING_TIME = 300;
 
 /**
- * Terminates the application on SIGINT or SIGTERM, then exits: with 0, or with 1 if something failed to close or the
- * deadline passed. A second signal exits at once. Returns a function that stops listening.
+ * Terminates the application on SIGINT or SIGTERM, then exits: with 0, or with 1 if something failed to close or was
+ * too late. A second signal exits at once. Returns a function that stops listening.
  *
  * @example
  * terminateOnSignals(app, { timeout: 25_000 });
  */
 export function terminateOnSignals(app: Application, options: SignalOptions = {}): () => void {
   check(app instanceof Application, 'terminateOnSignals', 'an Application', app);
-  const timeout = checkedTimeout('terminateOnSignals', options, 2 * DRAIN_TIMEOUT);
+  const timeout = checkedTimeout('terminateOnSignals', options, DEADLINE);
   let phase: 'listening' | 'just signalled' | 'terminating' = 'listening';
-  let statusAtDeadline = 1;
+  let statusIfLate = 1;
 
   const terminate = (): void => {
     phase = 'just signalled';
@@ -35,15 +35,22 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
     setTimeout(() => setImmediate(() => (phase = 'terminating')), FORWARDING_TIME);
     // If the event loop empties first, some step never finished, and that is no success.
     process.exitCode = 1;
-    // Open scopes get half of a long deadline, which leaves time to close the rest if one of them never ends.
-    const termination = app.terminate({ timeout: Math.max(DRAIN_TIMEOUT, timeout / 2) });
-    void within(timeout, termination).then((isDone) => {
-      if (isDone) return;
-      console.error(`Keelson: termination did not finish in ${timeout} ms. It was waiting for ${pendingOf(app)}.`);
-      process.exit(statusAtDeadline);
+    const termination = terminationOf(app);
+    const finished = app.terminate({ timeout: Infinity });
+    let isLate = false;
+    // The last third is kept for closing things, in case a request never ends.
+    void within((timeout * 2) / 3, finished).then((isDone) => {
+      const { pending } = termination;
+      isLate = !isDone && termination.hurry();
+      if (isLate) console.error(`Keelson: termination is running out of time, and stops waiting for ${pending}.`);
     });
-    termination.then(
-      () => process.exit(0),
+    void within(timeout, finished).then((isDone) => {
+      if (isDone) return;
+      console.error(`Keelson: termination did not finish in ${timeout} ms. It was waiting for ${termination.pending}.`);
+      process.exit(statusIfLate);
+    });
+    finished.then(
+      () => process.exit(isLate ? statusIfLate : 0),
       (error: unknown) => {
         console.error(error);
         process.exit(1);
@@ -56,8 +63,8 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
     if (phase === 'listening') {
       return apart(() => (context.scopes ? context.scopes.run(undefined, terminate) : terminate()));
     }
-    statusAtDeadline = 128 + constants.signals[signal];
-    if (phase === 'terminating') process.exit(statusAtDeadline);
+    statusIfLate = 128 + constants.signals[signal];
+    if (phase === 'terminating') process.exit(statusIfLate);
   };
   for (const signal of SIGNALS) process.on(signal, listener);
   return () => SIGNALS.forEach((signal) => process.off(signal, listener));

@@ -96,3 +96,17 @@ test('the parameters of a provider’s boot are checked, against the root', () =
   };
   expect(['config', 'missing', Session].map(problemsOf)).toEqual([[], ['NOT_BOUND'], ['NO_SCOPE']]);
 });
+
+test('a key that an earlier provider’s boot may bind is not a problem', () => {
+  class Connects extends ServiceProvider {
+    boot() {
+      this.app.instance('db', {});
+    }
+  }
+  class Migrates extends ServiceProvider {
+    @injectable(['db']) boot(_) {}
+  }
+  const checked = (...providers) => validate(new Application({ providers }));
+  expect(checked(Connects, Migrates)).toMatchObject({ ok: true, warnings: [{ code: 'UNCHECKED' }] });
+  expect(checked(Migrates, Connects).ok).toBe(false);
+});

@@ -29,6 +29,19 @@ test('at the deadline it says what was pending, and exits with 1', async () => {
   expect(await outcomeOf('deadline', program)).toEqual([1, expect.stringContaining('waiting for Mail.shutdown()')]);
 });
 
+test.each([
+  ['a job', ''],
+  ['a callback that waits for a job', 'app.terminating(() => job);'],
+])('%s that never ends is given up in time to close the rest', async (name, more) => {
+  const program = `import { runInScope } from 'keelson/node';
+    const app = new Application().singleton('db', () => ({})).disposing('db', () => console.error('closed'));
+    const job = runInScope(app, (scope) => (scope.make('db'), new Promise(() => {})));
+    ${more}
+    terminateOnSignals(app, { timeout: 1500 });
+    signal();`;
+  expect(await outcomeOf(name, program)).toEqual([1, expect.stringMatching(/stops waiting for .*\nclosed$/)]);
+});
+
 test('a copy of the first signal does not cut the termination short', async () => {
   const program = `terminateOnSignals(new Application().terminating(async () => {
       const copy = new Promise((resolve) => process.once('SIGINT', resolve));
