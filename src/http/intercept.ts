@@ -24,6 +24,14 @@ export function interceptAll(steps: Step[], around: Around): void {
   steps.forEach((step, at) => (steps[at] = intercept(step, around)));
 }
 
+/** Tells `listener` of the value of a plain property, now and whenever it is assigned. */
+export function watch(holder: object, name: string, listener: (value: unknown) => void): void {
+  let value: unknown = Reflect.get(holder, name);
+  const set = (next: unknown): void => listener((value = next));
+  Object.defineProperty(holder, name, { get: () => value, set, configurable: true, enumerable: true });
+  listener(value);
+}
+
 /** Frameworks keep some state under symbols that they do not export. This finds one by its description. */
 export function symbolOf(holder: object, description: string): symbol | undefined {
   return Object.getOwnPropertySymbols(holder).find((symbol) => symbol.description === description);

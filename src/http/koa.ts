@@ -5,7 +5,7 @@ import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
 import { type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
-import { type Step, interceptAll } from './intercept.js';
+import { type Step, interceptAll, watch } from './intercept.js';
 import { nextInScope } from './middleware.js';
 import { followResponse, followSocket } from './response.js';
 import { bufferOf, bytesOf, followStream, isNodeStream, isWebStream } from './streams.js';
@@ -19,8 +19,8 @@ export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
 /** Koa's context, which each request's scope supplies. */
 export const HttpContext: Token<Context> = suppliedToken('HttpContext');
 
-/** The middleware of @koa/router names its router, whose routes each have a list of their own. */
-type Routed = Step & { router?: { stack?: { stack: Step[] }[] } };
+/** A router of @koa/router, whose routes each have a list of middleware. */
+type Router = { stack?: { stack?: Step[] }[] } | null | undefined;
 
 const inScope = nextInScope('request');
 /** How long each list of middleware or routes was when it was last followed. */
@@ -31,11 +31,13 @@ function hasGrown(list: unknown[]): boolean {
 }
 
 /** Koa has no hook around middleware, so each is intercepted, once, in the list that holds it. */
-function followMiddleware(middleware: Routed[]): void {
+function followMiddleware(middleware: Step[] = []): void {
   if (hasGrown(middleware)) interceptAll(middleware, inScope);
-  for (const { router } of middleware) {
-    if (router?.stack && hasGrown(router.stack)) for (const route of router.stack) interceptAll(route.stack, inScope);
-  }
+}
+
+function followRouter(router: unknown): void {
+  const routes = (router as Router)?.stack;
+  if (Array.isArray(routes) && hasGrown(routes)) for (const route of routes) followMiddleware(route.stack);
 }
 
 /**
@@ -50,6 +52,8 @@ export function requestScope(container: Container, options: RequestScopeOptions 
   return (context, next) => {
     if (!Array.isArray(context?.app?.middleware)) throw unsupported('koa', 'Koa 2 or 3');
     followMiddleware(context.app.middleware);
+    // Wherever a router is mounted, it names itself here before it runs a route.
+    watch(context, 'router', followRouter);
     const exchange = open(context.request);
     exchange.scope.instance(HttpRequest, context.request);
     exchange.scope.instance(HttpResponse, context.response);
@@ -60,6 +64,8 @@ export function requestScope(container: Container, options: RequestScopeOptions 
       return exchange.run(next);
     }
     followResponse(exchange, context.res);
+    // Koa destroys every stream that was ever the body, also one that it never pipes or that middleware has replaced.
+    watch(context.response, '_body', (body) => isNodeStream(body) && followStream(exchange, body));
     // Koa reports an error from outside all middleware.
     const onerror = context.onerror.bind(context);
     context.onerror = (error) => exchange.enter(() => onerror(error));
@@ -67,8 +73,6 @@ export function requestScope(container: Container, options: RequestScopeOptions 
       try {
         await next();
       } finally {
-        // Koa may destroy a body without piping it: for HEAD, or if the client has gone.
-        if (isNodeStream(context.body)) followStream(exchange, context.body);
         // Koa answers, or reports the error, once this has returned. With `respond` off, other code does so.
         if (!context.writable) exchange.linger();
         if (context.respond !== false) exchange.answered();
@@ -102,7 +106,9 @@ export function action<const H extends object | Key, const N extends string | sy
     const exchange = requireExchange('action', context.request);
     const result = await exchange.run(() => exchange.scope.callAsync(target as Callable));
     if (result === undefined) return;
-    if (isNodeStream(result) || isWebStream(result)) context.body = bytesOf(exchange, result);
+    // Koa 2, and middleware that pipes the body on, would leave the client waiting for the rest of a failed stream.
+    const breakOff = (): void => void (context.res.headersSent && context.res.destroy());
+    if (isNodeStream(result) || isWebStream(result)) context.body = bytesOf(exchange, result).once('error', breakOff);
     else if (result instanceof Uint8Array) context.body = bufferOf(result);
     else context.body = result;
   };
