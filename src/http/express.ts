@@ -5,7 +5,8 @@ import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { type RequestScopeOptions, exchanges, requireExchange } from './adapter.js';
+import { type RequestScopeOptions, exchangeOf, exchanges, requireExchange } from './adapter.js';
+import type { Exchange } from './exchange.js';
 import { followApp } from './express-router.js';
 import { followResponse, whenClosed } from './response.js';
 import { bufferOf, bytesOf, isNodeStream, isWebStream } from './streams.js';
@@ -26,9 +27,14 @@ export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
  */
 export function requestScope(container: Container, options: RequestScopeOptions = {}): RequestHandler {
   const open = exchanges(container, options);
+  const opened = new WeakSet<Exchange>();
   return (request, response, next) => {
     followApp(request.app);
+    // A request comes by again if it is rewritten and handled anew, or if a sub-app has this middleware too.
+    const known = exchangeOf(request);
+    if (known && opened.has(known)) return known.enter(next);
     const exchange = open(request);
+    opened.add(exchange);
     exchange.scope.instance(HttpRequest, request);
     exchange.scope.instance(HttpResponse, response);
     followResponse(exchange, response);
