@@ -20,7 +20,7 @@ export interface RequestScopeOptions {
 /** The property under which a framework's request object carries its exchange. */
 export const EXCHANGE = Symbol('keelson.exchange');
 
-interface Carrier {
+export interface Carrier {
   [EXCHANGE]?: Exchange | undefined;
 }
 

@@ -18,8 +18,9 @@ interface Layer {
   route?: Stack;
 }
 
-/** Express 4 has `_router`, and its `router` throws. */
-interface App {
+/** Express 4 has `_router` once `lazyrouter` has made it, and its `router` throws. */
+export interface App {
+  lazyrouter?(): void;
   _router?: Stack;
   router?: unknown;
   parent?: App;
@@ -91,6 +92,7 @@ function followRoutersLike(router: object): void {
 /** Makes all that an application runs, and the applications around it, run in the scope of the request. */
 export function followApp(app: App | undefined): void {
   if (app && followed.has(app)) return;
+  app?.lazyrouter?.();
   const router = app?._router ?? (app?.router as Stack | undefined);
   if (!app || !Array.isArray(router?.stack)) throw unsupported('express', 'Express 4 or 5');
   followed.add(app);

@@ -41,10 +41,11 @@ export function holdFor(
 function followPayload(exchange: Exchange, reply: Reply, payload: unknown): void {
   const body = isResponse(payload) ? payload.body : payload;
   if (isWebStream(body)) followWebStream(exchange, body);
-  // To answer HEAD, Fastify reads a Node stream to its end without piping it to the response.
-  if (isNodeStream(body) && reply.request.method === 'HEAD') {
+  if (isNodeStream(body)) {
+    // A hook may send another stream in its place, as compression does.
     followStream(exchange, body);
-    body.once('close', exchange.expect());
+    // Where a response has no body, Fastify reads the stream to its end without piping it.
+    if (reply.request.method === 'HEAD' || reply.statusCode === 204) body.once('close', exchange.expect());
   }
   // A stream learns that the client has gone only on a later tick.
   if (reply.raw.destroyed) exchange.linger();

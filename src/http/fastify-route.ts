@@ -2,9 +2,10 @@
  * Fastify has no hook around a hook, and `onRoute` shows neither shared hooks, error handlers and 404 handlers, nor the
  * routes that were added before a plugin. All of them meet in a route's context, so they are intercepted there, once.
  */
-import type { FastifyReply, FastifyRequest } from 'fastify';
-import { exchangeOf, unsupported } from './adapter.js';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { type Carrier, EXCHANGE, exchangeOf, unsupported } from './adapter.js';
 import { type Exchange, isThenable } from './exchange.js';
+import { type App, followApp } from './express-router.js';
 import { followReplies, holdFor } from './fastify-reply.js';
 import { type Around, type Step, intercept, interceptAll, symbolOf } from './intercept.js';
 
@@ -66,10 +67,7 @@ const handler: Around = (call, args) => {
   });
 };
 
-const followed = new WeakSet<RouteContext>();
-
 function followContext(context: RouteContext): void {
-  followed.add(context);
   for (const name of LEADING_HOOKS) interceptAll(context[name] ?? [], leadingHook);
   for (const name of TRAILING_HOOKS) interceptAll(context[name] ?? [], trailingHook);
   context.handler = intercept(context.handler, handler);
@@ -84,24 +82,49 @@ function followContext(context: RouteContext): void {
   if (notFound) followContext(notFound);
 }
 
+/** Follows the Express application in which @fastify/express runs middleware, and says whether there is one. */
+function followExpress(server: FastifyInstance): boolean {
+  const { express } = server as { express?: App & { handle?: unknown } };
+  if (typeof express?.handle !== 'function') return false;
+  followApp(express);
+  return true;
+}
+
 /** Gives the way to make all that one server runs for a request's route run in the scope of the request. */
-export function routeFollower(version: string): (request: FastifyRequest, reply: FastifyReply) => void {
+export function routeFollower(
+  version: string,
+): (exchange: Exchange, request: FastifyRequest, reply: FastifyReply) => void {
+  /** The routes that have been followed, and whether each runs Express middleware. */
+  const followed = new WeakMap<RouteContext, boolean>();
   let key: symbol | undefined;
-  return (request, reply) => {
+  return (exchange, request, reply) => {
     key ??= symbolOf(request, 'fastify.context');
     if (key === undefined) throw unsupported('fastify', 'Fastify 5', `Fastify ${version}`);
     const context = Reflect.get(request, key) as RouteContext;
-    if (!followed.has(context)) followContext(context);
-    followReplies(reply);
+    let hasExpress = followed.get(context);
+    if (hasExpress === undefined) {
+      followContext(context);
+      followReplies(reply);
+      followed.set(context, (hasExpress = followExpress(request.server)));
+    }
+    // Express middleware is given Node's own request.
+    if (hasExpress) (request.raw as Carrier)[EXCHANGE] = exchange;
   };
 }
 
 /** @fastify/websocket keeps the promise of a WebSocket's handler to itself, so that is intercepted before it is taken. */
-export function followWebSocketHandler(route: { handler: Step; websocket?: boolean; wsHandler?: Step }): void {
+function followWebSocketHandler(route: { handler: Step; websocket?: boolean; wsHandler?: Step }): void {
   const inScope: Around = (call, args) => {
     const exchange = exchangeOf(args[1]);
     return exchange ? exchange.run(() => call(args)) : call(args);
   };
   if (route.websocket) route.handler = intercept(route.handler, inScope);
   else if (typeof route.wsHandler === 'function') route.wsHandler = intercept(route.wsHandler, inScope);
+}
+
+/** Follows the WebSocket handlers of the routes that are added from now on, whichever plugin was registered first. */
+export function followWebSocketHandlers(server: FastifyInstance): void {
+  const key = symbolOf(server, 'fastify.hooks');
+  if (key === undefined) server.addHook('onRoute', followWebSocketHandler);
+  else (Reflect.get(server, key) as { onRoute: Step[] }).onRoute.unshift(followWebSocketHandler);
 }

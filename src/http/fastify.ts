@@ -6,7 +6,7 @@ import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
 import { EXCHANGE, type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
-import { followWebSocketHandler, routeFollower } from './fastify-route.js';
+import { followWebSocketHandlers, routeFollower } from './fastify-route.js';
 import { followResponse } from './response.js';
 
 export type { RequestScopeOptions };
@@ -36,10 +36,10 @@ export function requestScope(container: Container, options: RequestScopeOptions 
         ? undefined
         : (error: unknown): void => server.log.error({ err: error }, 'Could not dispose a request scope');
     if (!server.hasRequestDecorator(EXCHANGE)) server.decorateRequest(EXCHANGE, undefined);
-    server.addHook('onRoute', followWebSocketHandler);
+    followWebSocketHandlers(server);
     server.addHook('onRequest', (request, reply, done) => {
-      followRoute(request, reply);
       const exchange = open(request, log);
+      followRoute(exchange, request, reply);
       exchange.scope.instance(HttpRequest, request);
       exchange.scope.instance(HttpResponse, reply);
       followResponse(exchange, reply.raw);
