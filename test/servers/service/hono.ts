@@ -65,7 +65,7 @@ async function listen({ fetch }) {
   const options = { fetch, port: 0, hostname: '127.0.0.1' };
   if (isBun) {
     const listener = Bun.serve({ ...options, websocket });
-    return { port: listener.port, close: () => void listener.stop() };
+    return { port: listener.port, close: () => listener.stop() };
   }
   const listener = serve({ ...options, websocket: { server: new WebSocketServer({ noServer: true }) } });
   await once(listener, 'listening');

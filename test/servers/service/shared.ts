@@ -86,6 +86,7 @@ export const actions = {
   '/action': withId((id) => step(id, 'handler')),
   '/action/node-stream': withId((id) => Readable.from(chunks(id))),
   '/action/web-stream': withId(webChunks),
+  '/action/large': withId(async (id) => (await step(id, 'handler'), 'x'.repeat(20_000_000))),
   '/action/missing-file': () => new Readable({ construct: (done) => done(new Error('no such file')) }),
   '/action/objects': () => Readable.from([{ not: 'bytes' }]),
 };
