@@ -176,7 +176,7 @@ export class Container {
   /** Resolves an untyped string or symbol as the type that you state, unchecked: `make<Cache>('cache')`. */
   make<T>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
   make(dependency: Dependency, parameters?: Overrides): unknown {
-    const node = this.#plan('make', dependency, parameters);
+    const node = this.#cached(dependency, parameters) ?? this.#plan('make', dependency, parameters);
     return node.ready ? node.value : resolve(node, this.#store);
   }
 
@@ -211,7 +211,8 @@ export class Container {
   makeAsync<T>(dependency: Dependency<T>, parameters?: Overrides): Promise<Awaited<NoInfer<T>>>;
   makeAsync(dependency: Dependency, parameters?: Overrides): Promise<unknown> {
     try {
-      return toPromise(resolve(this.#plan('makeAsync', dependency, parameters), this.#store, 'async'));
+      const node = this.#cached(dependency, parameters) ?? this.#plan('makeAsync', dependency, parameters);
+      return toPromise(resolve(node, this.#store, 'async'));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -465,14 +466,11 @@ export class Container {
     return this.dispose();
   }
 
-  #plan(caller: string, dependency: unknown, parameters: unknown): Node {
-    const isUsual = parameters === undefined && this.#store.isOpen;
-    return (
-      (isUsual && this.#registrations.planner.cached(dependency)) || this.#checkAndPlan(caller, dependency, parameters)
-    );
+  #cached(dependency: unknown, parameters: unknown): Node | undefined {
+    return parameters === undefined && this.#store.isOpen ? this.#registrations.planner.cached(dependency) : undefined;
   }
 
-  #checkAndPlan(caller: string, dependency: unknown, parameters: unknown): Node {
+  #plan(caller: string, dependency: unknown, parameters: unknown): Node {
     assertOpen(this.#store);
     check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
     return this.#registrations.planner.plan(dependency, checkedParameters(caller, parameters));
