@@ -104,7 +104,6 @@ describe('toolchains', { concurrency: 2 }, () => {
       for (const [column, program] of Object.entries({ ...COLUMNS, ...(isWired && { Names: 'named.ts' }) })) {
         row[column] = toolchain.only?.test(program) === false ? 'n/a' : await wordFor(() => run(program));
       }
-      if (process.env.ROWS) console.log('ROW', JSON.stringify([name, row]));
       for (const program of RUNTIMES[name] ?? (isWired ? ['wired.ts'] : [])) {
         assert.deepEqual({ [program]: await wordFor(() => run(program)) }, { [program]: 'ok' });
       }
