@@ -166,7 +166,7 @@ describe('an import of a type', () => {
       'main.ts': `export * from './user'; export * from './admin';`,
     });
     expect(new Admin()).toBeInstanceOf(User);
-    expect(warnings).toEqual([expect.stringContaining('Admin extends a class of this file')]);
+    expect(warnings).toEqual([expect.stringContaining('admin.ts:1 could read User before it exists')]);
   });
 });
 

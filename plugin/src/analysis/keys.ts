@@ -1,5 +1,4 @@
 import type { ParameterSyntax } from '../syntax/classes.js';
-import { isDeclarationFile } from '../syntax/module.js';
 import type { Reference } from '../syntax/scope.js';
 import type { Hop, Lookup, Meaning, Place } from './lookup.js';
 
@@ -52,15 +51,6 @@ export function keyOf(lookup: Lookup, place: Place, { type, reference, isGeneric
 
   const routes = found.hops.filter((hop) => isRoute(lookup, place, hop));
   if (!isValue && routes.length === 0) return none('withheld', `${name} is exported only as a type`);
-  const subclass = subclassBeside(lookup, meaning, place);
-  if (subclass !== undefined) {
-    const why = `${subclass} extends a class of this file, which could not load if it imported ${name}`;
-    return none(
-      'withheld',
-      why,
-      'Give it by a rule, or type the parameter by an interface with a token in another file.',
-    );
-  }
   const isAbstract = source.kind === 'declared' && source.declaration.kind === 'class' && source.declaration.isAbstract;
   return { kind: 'key', reference, meaning, source, isAbstract, isValue, routes };
 }
@@ -109,31 +99,4 @@ function isRoute({ project }: Lookup, { module }: Place, { importer, specifier, 
     project.areSiblings(module.file, importer.file) &&
     (!target || project.hasCode(importer.file, specifier, target))
   );
-}
-
-/**
- * A class in the key's file that extends one in the user's. A subclass needs its base as it loads, so the base's file
- * must not make it load first.
- */
-function subclassBeside(lookup: Lookup, key: Meaning, user: Place): string | undefined {
-  if (key.kind !== 'declared') return undefined;
-  const { module } = key.place;
-  if (module.file === user.module.file || isDeclarationFile(module.file)) return undefined;
-  return [...module.scope.names].find(([name, declarations]) => {
-    if (!declarations.some((one) => one.kind === 'class' && one.parent)) return false;
-    const subclass = lookup.find({ module, scope: module.scope }, { path: [name] }).meaning;
-    return descendsFrom(lookup, subclass, user.module.file);
-  })?.[0];
-}
-
-function descendsFrom(lookup: Lookup, subclass: Meaning, file: string): boolean {
-  const seen = new Set<unknown>();
-  for (let level = subclass; level.kind === 'declared' && !seen.has(level.declaration);) {
-    const { declaration, place } = level;
-    if (place.module.file === file) return true;
-    if (declaration.kind !== 'class' || !declaration.parent || isDeclarationFile(place.module.file)) break;
-    seen.add(declaration);
-    level = lookup.find(place, { path: declaration.parent }).meaning;
-  }
-  return false;
 }

@@ -1,8 +1,9 @@
-import { type Node, type ParserOptions, type Span, parseSync } from 'oxc-parser';
+import { type Node, type ParseResult, type ParserOptions, type Span, parseSync } from 'oxc-parser';
 import { blanked, irrelevantSpans } from './outline.js';
 import { type ClassSyntax, classesIn } from './classes.js';
 import { type Reference, Scope, nameOf } from './scope.js';
 import { type Path, pathOf, spanOf } from './tree.js';
+import { type Uses, usesIn } from './uses.js';
 
 /** What an exported name stands for: a name of this module, or with `from`, of another. */
 export interface Export extends Reference {
@@ -12,6 +13,8 @@ export interface Export extends Reference {
 export interface ImportStatement extends Span {
   readonly specifier: string;
   readonly isType: boolean;
+  /** Whether it names nothing, and so is there to load the file. */
+  readonly isBare: boolean;
   /** Where the specifier's opening quote is. */
   readonly quoteAt: number;
   /** What it has between braces. */
@@ -55,7 +58,7 @@ export class Module {
     outline: string,
   ) {
     this.scope = new Scope(undefined, isDeclarationFile(file));
-    const parsed = parseSync(file, outline, { lang: languageOf(file), astType: 'ts', preserveParens: false });
+    const parsed = parse(file, outline);
     const error = parsed.errors.find(({ severity }) => (severity as string) === 'Error');
     this.error = error && { message: error.message, at: error.labels[0]?.start ?? 0 };
     if (error) return;
@@ -75,6 +78,11 @@ export class Module {
     return { line: lines.length, column: lines.at(-1)!.length + 1 };
   }
 
+  /** How its code uses its names. This parses the whole file again. */
+  uses(isIgnored: (at: number) => boolean): Uses {
+    return usesIn(parse(this.file, this.text).program, this.scope, isIgnored);
+  }
+
   private read(node: Node): void {
     const declared = this.scope.declare(node);
     switch (node.type) {
@@ -83,6 +91,7 @@ export class Module {
           ...spanOf(node),
           specifier: node.source.value,
           isType: node.importKind === 'type',
+          isBare: node.importKind !== 'type' && node.specifiers.length === 0,
           quoteAt: node.source.start,
           named: node.specifiers.filter(({ type }) => type === 'ImportSpecifier').map(spanOf),
         });
@@ -110,6 +119,10 @@ export class Module {
         this.assigned = pathOf(node.expression);
     }
   }
+}
+
+function parse(file: string, text: string): ParseResult {
+  return parseSync(file, text, { lang: languageOf(file), astType: 'ts', preserveParens: false });
 }
 
 function languageOf(file: string): ParserOptions['lang'] {

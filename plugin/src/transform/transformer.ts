@@ -1,12 +1,14 @@
 import MagicString from 'magic-string';
+import { ImportGraph } from '../analysis/import-graph.js';
+import { LoadOrder } from '../analysis/load-order.js';
 import { type Hop, Lookup } from '../analysis/lookup.js';
 import { Project, isInstalled } from '../analysis/project.js';
 import { relativeSpecifier, specifierFrom } from '../analysis/specifiers.js';
 import { type Warning, missingKeys } from '../analysis/warnings.js';
-import { mayUseDecorators, wiredList, wiringOf } from '../analysis/wiring.js';
+import { mayUseDecorators, wiredList } from '../analysis/wiring.js';
 import { type Options, matcherOf } from '../options.js';
 import { isDeclarationFile } from '../syntax/module.js';
-import { AddedImports } from './imports.js';
+import { AddedImports, routeOf } from './imports.js';
 import { lineBreaksIn } from './lines.js';
 import { lowerDecorators } from './lowering.js';
 import { hasRecord, recordOf } from './record.js';
@@ -29,6 +31,9 @@ export interface Transformed {
 export class Transformer {
   readonly project = new Project();
   private readonly includesAll: (file: string) => boolean;
+  private order: LoadOrder;
+  /** For each file, what it was last transformed with. */
+  private readonly seen = new Map<string, { order: LoadOrder; consulted: ReadonlySet<string> }>();
 
   constructor(
     options: Options,
@@ -36,6 +41,7 @@ export class Transformer {
     private readonly needsExactPaths = false,
   ) {
     this.includesAll = matcherOf(options);
+    this.order = this.newOrder();
   }
 
   accepts(file: string): boolean {
@@ -45,11 +51,12 @@ export class Transformer {
   /** `undefined` if the file is to stay as it is. One that does not parse is left for the compiler to report. */
   transform(file: string, text: string): Transformed | undefined {
     if (!this.accepts(file)) return undefined;
-    const includesAll = this.includesAll(file);
-    if (!includesAll && !mayUseDecorators(text)) return undefined;
-    const module = this.project.parse(file, text);
+    const order = this.orderFor(file);
     const lookup = new Lookup(this.project);
-    const classes = wiringOf(lookup, module, includesAll).filter(({ syntax }) => !hasRecord(syntax));
+    this.seen.set(file, { order, consulted: lookup.consulted });
+    if (!this.includesAll(file) && !mayUseDecorators(text)) return undefined;
+    const module = this.project.parse(file, text);
+    const classes = order.wiringOf(lookup, module).filter(({ syntax }) => !hasRecord(syntax));
     if (classes.length === 0) return undefined;
 
     const code = new MagicString(text);
@@ -72,6 +79,18 @@ export class Transformer {
       watchFiles: dependencies.filter((other) => !isInstalled(other)),
       dependencies,
     };
+  }
+
+  /** What is known of the imports serves one build. A file that comes twice, or after a change, begins another. */
+  private orderFor(file: string): LoadOrder {
+    const last = this.seen.get(file);
+    const isStale = (other: string): boolean => this.order.graph.isStale(other);
+    if (last && (last.order === this.order || [file, ...last.consulted].some(isStale))) this.order = this.newOrder();
+    return this.order;
+  }
+
+  private newOrder(): LoadOrder {
+    return new LoadOrder(new ImportGraph(this.project), { includesAll: this.includesAll, routeOf });
   }
 
   private specifierOf(file: string, route: Hop): string {

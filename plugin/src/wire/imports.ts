@@ -1,11 +1,17 @@
 import type MagicString from 'magic-string';
 import type { Key } from '../analysis/keys.js';
+import type { Hop } from '../analysis/lookup.js';
 import { specifierFrom } from '../analysis/specifiers.js';
 import type { ImportStatement, Module } from '../syntax/module.js';
 import type { Import, Scope } from '../syntax/scope.js';
 
 /** What lists use of Keelson's. */
 export const HELPERS = ['optional', 'ifBound', 'passed', 'value'] as const;
+
+/** The import nearest to what the user wrote. */
+export function routeOf({ routes }: Key): Hop {
+  return routes[0]!;
+}
 
 /** Makes the least change to a file's imports that gives its lists their values, in the file's own style. */
 export class ImportEditor {
@@ -25,9 +31,10 @@ export class ImportEditor {
   }
 
   /** An expression for a key's value. */
-  valueOf({ isValue, reference, routes }: Key, scope: Scope): string {
+  valueOf(key: Key, scope: Scope): string {
+    const { isValue, reference } = key;
     if (isValue) return reference.path.join('.');
-    const route = routes[0]!;
+    const route = routeOf(key);
     const own = reference.from === undefined ? this.importOf(reference.path[0]!, scope) : undefined;
     if (own?.specifier === route.specifier && route.importer.file === this.module.file) {
       this.promoted.add(own);

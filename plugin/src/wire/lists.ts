@@ -1,9 +1,9 @@
+import type { ImportGraph } from '../analysis/import-graph.js';
 import type { Key } from '../analysis/keys.js';
 import type { Lookup } from '../analysis/lookup.js';
 import { type Warning, isRequired, warningAbout } from '../analysis/warnings.js';
 import type { Parameter, Signature } from '../analysis/wiring.js';
 import { type Module, isDeclarationFile } from '../syntax/module.js';
-import type { ImportGraph } from './import-graph.js';
 import type { ImportEditor } from './imports.js';
 
 /** Says in a list what the plugin says in its record, as nearly as a list can. */
@@ -55,7 +55,7 @@ export class ListWriter {
   private mayBeMissing({ meaning, routes }: Key, at: number): boolean {
     if (meaning.kind !== 'declared') return false;
     if (meaning.place.module.file === this.module.file) return meaning.declaration.end > at;
-    return routes.some(({ target }) => target && this.graph.reaches(target, this.module));
+    return routes.some(({ target }) => target && this.graph.cycleOf(target.file).has(this.module.file));
   }
 
   private isContract({ source }: Key): boolean {

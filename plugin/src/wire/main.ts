@@ -1,11 +1,13 @@
 #!/usr/bin/env node
 import { relative } from 'node:path';
 import { parseArgs } from 'node:util';
+import { ImportGraph } from '../analysis/import-graph.js';
+import { LoadOrder } from '../analysis/load-order.js';
 import { Project } from '../analysis/project.js';
 import { format } from '../analysis/warnings.js';
 import { Failure } from './failure.js';
 import { type Change, sourceFiles, writeAll } from './files.js';
-import { ImportGraph } from './import-graph.js';
+import { routeOf } from './imports.js';
 import { rewrite } from './rewrite.js';
 
 const HELP = `Usage: keelson-wire [--check] [file, folder or glob…]
@@ -32,9 +34,8 @@ function run(args: string[]): number {
   const { values, positionals } = parse(args);
   if (values.help) return (console.log(HELP), 0);
 
-  const project = new Project();
-  const graph = new ImportGraph(project);
-  const results = sourceFiles(positionals).flatMap((file) => rewrite(graph, file) ?? []);
+  const order = new LoadOrder(new ImportGraph(new Project()), { includesAll: () => false, routeOf });
+  const results = sourceFiles(positionals).flatMap((file) => rewrite(order, file) ?? []);
   const errors = results.flatMap((result) => result.errors);
   if (errors.length > 0) throw new Failure(errors.map(format).join('\n'));
   for (const warning of results.flatMap((result) => result.warnings)) console.warn(format(warning));

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import MagicString from 'magic-string';
+import type { LoadOrder } from '../analysis/load-order.js';
 import { Lookup } from '../analysis/lookup.js';
 import { decode } from '../analysis/text-file.js';
 import { type Warning, missingKeys, warningAbout } from '../analysis/warnings.js';
-import { WIRED, mayUseDecorators, wiredList, wiringOf } from '../analysis/wiring.js';
+import { WIRED, mayUseDecorators, wiredList } from '../analysis/wiring.js';
 import type { DecoratorSyntax } from '../syntax/classes.js';
 import { Module } from '../syntax/module.js';
 import type { Change } from './files.js';
-import type { ImportGraph } from './import-graph.js';
 import { ImportEditor } from './imports.js';
 import { ListWriter } from './lists.js';
 import { withoutUnusedImports } from './unused.js';
@@ -19,7 +19,8 @@ export interface Rewritten extends Change {
 }
 
 /** Works out a file's new content. `undefined` if it has no decorator of Keelson's. */
-export function rewrite(graph: ImportGraph, file: string): Rewritten | undefined {
+export function rewrite(order: LoadOrder, file: string): Rewritten | undefined {
+  const { graph } = order;
   const before = readFileSync(file);
   const { text, encode } = decode(before);
   if (!mayUseDecorators(text)) return undefined;
@@ -39,7 +40,7 @@ export function rewrite(graph: ImportGraph, file: string): Rewritten | undefined
     });
   }
 
-  for (const { decorators, signatures } of wiringOf(lookup, module, false)) {
+  for (const { decorators, signatures } of order.wiringOf(lookup, module)) {
     const entries = new Map<DecoratorSyntax, string[]>();
     for (const signature of signatures) {
       if (!signature.marker?.isCalled || signature.hasList) continue;

@@ -1,0 +1,65 @@
+import { isBuiltin } from 'node:module';
+import { type Project, isInstalled } from './project.js';
+
+/** Which of a project's files import each other. It counts imports of types, since wiring may make them real. */
+export class ImportGraph {
+  private readonly cycles = new Map<string, ReadonlySet<string>>();
+  private readonly texts = new Map<string, string | undefined>();
+
+  constructor(readonly project: Project) {}
+
+  /** The files that a file leads to and that lead back to it, itself included. They all get the same set. */
+  cycleOf(file: string): ReadonlySet<string> {
+    if (!this.cycles.has(file)) this.search(file);
+    return this.cycles.get(file)!;
+  }
+
+  /** Whether a file is no longer as it was when its imports were read. */
+  isStale(file: string): boolean {
+    return this.texts.has(file) && this.texts.get(file) !== this.project.read(file)?.text;
+  }
+
+  /** The project's own file that an import names. */
+  fileOf(importer: string, specifier: string | undefined): string | undefined {
+    const file = specifier === undefined || isBuiltin(specifier) ? undefined : this.project.locate(importer, specifier);
+    return file === undefined || isInstalled(file) ? undefined : file;
+  }
+
+  /** Tarjan's algorithm, with a stack of its own, since a chain of imports can be long. */
+  private search(root: string): void {
+    const open: string[] = [];
+    const places = new Map<string, number>();
+    const enter = (file: string): { place: number; lowest: number; imports: string[] } => {
+      const place = open.push(file) - 1;
+      places.set(file, place);
+      return { place, lowest: place, imports: this.importsOf(file) };
+    };
+    const path = [enter(root)];
+    for (let step; (step = path.at(-1));) {
+      const next = step.imports.pop();
+      if (next === undefined) {
+        path.pop();
+        if (step.lowest < step.place) path.at(-1)!.lowest = Math.min(path.at(-1)!.lowest, step.lowest);
+        else {
+          const cycle = new Set(open.splice(step.place));
+          for (const file of cycle) this.cycles.set(file, cycle);
+        }
+      } else if (!places.has(next) && !this.cycles.has(next)) path.push(enter(next));
+      else if (!this.cycles.has(next)) step.lowest = Math.min(step.lowest, places.get(next)!);
+    }
+  }
+
+  private importsOf(file: string): string[] {
+    if (isInstalled(file)) return [];
+    const module = this.project.read(file);
+    this.texts.set(file, module?.text);
+    if (!module) return [];
+    const parameters = module.classes.flatMap(({ members }) => members.flatMap((member) => member.parameters));
+    const specifiers = new Set([
+      ...module.imports.map(({ specifier }) => specifier),
+      ...[...module.exports.values(), ...module.stars].map(({ from }) => from),
+      ...parameters.map(({ reference }) => reference?.from),
+    ]);
+    return [...specifiers].flatMap((specifier) => this.fileOf(file, specifier) ?? []);
+  }
+}

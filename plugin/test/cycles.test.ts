@@ -1,0 +1,122 @@
+import { build, context } from 'esbuild';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import {
+  buildOptions,
+  evaluate,
+  installed,
+  keelson,
+  load,
+  node,
+  pluginFor,
+  projectWith,
+  user,
+  write,
+} from './project.js';
+
+/** As `load`, with keelson-wire in place of the plugin. */
+async function loadWired(files) {
+  const folder = projectWith(files);
+  const wire = (...args) => node(folder, [installed('dist/wire/main.js'), ...args]);
+  const { stderr } = wire();
+  expect(wire('--check')).toMatchObject({ status: 0, stderr });
+  return { ...evaluate(await build(buildOptions(folder, []))), warnings: stderr.split('\n').filter(Boolean) };
+}
+
+const A = `${user(`import type { B } from './b';`, 'public b?: B')} export const FIVE = Number('5');`;
+const MAIN = `export * from './a'; export * from './b';`;
+const withB = (code) => ({
+  'a.ts': A,
+  'b.ts': `import { FIVE, User } from './a'; import { inject, injectable, optional } from 'keelson';\n${code}`,
+  'main.ts': MAIN,
+});
+const READS = withB('export const five = FIVE; export class B {}');
+
+describe.each([
+  ['the plugin', load],
+  ['keelson-wire', loadWired],
+])('under %s', (_, run) => {
+  test.each([
+    ['a constant', READS],
+    ['by a plain import of a type', { ...READS, 'a.ts': A.replace('import type', 'import') }],
+    ['by an inline import', { ...READS, 'a.ts': A.replace(/import type.*/, '').replace(': B', `: import('./b').B`) }],
+    [
+      'a function that is called',
+      withB('const get = () => ({ FIVE }); export const five = get().FIVE; export class B {}'),
+    ],
+    ['a callback', withB('export const [five] = [1].map(() => FIVE); export class B {}')],
+    ['a static field', withB('export class B { static n = FIVE } export const five = B.n;')],
+    ['an instance', withB('export class B { n = FIVE } export const five = new B().n;')],
+    ['a list', withB('@injectable([User]) export class B {} export const five = 5;')],
+    [
+      'a file further on',
+      {
+        ...READS,
+        'b.ts': `export * from './c'; export class B {}`,
+        'c.ts': `import * as a from './a'; export const five = a.FIVE;`,
+      },
+    ],
+    [
+      'a file that imports the class',
+      {
+        'a.ts': A,
+        'b.ts': `import { N } from './c'; export const five = N; export class B {}`,
+        'c.ts': `export * from './a'; export const N = Number('5');`,
+        'main.ts': `export * from './c'; export * from './b';`,
+      },
+    ],
+    [
+      'past another wired class',
+      {
+        'a.ts': A,
+        'b.ts': user(`import type { C } from './c';`, 'c: C').replace('User', 'B'),
+        'c.ts': `import { FIVE } from './a'; export const five = FIVE; export class C {}`,
+        'main.ts': `${MAIN} export * from './c';`,
+      },
+    ],
+  ])('no key is imported that would make a file read too soon: %s', async (_, files) => {
+    const { five, warnings } = await run(files);
+    expect(five).toBe(5);
+    expect(warnings).toEqual([
+      expect.stringMatching(/^a.ts:5:.* import cycle, in which .*[bc].ts:\d could read .* Move/),
+    ]);
+  });
+
+  test.each([
+    ['constructors', withB('@injectable() export class B { constructor(user: User | null = null) {} }')],
+    ['methods and fields', withB('export class B { n = FIVE; make() { return new User() } } export { User as U };')],
+    ['thunks', withB('@injectable([optional(() => FIVE && Date)]) export class B { static other = [() => User] }')],
+    ['types and other names', withB('export class B implements User { static FIVE: User = { User: 1 } as User }')],
+    [
+      'a barrel that a subclass reads',
+      {
+        'a.ts': user(`import { B } from './main';`, 'public b: B'),
+        'b.ts': `import { Base } from './main'; export class B extends Base {}`,
+        'base.ts': 'export class Base {}',
+        'main.ts': `export * from './base'; ${MAIN}`,
+      },
+    ],
+  ])('a cycle that reads nothing too soon is wired: %s', async (_, files) => {
+    const { User, B, warnings } = await run(files);
+    expect(warnings).toEqual([]);
+    expect(new keelson.Container().make(User).b).toBeInstanceOf(B);
+  });
+});
+
+test('a rebuild sees a read come and go', async () => {
+  const harmless = withB('export class B { n = FIVE }');
+  const folder = projectWith(harmless);
+  const builder = await context(buildOptions(folder, [pluginFor('esbuild')()]));
+  onTestFinished(() => builder.dispose());
+  const counts = [];
+  for (const files of [harmless, READS, harmless]) {
+    write(folder, files);
+    counts.push((await builder.rebuild()).warnings.length);
+  }
+  expect(counts).toEqual([0, 1, 0]);
+});
+
+test('the loader keeps the order too', () => {
+  const folder = projectWith({ ...READS, 'run.ts': `import { five } from './main'; console.log(five);` });
+  const { stdout, stderr } = node(folder, ['--import', 'unplugin-keelson/register', 'run.ts'], { FORCE_COLOR: '0' });
+  expect([stdout, stderr]).toEqual(['5\n', expect.stringContaining('b.ts:2 could read FIVE')]);
+});
