@@ -10,6 +10,7 @@ describe('a class or a token is the key, however it was imported', () => {
     ['as a type', `import type { Db } from './db.js'; import { type Mailer } from './mailer.ts';`, 'Db', 'Mailer'],
     ['renamed', `import type { Db as A } from './db'; import { Mailer as B } from './mailer';`, 'A', 'B'],
     ['in a namespace', `import type * as a from './db'; import * as b from './mailer';`, 'a.Db', 'b.Mailer'],
+    ['under Readonly', `import type { Db, Mailer } from './all/values';`, 'Readonly<Db>', 'Readonly<Mailer> | null'],
     ['inline', '', `import('./db').Db`, `import('./mailer').Mailer`],
     ['through a barrel', `import type { Db, Mailer } from './all/values';`, 'Db', 'Mailer'],
     ['through export type', `import { Db, Mailer } from './all/types';`, 'Db', 'Mailer'],
@@ -119,6 +120,16 @@ describe('a parameter with no key', () => {
       'x?: Log',
       'declare it as `const Log: Token<Log>`',
     ],
+    ['a generic alias of a key', 'class Db {} type Maybe<T> = T | null;', 'x?: Maybe<Db>', 'the alias Maybe hides Db'],
+    ['a nullable alias', 'class Db {} type MaybeDb = Db | null;', 'x?: MaybeDb', 'MaybeDb is an alias of Db'],
+    ['an interface of methods, even if optional', 'interface Log { write(): void }', 'x?: Log', 'Declare `const Log'],
+    ['a symbol, even if optional', `interface Log {} const Log = Symbol('Log');`, 'x?: Log', '@inject(Log)'],
+    [
+      'a class from a mixin, even if optional',
+      'const mix = () => class {}; const Db = mix(); type Db = InstanceType<typeof Db>;',
+      'x?: Db',
+      '@inject(Db)',
+    ],
   ])('is a warning: %s', async (_, declarations, parameter, why) => {
     const { User, warnings } = await load({ 'main.ts': user(declarations, parameter) });
     expect(keysOf(User)).toEqual([undefined]);
@@ -133,6 +144,24 @@ describe('a parameter with no key', () => {
         @injectable() class Static { static inject = ['port']; constructor(port: number) {} }`,
     });
     expect(warnings).toEqual([]);
+  });
+
+  test('is a warning if the file imports its token under another name', async () => {
+    const { warnings } = await load({
+      'log.ts': 'export interface Log {}',
+      'keys.ts': `import { token } from 'keelson'; import type { Log as L } from './log'; export const LOG = token<L>('');`,
+      'main.ts': user(`import type { Log } from './log'; import { LOG } from './keys';`, 'x?: Log'),
+    });
+    expect(warnings).toEqual([expect.stringContaining('the token of Log has another name, LOG')]);
+  });
+
+  test('is no warning if it is optional data', async () => {
+    const declarations = `class Db {} type Maybe<T> = T | null; type Page<T> = { rows: T[] };
+      interface Options { size: number; done(): void } interface Hooks { done?(): void } interface Clock { now(): number }
+      const Level = { low: 1 }; type Level = keyof typeof Level;`;
+    const types = ['Readonly<Options>', 'Maybe<Options>', 'Maybe<Date>', 'Page<Db>', 'Partial<Db>', 'Hooks', 'Level'];
+    const parameters = [...types.map((type, at) => `p${at}?: ${type}`), 'clock: Clock = Date'];
+    expect((await load({ 'main.ts': user(declarations, parameters.join()) })).warnings).toEqual([]);
   });
 
   test('is a type parameter, though a class has its name', async () => {

@@ -33,15 +33,15 @@ describe.each([
     expect([new Container().make(User).db, new Container().bind(Db).make(User).db]).toEqual(['default', new Db()]);
   });
 
-  test('an abstract class, or one with a private constructor, is never built', async () => {
+  test('an abstract class, or one with no public constructor, is never built', async () => {
     const { User, Needy, Marked } = await run(`${user(
-      'abstract class Store {} class Sealed { private constructor() {} }',
-      'public store?: Store, public sealed?: Sealed',
+      'abstract class Store {} class Sealed { private constructor() {} } class Base { protected constructor() {} }',
+      'public store?: Store, public sealed?: Sealed, public base?: Base',
     )}
       @injectable() export class Needy { constructor(store: Store) {} }
       @injectable() export abstract class Marked {}`);
     const container = new Container();
-    expect({ ...container.make(User) }).toStrictEqual({ store: undefined, sealed: undefined });
+    expect({ ...container.make(User) }).toStrictEqual({ store: undefined, sealed: undefined, base: undefined });
     expect(() => container.make(Needy)).toThrow(fails('NOT_BOUND'));
     expect(() => container.make(Marked)).toThrow(fails('NOT_BOUND'));
   });

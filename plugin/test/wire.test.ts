@@ -1,5 +1,5 @@
 import { chmodSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { format } from 'prettier';
 import { describe, expect, test } from 'vitest';
@@ -127,6 +127,38 @@ describe('keelson-wire', () => {
     const declarations = `import { contract } from 'keelson'; abstract class Store {} @contract() abstract class Marked {}`;
     const { stderr } = wire(projectWith({ 'main.ts': user(declarations, 'a: Store, b: Marked') }));
     expect(stderr).toMatch(/^main.ts:5:15: Parameter a .* Put @contract\(\) on Store.\n$/);
+  });
+
+  test('warns of a decorated class that must not be built, unless it is a contract', () => {
+    const { stderr } = wire(
+      projectWith({
+        'main.ts': `import { contract, injectable } from 'keelson';
+          @injectable() abstract class A {}
+          @injectable() class B { protected constructor() {} }
+          @contract() @injectable() abstract class C {}`,
+      }),
+    );
+    expect(stderr).toMatch(/^main.ts:2:11: A is abstract or has no public.*@contract.*\nmain.ts:3:11: B .*\n$/);
+  });
+
+  test.each([false, true])('writes lists for overloads that compile, with legacy decorators %s', async (legacy) => {
+    const compilerOptions = { strict: true, noEmit: true, skipLibCheck: true, module: 'nodenext', types: [] };
+    const folder = projectWith({
+      'tsconfig.json': { compilerOptions: { ...compilerOptions, experimentalDecorators: legacy } },
+      'main.ts': `import { injectable } from 'keelson';
+        export class Db { db = 1 }
+        @injectable() export class Longer {
+          constructor(db: Db); constructor(db: Db, size: number); constructor(public db: Db, size?: number) {}
+        }
+        @injectable() export class Shorter {
+          constructor(db: Db); constructor(); constructor(public db?: Db) {}
+          run(db: Db): void; run(): void; @injectable() run(db?: Db) {}
+        }`,
+    });
+    expect([wire(folder).status, wire(folder, '--check').status]).toEqual([0, 0]);
+    expect(node(folder, [resolve('node_modules/typescript/bin/tsc')]).stdout).not.toContain('main.ts');
+    const { Db, Longer, Shorter } = evaluate(await build(buildOptions(folder, [])));
+    for (const type of [Longer, Shorter]) expect(new keelson.Container().make(type).db).toBeInstanceOf(Db);
   });
 
   test.each([

@@ -1,4 +1,5 @@
 import { isBuiltin } from 'node:module';
+import type { Module } from '../syntax/module.js';
 import { type Project, isInstalled } from './project.js';
 
 /** Which of a project's files import each other. It counts imports of types, since wiring may make them real. */
@@ -6,7 +7,11 @@ export class ImportGraph {
   private readonly cycles = new Map<string, ReadonlySet<string>>();
   private readonly texts = new Map<string, string | undefined>();
 
-  constructor(readonly project: Project) {}
+  constructor(
+    readonly project: Project,
+    /** An `import type` is not followed in a file that is sure not to be wired. */
+    private readonly mayBeWired: (module: Module) => boolean = () => true,
+  ) {}
 
   /** The files that a file leads to and that lead back to it, itself included. They all get the same set. */
   cycleOf(file: string): ReadonlySet<string> {
@@ -55,8 +60,9 @@ export class ImportGraph {
     this.texts.set(file, module?.text);
     if (!module) return [];
     const parameters = module.classes.flatMap(({ members }) => members.flatMap((member) => member.parameters));
+    const mayBeWired = this.mayBeWired(module);
     const specifiers = new Set([
-      ...module.imports.map(({ specifier }) => specifier),
+      ...module.imports.filter(({ isType }) => mayBeWired || !isType).map(({ specifier }) => specifier),
       ...[...module.exports.values(), ...module.stars].map(({ from }) => from),
       ...parameters.map(({ reference }) => reference?.from),
     ]);

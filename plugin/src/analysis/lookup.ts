@@ -1,6 +1,6 @@
 import { createRequire, isBuiltin } from 'node:module';
 import type { Module } from '../syntax/module.js';
-import type { ClassDeclaration, Declaration, Reference, Scope, Variable } from '../syntax/scope.js';
+import type { ClassDeclaration, Declaration, Reference, Scope, TypeDeclaration, Variable } from '../syntax/scope.js';
 import type { Path } from '../syntax/tree.js';
 import type { Project } from './project.js';
 
@@ -19,7 +19,7 @@ export interface Hop {
 export type Meaning =
   | { readonly kind: 'declared'; readonly declaration: ClassDeclaration | Variable; readonly place: Place }
   | { readonly kind: 'built-in' }
-  | { readonly kind: 'type'; readonly name: string; readonly equals: Reference | undefined; readonly place: Place }
+  | (TypeDeclaration & { readonly name: string; readonly place: Place })
   | { readonly kind: 'other' }
   | { readonly kind: 'unknown'; readonly why: string };
 

@@ -1,4 +1,5 @@
 import type { Class, ClassElement, Decorator, Node, ParamPattern, Program, Span, TSType } from 'oxc-parser';
+import { choicesOf, soleChoiceOf } from './choices.js';
 import { type Reference, type Scope, calleeOf, classDeclaration, referenceIn } from './scope.js';
 import { type Path, childrenOf, contains, pathOf, spanOf } from './tree.js';
 
@@ -21,7 +22,8 @@ export interface ParameterSyntax {
   readonly type: string | undefined;
   /** The one name in the annotation, `null` and `undefined` aside. */
   readonly reference: Reference | undefined;
-  readonly isGeneric: boolean;
+  /** The name in each of that name's type arguments. */
+  readonly typeArguments: readonly (Reference | undefined)[];
   readonly isOptional: boolean;
   readonly isNullable: boolean;
   readonly hasDefault: boolean;
@@ -39,6 +41,7 @@ export interface MemberSyntax {
   readonly nameEnd: number;
   readonly spelling: 'identifier' | 'private' | 'literal' | 'computed';
   readonly isStatic: boolean;
+  readonly isOverloaded: boolean;
   readonly decorators: readonly DecoratorSyntax[];
   readonly parameters: readonly ParameterSyntax[];
   /** The scope of its parameters' types. */
@@ -110,6 +113,7 @@ class ClassReader {
       nameEnd: node.key.end,
       spelling: node.computed ? 'computed' : node.key.type === 'PrivateIdentifier' ? 'private' : plain,
       isStatic: node.static,
+      isOverloaded: this.firstOverloadOf(node) !== node,
       decorators: this.decorators(node.decorators),
       parameters: (method?.value.params ?? []).map((one) => this.parameter(one)).filter(({ name }) => name !== 'this'),
       scope: typeParameters ? scope.inside({ ...method.value, params: [] }) : scope,
@@ -128,14 +132,15 @@ class ClassReader {
     const binding = target.type === 'RestElement' ? target.argument : target;
     const type = (target.typeAnnotation as { typeAnnotation: TSType } | null | undefined)?.typeAnnotation;
     const choices = type ? choicesOf(type) : [];
-    const [only, ...others] = choices.filter(({ type }) => type !== 'TSNullKeyword' && type !== 'TSUndefinedKeyword');
+    const only = type && soleChoiceOf(type);
+    const typeArguments = (only && 'typeArguments' in only && only.typeArguments?.params) || [];
     const isOptional = !!target.optional || choices.some(({ type }) => type === 'TSUndefinedKeyword');
     return {
       start: binding.start,
       name: binding.type === 'Identifier' ? binding.name : undefined,
       type: type && this.source(type).replace(/\s*\n\s*/g, ' '),
-      reference: only && others.length === 0 ? referenceIn(only) : undefined,
-      isGeneric: only !== undefined && 'typeArguments' in only && !!only.typeArguments,
+      reference: only && referenceIn(only),
+      typeArguments: typeArguments.map(referenceIn),
       isOptional,
       isNullable: !isOptional && choices.some(({ type }) => type === 'TSNullKeyword'),
       hasDefault: whole.type === 'AssignmentPattern',
@@ -162,8 +167,4 @@ class ClassReader {
   private source({ start, end }: Span): string {
     return this.text.slice(start, end);
   }
-}
-
-function choicesOf(type: TSType): TSType[] {
-  return type.type === 'TSUnionType' ? type.types.flatMap(choicesOf) : [type];
 }

@@ -1,4 +1,5 @@
 import type { Class, ImportDeclaration, Node, Span, TSType, VariableDeclarator } from 'oxc-parser';
+import { soleChoiceOf } from './choices.js';
 import { type Path, namesIn, pathOf, spanOf } from './tree.js';
 
 /** A use of a name. With `from`, it is written `import('from').Name`. */
@@ -11,7 +12,7 @@ export interface ClassDeclaration {
   readonly kind: 'class';
   /** Where the declaration ends. Code before there runs before the class exists. */
   readonly end: number;
-  /** It is abstract, or its constructor is private. */
+  /** It is abstract, or its constructor is private or protected. */
   readonly isAbstract: boolean;
   readonly parent: Path | undefined;
   readonly decorators: readonly Path[];
@@ -38,12 +39,22 @@ export interface Import {
   readonly span: Span;
 }
 
+export interface TypeDeclaration {
+  readonly kind: 'type';
+  /** The one name in an alias, `null` and `undefined` aside. */
+  readonly equals?: Reference | undefined;
+  /** Which of its type parameters that name is, as in `type Maybe<T> = T | null`. */
+  readonly wraps?: number | undefined;
+  /** Whether it is an interface that has required methods and nothing else. */
+  readonly isService?: boolean;
+}
+
 export type Declaration =
   | ClassDeclaration
   | Variable
   | Import
   | { readonly kind: 'alias'; readonly path: Path }
-  | { readonly kind: 'type'; readonly equals: Reference | undefined }
+  | TypeDeclaration
   | { readonly kind: 'namespace'; readonly scope: Scope }
   | { readonly kind: 'other' };
 
@@ -140,10 +151,19 @@ function declarationsIn(node: Node | null, scope: Scope): Declared[] {
     case 'TSDeclareFunction':
     case 'TSEnumDeclaration':
       return [[node.id?.name ?? 'default']];
-    case 'TSInterfaceDeclaration':
-      return [[node.id.name, { kind: 'type', equals: undefined }]];
-    case 'TSTypeAliasDeclaration':
-      return [[node.id.name, { kind: 'type', equals: referenceIn(node.typeAnnotation) }]];
+    case 'TSInterfaceDeclaration': {
+      const members = node.body.body;
+      const isService =
+        members.length > 0 &&
+        members.every((one) => one.type === 'TSMethodSignature' && one.kind === 'method' && !one.optional);
+      return [[node.id.name, { kind: 'type', isService }]];
+    }
+    case 'TSTypeAliasDeclaration': {
+      const only = soleChoiceOf(node.typeAnnotation);
+      const equals = only && referenceIn(only);
+      const wraps = node.typeParameters?.params.findIndex(({ name }) => name.name === equals?.path.join()) ?? -1;
+      return [[node.id.name, wraps < 0 ? { kind: 'type', equals } : { kind: 'type', wraps }]];
+    }
     default:
       return [];
   }
@@ -165,14 +185,16 @@ export function nameOf(node: { name: string } | { value: string }): string {
 }
 
 export function classDeclaration(node: Class): ClassDeclaration {
-  const isPrivate = node.body.body.some(
+  const isHidden = node.body.body.some(
     (member) =>
-      member.type === 'MethodDefinition' && member.kind === 'constructor' && member.accessibility === 'private',
+      member.type === 'MethodDefinition' &&
+      member.kind === 'constructor' &&
+      (member.accessibility ?? 'public') !== 'public',
   );
   return {
     kind: 'class',
     end: node.end,
-    isAbstract: node.abstract === true || isPrivate,
+    isAbstract: node.abstract === true || isHidden,
     parent: pathOf(node.superClass),
     decorators: node.decorators.map(({ expression }) => pathOf(calleeOf(expression)) ?? []),
   };

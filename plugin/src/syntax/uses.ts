@@ -88,5 +88,5 @@ function declarationsOf({ body }: Program, name: string): Node[] {
   return body
     .map((statement) => ('declaration' in statement && statement.declaration) || statement)
     .flatMap((node): Node[] => (node.type === 'VariableDeclaration' ? node.declarations : [node]))
-    .filter((node) => 'id' in node && namesIn(node.id as Node | null).includes(name));
+    .filter((node) => 'id' in node && namesIn(node.id).includes(name));
 }

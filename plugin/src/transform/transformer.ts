@@ -90,7 +90,8 @@ export class Transformer {
   }
 
   private newOrder(): LoadOrder {
-    return new LoadOrder(new ImportGraph(this.project), { includesAll: this.includesAll, routeOf });
+    const graph = new ImportGraph(this.project, ({ file, text }) => this.includesAll(file) || mayUseDecorators(text));
+    return new LoadOrder(graph, { includesAll: this.includesAll, routeOf });
   }
 
   private specifierOf(file: string, route: Hop): string {

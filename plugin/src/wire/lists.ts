@@ -2,9 +2,11 @@ import type { ImportGraph } from '../analysis/import-graph.js';
 import type { Key } from '../analysis/keys.js';
 import type { Lookup } from '../analysis/lookup.js';
 import { type Warning, isRequired, warningAbout } from '../analysis/warnings.js';
-import type { Parameter, Signature } from '../analysis/wiring.js';
+import { type Parameter, type Signature, WIRED, type WiredClass } from '../analysis/wiring.js';
 import { type Module, isDeclarationFile } from '../syntax/module.js';
 import type { ImportEditor } from './imports.js';
+
+const NEVER_BUILT = 'is abstract or has no public constructor';
 
 /** Says in a list what the plugin says in its record, as nearly as a list can. */
 export class ListWriter {
@@ -15,7 +17,15 @@ export class ListWriter {
     private readonly imports: ImportEditor,
   ) {}
 
-  entriesOf(signature: Signature): string[] {
+  /** Empty if no list is needed. */
+  listOf(signature: Signature): string {
+    const entries = this.entriesOf(signature);
+    if (entries.length === 0) return '';
+    // The list is for the implementation, and the compiler would check it against the last overload.
+    return `${WIRED} [${entries.join(', ')}]${signature.member.isOverloaded ? ' as unknown as undefined' : ''}`;
+  }
+
+  private entriesOf(signature: Signature): string[] {
     const { parameters } = signature;
     // What comes after the list is left to its default.
     const last = parameters.findLastIndex(
@@ -32,9 +42,17 @@ export class ListWriter {
       const { key, syntax } = parameter;
       if (key?.kind !== 'key' || !key.isAbstract || !isRequired(syntax) || this.isContract(key)) return [];
       const name = key.reference.path.join('.');
-      const what = `needs the abstract class ${name}, which a list would build if it were not bound. Put @contract() on ${name}.`;
+      const what = `needs ${name}, which ${NEVER_BUILT}. A list would build it if it were not bound. Put @contract() on ${name}.`;
       return [warningAbout(this.module, signature, parameter, what)];
     });
+  }
+
+  /** Nor can it say so of its own class. */
+  unmarkedAbstractClass({ syntax, decorators, marker }: WiredClass): Warning[] {
+    if (!syntax.isAbstract || !marker || [...decorators.values()].includes('contract')) return [];
+    const name = syntax.name ?? 'This class';
+    const message = `${name} ${NEVER_BUILT}, which a list cannot say, so it would be built if it were not bound. Put @contract() on it.`;
+    return [{ file: this.module.file, ...this.module.locate(marker.start), message }];
   }
 
   private entryOf({ key, syntax }: Parameter, { marker, member }: Signature): string {

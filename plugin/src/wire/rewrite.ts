@@ -4,7 +4,7 @@ import type { LoadOrder } from '../analysis/load-order.js';
 import { Lookup } from '../analysis/lookup.js';
 import { decode } from '../analysis/text-file.js';
 import { type Warning, missingKeys, warningAbout } from '../analysis/warnings.js';
-import { WIRED, mayUseDecorators, wiredList } from '../analysis/wiring.js';
+import { mayUseDecorators, wiredList } from '../analysis/wiring.js';
 import type { DecoratorSyntax } from '../syntax/classes.js';
 import { Module } from '../syntax/module.js';
 import type { Change } from './files.js';
@@ -40,11 +40,13 @@ export function rewrite(order: LoadOrder, file: string): Rewritten | undefined {
     });
   }
 
-  for (const { decorators, signatures } of order.wiringOf(lookup, module)) {
-    const entries = new Map<DecoratorSyntax, string[]>();
+  for (const wired of order.wiringOf(lookup, module)) {
+    const { decorators, signatures } = wired;
+    const written = new Map<DecoratorSyntax, string>();
+    warnings.push(...lists.unmarkedAbstractClass(wired));
     for (const signature of signatures) {
       if (!signature.marker?.isCalled || signature.hasList) continue;
-      entries.set(signature.marker, lists.entriesOf(signature));
+      written.set(signature.marker, lists.listOf(signature));
       warnings.push(...missingKeys(module, signature), ...lists.unmarkedAbstractClasses(signature));
       for (const parameter of signature.parameters) {
         const { key } = parameter;
@@ -54,7 +56,7 @@ export function rewrite(order: LoadOrder, file: string): Rewritten | undefined {
     }
     // A class that has lost its constructor has a list and no signature.
     for (const decorator of decorators.keys()) {
-      oldLists.push(setList(code, module, decorator, entries.get(decorator) ?? []));
+      oldLists.push(setList(code, module, decorator, written.get(decorator) ?? ''));
     }
   }
   imports.finish();
@@ -64,8 +66,7 @@ export function rewrite(order: LoadOrder, file: string): Rewritten | undefined {
 }
 
 /** Gives the list that was there. One that a formatter has only laid out anew stays as it is. */
-function setList(code: MagicString, module: Module, decorator: DecoratorSyntax, entries: readonly string[]): string {
-  const list = entries.length > 0 ? `${WIRED} [${entries.join(', ')}]` : '';
+function setList(code: MagicString, module: Module, decorator: DecoratorSyntax, list: string): string {
   const span = wiredList(module, decorator);
   if (!span) {
     if (list) code.appendLeft(module.text.lastIndexOf(')', decorator.end - 1), list);
