@@ -98,11 +98,12 @@ export class Survey {
       findings.prefix = path.slice(-20);
       findings.excuse = ([, summary, , caller], local) => {
         const isPassed = isFactory && local.length === 1 && caller === 'may pass it';
-        if (isPassed)
+        if (isPassed) {
           this.excused.push({
             message: `${summary} Each caller of its factory() must pass it.`,
             path: [...path, ...local],
           });
+        }
         return isPassed;
       };
       if (!planned.has(id)) planned.set(id, plan());

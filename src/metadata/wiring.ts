@@ -8,7 +8,7 @@ export interface WiredParameter {
   readonly type?: string;
   /** Gives the class or token that the type stands for. It is lazy, since files may import each other. */
   readonly key?: () => unknown;
-  /** The key is a class that is abstract, or has a private constructor. */
+  /** The key is a class that is abstract, or has no public constructor. */
   readonly abstract?: boolean;
   readonly optional?: boolean;
   readonly nullable?: boolean;

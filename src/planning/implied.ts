@@ -44,7 +44,7 @@ function isDeclared(type: Class): boolean {
   return (own ?? wiringOf(type)) !== undefined || constructorSignature(type).isDeclared;
 }
 
-export const IS_ABSTRACT = ', which is abstract or has a private constructor';
+export const IS_ABSTRACT = ', which is abstract or has no public constructor';
 
 /** Why a class is not built, as the end of a sentence; `undefined` if it is. */
 export function whyNotBuilt(settings: Settings, type: Class, isNamed = false): string | undefined {

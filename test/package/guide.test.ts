@@ -40,7 +40,7 @@ test("the README's first screen leads from an empty folder to a running program"
 
 test(
   'each step of the guide prints what it says, and the service answers and shuts down',
-  { timeout: 600_000 },
+  { tags: 'soak' },
   async () => {
     const cwd = follow('docs/guide.md', 'guide');
     shell(cwd, 'npx keelson-wire && npx tsc');
