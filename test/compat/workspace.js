@@ -20,8 +20,10 @@ export async function exec(cwd, [file, ...args], env = {}) {
   }
 }
 
-export const NODE_20 = tool('node20/bin/node');
-export const NODE_24 = tool('node24/bin/node');
+/** The folder that holds one major version of Node. `npm ci` clears it with the other tools. */
+export const nodeHome = (major) => tool(`.cache/node${major}`);
+export const NODE_20 = process.env.KEELSON_NODE_20 ?? join(nodeHome(20), 'bin/node');
+export const NODE_24 = process.env.KEELSON_NODE_24 ?? join(nodeHome(24), 'bin/node');
 export const TARBALLS = [here('.tmp/keelson.tgz'), here('.tmp/unplugin-keelson.tgz')];
 export const NPM_INSTALL = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund'];
 
