@@ -15,6 +15,7 @@ for (const [major, node] of Object.entries({ 20: NODE_20, 24: NODE_24 })) {
     });
   }
   const version = (await exec(here(), [node, '--version'])).trim();
-  if (!version.startsWith(`v${major}.`))
+  if (!version.startsWith(`v${major}.`)) {
     throw new Error(`${node} is Node ${version}. ${variable} needs Node ${major}.`);
+  }
 }
