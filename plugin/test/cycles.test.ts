@@ -31,6 +31,13 @@ const withB = (code) => ({
 });
 const READS = withB('export const five = FIVE; export class B {}');
 
+/** The program starts in the file that reads, so the class's own file has run by then. */
+const STARTS_IN_READER = {
+  'a.ts': A.replace(`'./b'`, `'./main'`),
+  'main.ts': `import { Container } from 'keelson'; import { FIVE, User } from './a';
+    export class B {} export const five = FIVE, user = new Container().bind(B).make(User);`,
+};
+
 describe.each([
   ['the plugin', load],
   ['keelson-wire', loadWired],
@@ -99,6 +106,40 @@ describe.each([
     const { User, B, warnings } = await run(files);
     expect(warnings).toEqual([]);
     expect(new keelson.Container().make(User).b).toBeInstanceOf(B);
+  });
+
+  test.each([
+    ['it is the first file', STARTS_IN_READER],
+    [
+      'only it is imported from outside the cycle',
+      {
+        ...withB('export class B {} export const five = FIVE; export { User };'),
+        'main.ts': `import { Container } from 'keelson'; import { B, User } from './b'; export * from './b';
+          export const user = new Container().bind(B).make(User);`,
+      },
+    ],
+  ])('a cycle is wired if the file that reads always starts first: %s', async (_, files) => {
+    const { five, user, B, warnings } = await run(files);
+    expect([five, warnings]).toEqual([5, []]);
+    expect(user.b).toBeInstanceOf(B);
+  });
+
+  test.each([
+    ['a test', { 'test/a.test.ts': `import '../a';` }],
+    ['a component', { 'App.vue': `<script setup>import { User } from './a';</script>` }],
+    ['a dynamic import', { 'later.js': `export const later = () => import('./a');` }],
+    ['the file itself', { 'a.ts': `${STARTS_IN_READER['a.ts']} console.assert(new User());` }],
+  ])('a cycle is not wired if another program could start with the class: %s', async (_, files) => {
+    const { five, warnings } = await run({ ...STARTS_IN_READER, ...files });
+    expect([five, warnings]).toEqual([5, [expect.stringMatching(/import cycle, in which .*main.ts:2 could read/)]]);
+  });
+
+  test('a library whose index holds the class keeps its order', async () => {
+    const { warnings } = await run({
+      'index.ts': A.replace(`'./b'`, `'./main'`),
+      'main.ts': STARTS_IN_READER['main.ts'].replace(`'./a'`, `'./index'`),
+    });
+    expect(warnings).toEqual([expect.stringContaining('import cycle')]);
   });
 });
 

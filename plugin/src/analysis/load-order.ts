@@ -1,6 +1,7 @@
-import { relative } from 'node:path';
+import { basename, relative } from 'node:path';
 import type { Module } from '../syntax/module.js';
 import type { ImportGraph } from './import-graph.js';
+import { Importers } from './importers.js';
 import type { Key, NoKey } from './keys.js';
 import { type Hop, Lookup } from './lookup.js';
 import { type WiredClass, wiredList, wiringOf } from './wiring.js';
@@ -20,7 +21,10 @@ interface Loading {
   /** Those, and the ones that wiring would make it load. */
   readonly wired: readonly string[];
   readonly reads: readonly Read[];
+  readonly isScript: boolean;
 }
+
+const UNREAD: Loading = { written: [], wired: [], reads: [], isScript: false };
 
 export interface Policy {
   /** Whether a file's classes are wired though they have no decorator. */
@@ -38,11 +42,14 @@ const FIX =
  */
 export class LoadOrder {
   private readonly loadings = new Map<string, Loading>();
+  private readonly importers: Importers;
 
   constructor(
     readonly graph: ImportGraph,
     private readonly policy: Policy,
-  ) {}
+  ) {
+    this.importers = new Importers(graph);
+  }
 
   /** A file's wiring, without the keys that it cannot safely import. */
   wiringOf(lookup: Lookup, module: Module): WiredClass[] {
@@ -70,7 +77,10 @@ export class LoadOrder {
       if (!cycle.has(source) || !this.loadedBy(source, 'written').has(file)) continue;
       // The source waits for this file, which would wait for these.
       const sooner = this.loadedBy(target, 'wired', [file, source]);
-      const read = reads.find(({ reader, sources }) => sooner.has(reader.file) && sources.includes(source));
+      const read = reads.find(
+        ({ reader, sources }) =>
+          sooner.has(reader.file) && sources.includes(source) && this.mayStartBefore(source, reader.file, consulted),
+      );
       if (!read) continue;
       const place = `${relative('.', read.reader.file)}:${read.reader.locate(read.at).line}`;
       const name = key.reference.path.join('.');
@@ -78,6 +88,19 @@ export class LoadOrder {
       return { kind: 'none', cause: 'withheld', why, fix: FIX };
     }
     return undefined;
+  }
+
+  /** Whether a file may start to load before another in its cycle does. If not, it has run before the other reads it. */
+  private mayStartBefore(source: string, reader: string, consulted: Set<string>): boolean {
+    const cycle = this.graph.cycleOf(source);
+    const entrances = [...cycle].filter((file) => {
+      if (this.loadingOf(file).isScript || /^(?:index|main)\./.test(basename(file))) return true;
+      const importers = this.importers.of(file);
+      const outsider = importers?.find((importer) => !cycle.has(importer));
+      if (outsider !== undefined) consulted.add(outsider);
+      return importers === undefined || outsider !== undefined;
+    });
+    return entrances.length === 0 || entrances.some((file) => this.loadedBy(file, 'wired', [reader]).has(source));
   }
 
   /** The file that a key is imported from. */
@@ -98,7 +121,7 @@ export class LoadOrder {
   private loadingOf(file: string): Loading {
     if (!this.loadings.has(file)) {
       const module = this.graph.project.read(file);
-      this.loadings.set(file, module && !module.error ? this.study(module) : { written: [], wired: [], reads: [] });
+      this.loadings.set(file, module && !module.error ? this.study(module) : UNREAD);
     }
     return this.loadings.get(file)!;
   }
@@ -111,7 +134,7 @@ export class LoadOrder {
     const lists = classes.flatMap(({ decorators }) =>
       [...decorators.keys()].flatMap((one) => wiredList(module, one) ?? []),
     );
-    const { names, early } = module.uses((at) => lists.some(({ start, end }) => start <= at && at < end));
+    const { names, early, isScript } = module.uses((at) => lists.some(({ start, end }) => start <= at && at < end));
 
     const used = [...names].flatMap((name) => scope.names.get(name)!);
     const written = [
@@ -126,6 +149,6 @@ export class LoadOrder {
       const sources = lookup.find({ module, scope }, { path }).hops.flatMap(({ target }) => target?.file ?? []);
       return { reader: module, name: path.join('.'), at, sources };
     });
-    return { written, wired: [...written, ...added], reads };
+    return { written, wired: [...written, ...added], reads, isScript };
   }
 }

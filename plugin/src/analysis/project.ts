@@ -69,7 +69,12 @@ export class Project {
 
   /** Whether two files belong to one package, so that one may import the other by its path. */
   areSiblings(one: string, other: string): boolean {
-    return this.packageOf(dirname(one)) === this.packageOf(dirname(other));
+    return this.rootOf(one) === this.rootOf(other);
+  }
+
+  /** The folder of a file's package, or else the root of its disk. */
+  rootOf(file: string): string {
+    return this.packageOf(dirname(file));
   }
 
   /** For when a `tsconfig.json`, a `package.json` or the layout of files may have changed. */

@@ -13,6 +13,8 @@ export interface Uses {
   readonly names: ReadonlySet<string>;
   /** The uses that may run as the file loads. */
   readonly early: readonly Use[];
+  /** Whether it calls its own code or its imports as it loads, as a program's first file does. */
+  readonly isScript: boolean;
 }
 
 interface Context {
@@ -65,7 +67,7 @@ export function usesIn(program: Program, top: Scope, isIgnored: (at: number) => 
   for (const name of called) {
     for (const node of declarationsOf(program, name)) visit(node, { ...start, isCalled: true });
   }
-  return { names, early };
+  return { names, early, isScript: called.size > 0 };
 }
 
 /** A node's children, without its types and the names that it only declares or labels. */
