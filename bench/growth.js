@@ -248,20 +248,21 @@ async function once() {
       }
       for (let at = 0; at < size; at++) container.make(`key ${at}`);
     },
-    'Scopes, each with a rule and so its own plan': (size, compile) => {
+    'Scopes, each with a rule and so its own plan': (size, compile, uses = 1) => {
       const container = new Container({ compile });
       container.instance('store', {});
       const Leaf = Handler.inject[0].inject[0];
       for (let at = 0; at < size; at++) {
         const scope = container.createScope();
         scope.when(Leaf).needs('store').giveValue(at);
-        assert.equal(scope.make(Handler).store, at);
+        for (let use = 0; use < uses; use++) assert.equal(scope.make(Handler).store, at);
       }
     },
   };
   const rows = [];
   for (const [title, action] of Object.entries(cases)) {
-    assert.ok(generatedBy(() => action(1, 'eager')) > 0, 'The count does not see the compiler.');
+    // Under 'eager', the root's plans are compiled on their first use, and a scope's on their second.
+    assert.ok(generatedBy(() => action(1, 'eager', 2)) > 0, 'The count does not see the compiler.');
     for (const size of [300, 3000]) {
       const [usual, uncompiled] = await inTurns(7, [() => action(size, true), () => action(size, false)]);
       const generated = generatedBy(() => action(size, true));
