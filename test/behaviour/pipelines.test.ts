@@ -10,6 +10,41 @@ const fail = () => {
   throw error;
 };
 
+describe('Pipeline', () => {
+  class Add {
+    handle(n, next, by = 1) {
+      return next(n + by);
+    }
+    twice(n, next) {
+      return next(n + 2);
+    }
+  }
+
+  test('runs functions, objects and keys, synchronously if it can', () => {
+    const pipeline = new Pipeline(fresh().bind('add', Add)).send(0);
+    expect(pipeline.through([(n, next) => `<${next(n)}>`, new Add(), Add, ['add', 10]]).run((n) => n * 2)).toBe('<24>');
+    expect([pipeline.through([Add]).via('twice').run(), pipeline.then]).toEqual([2, undefined]);
+  });
+
+  test('resolves a pipe only when it is reached, and waits for one that is async', async () => {
+    const c = fresh().bind('slow', async () => new Add());
+    expect(
+      new Pipeline(c)
+        .send(0)
+        .through([() => 'stopped', 'missing'])
+        .run(),
+    ).toBe('stopped');
+    expect(
+      await new Pipeline(c)
+        .send(0)
+        .through(['slow', async (n, next) => next(n + 1)])
+        .run(),
+    ).toBe(2);
+    fails(() => new Pipeline(c).through([{}]).run(), 'BAD_ARGUMENT', [], /no method handle/);
+    fails(() => new Pipeline(c).through([undefined]), 'BAD_ARGUMENT');
+  });
+});
+
 describe('pipe', () => {
   test('adds one pipe, several or a list, and through replaces them all', () => {
     const pipeline = sending('').through([adding('a')]);

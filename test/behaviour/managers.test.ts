@@ -1,0 +1,71 @@
+import { Config, Container, Manager, facade, singleton } from 'keelson';
+import { describe, expect, test, vi } from 'vitest';
+import { closing, fails, fresh, freshApp } from '../support/helpers.js';
+
+describe('Manager', () => {
+  class Store {
+    #name;
+    constructor(name) {
+      this.#name = name;
+    }
+    name() {
+      return this.#name;
+    }
+  }
+  @singleton([Container])
+  class Cache extends Manager {
+    constructor(container) {
+      super(container, 'cache.default');
+      for (const name of ['memory', 'file']) this.extend(name, () => new Store(name));
+    }
+  }
+
+  test('builds each driver once, and forwards to the one that the config names', async () => {
+    const app = freshApp({ config: { cache: { default: 'memory' } } });
+    const cache = await app.makeAsync(Cache);
+    expect([cache.name(), cache.driver('file').name(), cache.driver() === cache.driver('memory')]).toEqual([
+      'memory',
+      'file',
+      true,
+    ]);
+    app.make(Config).set('cache.default', 'file');
+    expect(facade(Cache).name()).toBe('file');
+    expect(cache.extend('file', () => new Store('new')).name()).toBe('new');
+  });
+
+  test.each(['redis', '__proto__', 'constructor', 'driver'])('has no driver %s, and lists those it has', (name) => {
+    fails(() => freshApp().make(Cache).driver(name), 'NOT_BOUND', [], /Cache has no driver.*'memory', 'file'/s);
+  });
+
+  test('disposes the drivers that it built, and no others', async () => {
+    const log = [];
+    const c = fresh().singleton('pool', () => closing(log, 'pool'));
+    const cache = c
+      .make(Cache)
+      .extend('a', () => closing(log, 'a'))
+      .extend('b', async () => closing(log, 'b'))
+      .extend('borrowed', (container) => container.make('pool'))
+      .extend('unused', vi.fn());
+    for (const name of ['a', 'b', 'borrowed']) await cache.driverAsync(name);
+    await cache[Symbol.asyncDispose]();
+    expect(log).toEqual(['b', 'a']);
+    await c.dispose();
+    expect(log).toEqual(['b', 'a', 'pool']);
+  });
+});
+
+test('a driver closes before what it resolved, and cannot keep a scoped value', async () => {
+  const log = [];
+  const c = fresh()
+    .singleton('redis', () => closing(log, 'redis'))
+    .scoped('session', () => 1);
+  c.singleton('cache', (container) => new Manager(container, 'unused'));
+  const cache = c
+    .make('cache')
+    .extend('a', (container) => (container.make('redis'), closing(log, 'driver')))
+    .extend('b', (container) => container.make('session'));
+  cache.driver('a');
+  fails(() => cache.driver('b'), 'CAPTIVE');
+  await c.dispose();
+  expect(log).toEqual(['driver', 'redis']);
+});
