@@ -9,6 +9,8 @@ const entry = {
   index: 'src/index.ts',
   testing: 'src/testing/index.ts',
   node: 'src/node/index.ts',
+  fetch: 'src/http/fetch.ts',
+  http: 'src/http/http.ts',
   express: 'src/http/express.ts',
   fastify: 'src/http/fastify.ts',
   hono: 'src/http/hono.ts',

@@ -7,7 +7,7 @@ const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, im
 const alias = [
   { find: /^keelson$/, replacement: source('index.ts') },
   { find: /^keelson\/(testing|node)$/, replacement: source('$1/index.ts') },
-  { find: /^keelson\/(express|fastify|hono|koa)$/, replacement: source('http/$1.ts') },
+  { find: /^keelson\/(fetch|http|express|fastify|hono|koa)$/, replacement: source('http/$1.ts') },
 ];
 
 function project(name: string, folders: string, more: object = {}, flags: string[] = []): object {

@@ -38,19 +38,37 @@ export function exchanges(
     (request[EXCHANGE] = new Exchange(container, ambient, onError ?? report, request[EXCHANGE]));
 }
 
+/** What a platform gives each request, such as a Worker's `ctx`. */
+export interface Host {
+  /** Keeps the request's work running until a promise settles. */
+  waitUntil?(promise: Promise<unknown>): unknown;
+}
+
+/**
+ * A platform stops a request's work when the response ends or the client hangs up, unless it has been given a promise.
+ * So it is given one before any of that work begins.
+ */
+export function handOver(exchange: Exchange, host: Host | undefined): void {
+  if (typeof host?.waitUntil === 'function') host.waitUntil(exchange.disposal());
+}
+
 export function exchangeOf(request: unknown): Exchange | undefined {
   return (request as Carrier | undefined)?.[EXCHANGE];
 }
 
+const ADD_MIDDLEWARE = 'Add requestScope(container) ahead of the routes and of other middleware.';
+export const WRAP_HANDLER =
+  'Add requestScope(container), and give this same request object to the function that it returns.';
+
 /** The exchange of a request that must have one. */
-export function requireExchange(caller: 'action' | 'scopeOf', request: unknown): Exchange {
+export function requireExchange(caller: 'action' | 'scopeOf', request: unknown, advice = ADD_MIDDLEWARE): Exchange {
   const exchange = exchangeOf(request);
   if (exchange) return exchange;
   check(isObject(request), caller, 'the request or context that a handler is given', request);
   throw errorOf([
     'NO_SCOPE',
     `${caller === 'action' ? 'An action ran' : 'scopeOf() was called'} for a request that has no scope.`,
-    'Add requestScope(container) ahead of the routes and of other middleware.',
+    advice,
   ]);
 }
 

@@ -13,6 +13,12 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }
 
+/** Calls back after what is already queued on the event loop. Some edge runtimes have no `setImmediate`. */
+export function nextTurn(callback: () => void): void {
+  if (typeof setImmediate === 'function') setImmediate(callback);
+  else setTimeout(callback);
+}
+
 /**
  * One request and its response. Its scope is disposed once, when no reason to keep it open is left. There are two kinds
  * of reason: a *hold* is sure to end, and is waited for without limit. An *expectation* ends when someone calls back,
@@ -24,6 +30,7 @@ export class Exchange {
   #expectations = 0;
   #answer: Release | undefined;
   #grace: NodeJS.Timeout | undefined;
+  #onDisposed: (() => void) | undefined;
   #isOver = false;
   readonly #releaseOuter: Release | undefined;
 
@@ -79,7 +86,12 @@ export class Exchange {
 
   /** Holds the scope over what is already queued on the event loop, which is how streams and routers go on. */
   linger(): void {
-    setImmediate(this.hold());
+    nextTurn(this.hold());
+  }
+
+  /** Settles once the scope has been disposed, and any failure reported. Ask once, before the request's code runs. */
+  disposal(): Promise<void> {
+    return new Promise((resolve) => (this.#onDisposed = resolve));
   }
 
   expect(): Release {
@@ -108,14 +120,19 @@ export class Exchange {
     if (this.#holds > 0 || this.#isOver) return;
     if (this.#grace) clearTimeout(this.#grace);
     if (this.#expectations === 0) this.#end();
-    else this.#grace = setTimeout(() => this.#holds > 0 || this.#end(), GRACE_MS).unref();
+    else {
+      this.#grace = setTimeout(() => this.#holds > 0 || this.#end(), GRACE_MS);
+      // On the web's runtimes a timer is a number.
+      this.#grace.unref?.();
+    }
   }
 
   #end(): void {
     this.#isOver = true;
     const dispose = (): void => {
       const disposal = this.scope.dispose();
-      if (disposal !== DONE) disposal.catch((error: unknown) => this.#report(error));
+      if (disposal === DONE) return this.#onDisposed?.();
+      void disposal.then(this.#onDisposed, (error: unknown) => this.#report(error).then(this.#onDisposed));
     };
     // The last release can come from another request's context, which disposers must not see.
     if (this.isAmbient) withAmbient(this.container, dispose);

@@ -9,7 +9,8 @@ import { type RequestScopeOptions, exchangeOf, exchanges, requireExchange } from
 import type { Exchange } from './exchange.js';
 import { followApp } from './express-router.js';
 import { followResponse, whenClosed } from './response.js';
-import { bufferOf, bytesOf, isNodeStream, isWebStream } from './streams.js';
+import { bufferOf, bytesOf, isNodeStream } from './streams.js';
+import { isWebStream } from './web-streams.js';
 
 export type { RequestScopeOptions };
 
@@ -37,7 +38,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     opened.add(exchange);
     exchange.scope.instance(HttpRequest, request);
     exchange.scope.instance(HttpResponse, response);
-    followResponse(exchange, response);
+    followResponse(exchange, request, response);
     exchange.enter(next);
   };
 }

@@ -3,7 +3,8 @@ import type { FastifyReply } from 'fastify';
 import { exchangeOf } from './adapter.js';
 import type { Exchange, Release } from './exchange.js';
 import { whenClosed } from './response.js';
-import { followStream, followWebStream, isNodeStream, isResponse, isWebStream } from './streams.js';
+import { followStream, isNodeStream } from './streams.js';
+import { followWebStream, isResponse, isWebStream } from './web-streams.js';
 
 const WAITING = Symbol('keelson.waiting');
 const IS_AWAITED = Symbol('keelson.isAwaited');

@@ -42,7 +42,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
       followRoute(exchange, request, reply);
       exchange.scope.instance(HttpRequest, request);
       exchange.scope.instance(HttpResponse, reply);
-      followResponse(exchange, reply.raw);
+      followResponse(exchange, request.raw, reply.raw);
       exchange.enter(done);
     });
     // Or else `close()` would wait a minute for the kept-alive connection of each request that was in flight.

@@ -5,13 +5,14 @@ import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
-import { followBunWebSocket } from './bun.js';
-import { followBody, holdForBody } from './hono-body.js';
+import { type Host, type RequestScopeOptions, exchanges, handOver, requireExchange, unsupported } from './adapter.js';
+import { followBunWebSocket } from './bun-websocket.js';
 import { type Step, intercept } from './intercept.js';
 import { nextInScope } from './middleware.js';
 import { followResponse, followSocket, isWebSocket } from './response.js';
-import { bytesOf, isNodeStream, isResponse, isWebStream, webStreamOf } from './streams.js';
+import { bytesOf, isNodeStream, webStreamOf } from './streams.js';
+import { followBody, holdForBody } from './web-response.js';
+import { isResponse, isWebStream } from './web-streams.js';
 
 export type { RequestScopeOptions };
 
@@ -42,6 +43,15 @@ function followHandlers(request: HonoRequest): void {
   }
 }
 
+/** Hono has no way to ask whether there is one, and throws if there is not. */
+function hostOf(context: Context): Host | undefined {
+  try {
+    return context.executionCtx;
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * Middleware that gives each request an ambient scope, and disposes it once the request's code has settled and the
  * response or WebSocket has ended. Add it ahead of other middleware and the routes.
@@ -58,13 +68,17 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     exchange.scope.instance(HttpContext, context);
     return exchange.run(async () => {
       const { incoming, outgoing } = (context.env ?? {}) as { incoming?: IncomingMessage; outgoing?: ServerResponse };
-      if (outgoing?.on) followResponse(exchange, outgoing);
-      else if (incoming?.socket && isWebSocket(incoming)) followSocket(exchange, incoming.socket);
-      else followBunWebSocket(exchange, context);
+      if (outgoing?.on) followResponse(exchange, incoming ?? outgoing.req, outgoing);
+      else {
+        handOver(exchange, hostOf(context));
+        if (incoming?.socket && isWebSocket(incoming)) followSocket(exchange, incoming.socket);
+        else followBunWebSocket(exchange, context);
+      }
       await next();
       if (!context.finalized) return;
-      if (outgoing?.on) followBody(exchange, context.res);
-      else holdForBody(exchange, context);
+      if (outgoing?.on) return followBody(exchange, context.res);
+      const response = holdForBody(exchange, context.req.raw, context.res);
+      if (response !== context.res) context.res = response;
     });
   };
 }

@@ -8,7 +8,8 @@ import { type RequestScopeOptions, exchanges, requireExchange, unsupported } fro
 import { type Step, interceptAll, watch } from './intercept.js';
 import { nextInScope } from './middleware.js';
 import { followResponse, followSocket } from './response.js';
-import { bufferOf, bytesOf, followStream, isNodeStream, isWebStream } from './streams.js';
+import { bufferOf, bytesOf, followStream, isNodeStream } from './streams.js';
+import { isWebStream } from './web-streams.js';
 
 export type { RequestScopeOptions };
 
@@ -63,7 +64,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
       followSocket(exchange, context.req.socket);
       return exchange.run(next);
     }
-    followResponse(exchange, context.res);
+    followResponse(exchange, context.req, context.res);
     // Koa destroys every stream that was ever the body, also one that it never pipes or that middleware has replaced.
     watch(context.response, '_body', (body) => isNodeStream(body) && followStream(exchange, body));
     // Koa reports an error from outside all middleware.

@@ -1,17 +1,31 @@
-/** Ties an exchange to Node's own request, response and socket. */
+/**
+ * When a request is over, for every adapter that has Node's own request and response: on HTTP/1, on HTTP/2, and with the
+ * made-up ones of test helpers and Lambda bridges. Events are seen as they are emitted, and not through listeners, of
+ * which a framework and its telemetry already add nearly as many as Node allows without a warning.
+ */
 import type { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import type { Exchange } from './exchange.js';
 import { followStream } from './streams.js';
 
+/** Hears of each event after its listeners have. */
+type Observer = (event: string | symbol, argument: unknown) => void;
+
 /** Events come from the socket, or from whichever context last wrote to it. This runs their listeners in the scope. */
-function emitInScope(exchange: Exchange, emitter: EventEmitter): void {
+function emitInScope(exchange: Exchange, emitter: EventEmitter, observe?: Observer): void {
   // eslint-disable-next-line @typescript-eslint/unbound-method
   const { emit } = emitter;
-  emitter.emit = (...args) =>
-    emitter.listenerCount(args[0]) === 0 ? emit.apply(emitter, args) : exchange.enter(() => emit.apply(emitter, args));
+  emitter.emit = (...args) => {
+    try {
+      if (emitter.listenerCount(args[0]) === 0) return emit.apply(emitter, args);
+      return exchange.enter(() => emit.apply(emitter, args));
+    } finally {
+      observe?.(args[0], args[1]);
+    }
+  };
 }
 
 const queues = new WeakMap<Socket, Set<() => void>>();
@@ -26,29 +40,50 @@ function queueOf(socket: Socket): Set<() => void> {
   return queue;
 }
 
-/** The requests that test helpers make up may have no socket, but their responses do. */
-function socketOf(response: ServerResponse): Socket | undefined {
-  return response.socket ?? response.req.socket;
+const WAITING = Symbol('keelson.waitingForClose');
+
+/** A response that is followed has a list of callbacks until it closes. */
+type Followed = ServerResponse & { [WAITING]?: (() => void)[] | undefined };
+
+/** Calls back once, when a response that is followed has ended or its client has gone. */
+export function whenClosed(response: Followed, callback: () => void): void {
+  const waiting = response[WAITING];
+  if (waiting) waiting.push(callback);
+  else callback();
 }
 
-/** Calls back once, when the response has ended or its client has gone. */
-export function whenClosed(response: ServerResponse, callback: () => void): void {
-  const socket = socketOf(response);
-  if (response.closed || socket?.destroyed) return callback();
-  const queue = socket && response.socket === null ? queueOf(socket) : undefined;
-  let isClosed = false;
+/** Calls `whenClosed`'s callbacks at the first sign that nothing more will be sent. */
+function watchForClose(exchange: Exchange, response: Followed, socket: Socket | undefined): void {
+  const { stream } = response as Partial<Pick<Http2ServerResponse, 'stream'>>;
+  const isQueued = response.socket === null && typeof socket?.once === 'function';
+  const queue = isQueued ? queueOf(socket) : undefined;
   const closed = (): void => {
-    if (isClosed) return;
-    isClosed = true;
+    const waiting = response[WAITING] ?? [];
+    response[WAITING] = undefined;
     queue?.delete(closed);
-    callback();
+    for (const callback of waiting) callback();
   };
-  response.on('close', closed);
+  // An outer exchange of the same response has a list already.
+  response[WAITING] ??= [];
+  emitInScope(exchange, response, (event, source) => {
+    if (event === 'close') closed();
+    // Node's `close` comes within a tick of this, and a Lambda bridge's never does.
+    else if (event === 'finish') process.nextTick(closed);
+    else if (event === 'pipe') {
+      followStream(exchange, source as Readable);
+      exchange.linger();
+      exchange.answered();
+    }
+  });
   queue?.add(closed);
+  // On HTTP/2, the response to a HEAD does not close with its stream.
+  if (response.req?.method === 'HEAD') stream?.once?.('close', closed);
+  if (response.closed || socket?.destroyed || stream?.destroyed) closed();
+  else if (response.writableEnded && response.writableFinished) process.nextTick(closed);
 }
 
 /** The client hung up before any answer. The code that is still at work shows that it is done by trying to give one. */
-function awaitLateAnswer(exchange: Exchange, response: ServerResponse): void {
+function awaitLateAnswer(exchange: Exchange, request: IncomingMessage, response: ServerResponse): void {
   const answered = (): void => {
     exchange.linger();
     exchange.answered();
@@ -61,7 +96,7 @@ function awaitLateAnswer(exchange: Exchange, response: ServerResponse): void {
     };
   }
   // A parser that starts on the body now will wait for ever, since the body went with the client.
-  if (!response.req.readableEnded) response.req.once?.('resume', answered);
+  if (!request.readableEnded) request.on?.('newListener', (event) => event === 'data' && answered());
 }
 
 export function isWebSocket(request: IncomingMessage): boolean {
@@ -69,21 +104,16 @@ export function isWebSocket(request: IncomingMessage): boolean {
 }
 
 /** Holds the scope until the response has ended, or until the client has gone and the request has been dealt with. */
-export function followResponse(exchange: Exchange, response: ServerResponse): void {
-  const { req: request } = response;
-  const socket = socketOf(response);
-  const upgraded = isWebSocket(request) ? socket : undefined;
+export function followResponse(exchange: Exchange, request: IncomingMessage, response: ServerResponse): void {
+  // A made-up request may have no socket, or a plain object in its place.
+  const socket = (response.socket ?? request.socket) as Socket | undefined;
+  const upgraded = isWebSocket(request) && typeof socket?.emit === 'function' ? socket : undefined;
   const release = exchange.hold();
   exchange.expectAnswer();
-  emitInScope(exchange, response);
+  watchForClose(exchange, response, socket);
   if (typeof request.emit === 'function') emitInScope(exchange, request);
   if (upgraded) emitInScope(exchange, upgraded);
 
-  response.on('pipe', (source: Readable) => {
-    followStream(exchange, source);
-    exchange.linger();
-    exchange.answered();
-  });
   whenClosed(response, () => {
     const isComplete = response.writableEnded && !socket?.destroyed;
     // The request's own `close`, and a WebSocket's, come a little after the response's.
@@ -92,7 +122,7 @@ export function followResponse(exchange: Exchange, response: ServerResponse): vo
     if (response.writableEnded || response.headersSent || (upgraded && upgraded.bytesWritten !== 0)) {
       exchange.answered();
     }
-    if (!response.writableEnded) awaitLateAnswer(exchange, response);
+    if (!response.writableEnded) awaitLateAnswer(exchange, request, response);
     // If the upgrade was refused, the connection may go on to other requests.
     if (upgraded) Reflect.deleteProperty(upgraded, 'emit');
     release();
@@ -103,6 +133,5 @@ export function followResponse(exchange: Exchange, response: ServerResponse): vo
 export function followSocket(exchange: Exchange, socket: Socket): void {
   if (socket.destroyed) return;
   const release = exchange.hold();
-  emitInScope(exchange, socket);
-  socket.once('close', () => setImmediate(release));
+  emitInScope(exchange, socket, (event) => event === 'close' && setImmediate(release));
 }

@@ -1,19 +1,11 @@
-/** Bodies that are streamed: their producers run in the scope, and the scope waits while they are stopped. */
+/** Bodies that are Node streams: their producers run in the scope, and the scope waits while they are stopped. */
 import { Readable, Transform, pipeline } from 'node:stream';
 import type { Exchange } from './exchange.js';
+import { isWebStream } from './web-streams.js';
 
 export function isNodeStream(value: unknown): value is Readable {
   const stream = value as Partial<Readable> | null | undefined;
   return typeof stream?.pipe === 'function' && typeof stream.on === 'function';
-}
-
-export function isWebStream(value: unknown): value is ReadableStream<Uint8Array> {
-  return typeof (value as Partial<ReadableStream> | null | undefined)?.getReader === 'function';
-}
-
-/** Hono's Node server replaces the global `Response`, so `instanceof` would miss those that `fetch` gives. */
-export function isResponse(value: unknown): value is Response {
-  return (value as Record<symbol, unknown> | null | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
 /** Express 4 and Koa would send any other array of bytes as JSON. */
@@ -43,23 +35,6 @@ function patch(source: Readable): void {
     };
     exchange.enter(() => destroy(reason, destroyed));
   };
-}
-
-/** The stream itself stays in the response, so whoever sends it cannot tell the difference. */
-export function followWebStream(exchange: Exchange, source: ReadableStream<Uint8Array>): void {
-  const followCancel = (target: { cancel(reason?: unknown): Promise<void> }): void => {
-    const cancel = target.cancel.bind(target);
-    target.cancel = (reason) => exchange.enter(() => cancel(reason).finally(exchange.expect()));
-  };
-  const getReader = source.getReader.bind(source) as (options?: unknown) => ReadableStreamDefaultReader<Uint8Array>;
-  followCancel(source);
-  source.getReader = ((options?: unknown) => {
-    const reader = getReader(options);
-    const read = reader.read.bind(reader);
-    reader.read = (...args) => exchange.enter(() => read(...args));
-    followCancel(reader);
-    return reader;
-  }) as typeof source.getReader;
 }
 
 /**

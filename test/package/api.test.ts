@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { folderWith, project, tsconfig } from './project.js';
 
 // After an intended change, `npm run api` rewrites the reports.
-test.each(['index', 'testing', 'node', 'express', 'fastify', 'hono', 'koa'])(
+test.each(['index', 'testing', 'node', 'fetch', 'http', 'express', 'fastify', 'hono', 'koa'])(
   'the public API of %s is as reported, and documented',
   async (entry) => {
     const projectFolder = folderWith(`api-${entry}`, { 'package.json': { name: 'keelson' } });

@@ -1,21 +1,6 @@
-/** What the Hono adapter must know of Bun, whose server sends bodies and runs WebSockets in native code. */
+/** Hono's WebSockets on Bun, whose server runs them in native code. */
 import type { Context } from 'hono';
 import type { Exchange } from './exchange.js';
-
-declare const Bun: { inspect(value: unknown): string } | undefined;
-
-/**
- * Whether a body is produced as it is sent, or `undefined` if this is not Bun. Bun takes the type, length and ranges of
- * text and files from the body itself, so those must be left alone. Only the description of a clone tells them apart.
- */
-export function isStreamedOnBun(response: Response): boolean | undefined {
-  if (typeof Bun === 'undefined') return undefined;
-  const clone = response.clone();
-  const isStreamed = /^\s*ReadableStream\b/m.test(Bun.inspect(clone));
-  // This settles as the cancelling of the original does, which reports any failure.
-  if (isStreamed) clone.body?.cancel().catch(() => {});
-  return isStreamed;
-}
 
 type Listener = (...args: unknown[]) => unknown;
 type Events = Partial<Record<'onOpen' | 'onMessage' | 'onError' | 'onClose', Listener>>;

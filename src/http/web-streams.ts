@@ -1,0 +1,85 @@
+/** Bodies that are web streams: their producers run in the scope, and the scope waits while they are stopped. */
+import { type Exchange, type Release, nextTurn } from './exchange.js';
+
+export type Bytes = ReadableStream<Uint8Array>;
+
+export function isWebStream(value: unknown): value is Bytes {
+  return typeof (value as Partial<ReadableStream> | null | undefined)?.getReader === 'function';
+}
+
+/** Servers and libraries bring their own `Response`, so `instanceof` would miss some. */
+export function isResponse(value: unknown): value is Response {
+  return (value as Record<symbol, unknown> | null | undefined)?.[Symbol.toStringTag] === 'Response';
+}
+
+/** The stream itself stays in the response, so whoever sends it cannot tell the difference. */
+export function followWebStream(exchange: Exchange, source: Bytes): void {
+  const followCancel = (target: { cancel(reason?: unknown): Promise<void> }): void => {
+    const cancel = target.cancel.bind(target);
+    target.cancel = (reason) => exchange.enter(() => cancel(reason).finally(exchange.expect()));
+  };
+  const getReader = source.getReader.bind(source) as (options?: unknown) => ReadableStreamDefaultReader<Uint8Array>;
+  followCancel(source);
+  source.getReader = ((options?: unknown) => {
+    const reader = getReader(options);
+    const read = reader.read.bind(reader);
+    reader.read = (...args) => exchange.enter(() => read(...args));
+    followCancel(reader);
+    return reader;
+  }) as typeof source.getReader;
+}
+
+/** Stops a stream that nobody will read. A failure has nobody to hear it, as when a server cancels a body. */
+export function discard(exchange: Exchange, stream: Bytes, reason?: unknown): void {
+  exchange.enter(
+    () =>
+      void stream
+        .cancel(reason)
+        .catch(() => {})
+        .finally(exchange.expect()),
+  );
+}
+
+/** The same bytes, keeping the scope open until they have been read to their end, have failed or are cancelled. */
+export function holding(exchange: Exchange, source: Bytes, hangUp: AbortSignal | undefined): Bytes {
+  const reader = source.getReader();
+  // Nothing promises that the body will be read at all, until someone starts to.
+  const releaseBody = exchange.expect();
+  let releaseReader: Release | undefined;
+  let isOver = false;
+  const body: Bytes = new ReadableStream(
+    {
+      async pull(controller) {
+        if (body.locked && !isOver && !hangUp?.aborted) releaseReader ??= exchange.hold();
+        const { done, value } = await exchange.run(() => reader.read());
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      cancel(reason) {
+        // A stream that is piped into this one hears of the cancel a little later.
+        exchange.linger();
+        return exchange.enter(() => reader.cancel(reason).finally(exchange.expect()));
+      },
+    },
+    // Reading ahead finds the end of a short body even if nobody ever reads it.
+    { highWaterMark: 2 },
+  );
+
+  // A server whose client has gone may drop the body, or its reader, and cancel neither.
+  const abandon = (): void =>
+    nextTurn(() => {
+      releaseReader?.();
+      if (!isOver && !body.locked) discard(exchange, body, hangUp?.reason);
+    });
+  if (hangUp?.aborted) abandon();
+  else hangUp?.addEventListener('abort', abandon);
+
+  const end = (): void => {
+    isOver = true;
+    hangUp?.removeEventListener('abort', abandon);
+    releaseBody();
+    releaseReader?.();
+  };
+  reader.closed.then(end, end);
+  return body;
+}
