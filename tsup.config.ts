@@ -1,4 +1,4 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { type Options, defineConfig } from 'tsup';
@@ -63,6 +63,12 @@ const common: Options = {
   plugins: [{ name: 'restore-declarations', renderChunk: restoreDeclarations }],
 };
 
+/** A resolver that ignores `exports`, such as Jest 27's, looks for `keelson/testing` in a folder of that name. */
+function writeSignpost(name: string): void {
+  mkdirSync(name, { recursive: true });
+  writeFileSync(`${name}/package.json`, `{ "type": "commonjs", "main": "../dist/${name}.cjs" }\n`);
+}
+
 /**
  * On Node, `import` gets a thin module over the CommonJS build, so a process has one Keelson however it is loaded. The
  * types are shared the same way. Bundlers get the ES build, which they can shake.
@@ -76,6 +82,7 @@ function writeWrappers(): Promise<void> {
       `import keelson from './${name}.cjs';\nexport const { ${names} } = keelson;\n`,
     );
     writeFileSync(`dist/${name}.d.ts`, `export * from './${name}.cjs';\n`);
+    if (name !== 'index') writeSignpost(name);
   }
   return Promise.resolve();
 }
