@@ -58,5 +58,5 @@ export default defineConfig(
   { ...importRule(['src/*.ts'], []), ignores: ['src/index.ts'] },
   Object.entries(mayImport).map(([folder, allowed]) => importRule([`src/${folder}/**`], [folder, ...allowed])),
   { files: ['test/package/types/**'], rules: { '@typescript-eslint/no-unsafe-declaration-merging': 'off' } },
-  { files: ['test/compat/**'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  { files: ['test/compat/**', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -33,6 +33,15 @@ export function serviceOf(key: Key): () => unknown {
   };
 }
 
+/** Whether the current container has been given a function as a key's value. Nothing is built or loaded to find out. */
+export function isGivenFunction(key: Key): boolean {
+  const store = ambient() ?? context.global;
+  if (!store?.isOpen) return false;
+  const { registry } = registrationsIn(store);
+  const binding = registry.binding(registry.chain(key).at(-1)!);
+  return binding?.source === 'instance' && typeof binding.target === 'function';
+}
+
 /** This copy of Keelson has no container. That of another can serve what it keeps itself. */
 function fromOtherCopy(key: Key): unknown {
   const other = otherCopysContainer();

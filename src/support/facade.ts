@@ -1,18 +1,25 @@
-import { ContainerError, checkKey } from '../errors.js';
-import { type Key, type Name, type Resolved, nameOf } from '../keys.js';
+import { check, checkKey, errorOf } from '../errors.js';
+import { type Callable, type Key, type Name, type Resolved, isObject, nameOf } from '../keys.js';
 import { leaveToCaller } from '../ownership/owners.js';
-import { serviceOf } from './facade-service.js';
-import { forwarding, isProbe } from './forwarding.js';
+import { isGivenFunction, serviceOf } from './facade-service.js';
+import { Forwarding, callableTarget, isOfAnyFunction } from './forwarding.js';
+import { ifResolved, isProbe } from './member-probes.js';
 
 /**
  * An object that forwards each use to a key's value in the current container: the ambient scope, or else the global one.
+ * For a service that is a function, pass `{ callable: true }`, and the facade is a function too.
  *
  * @example
  * export const Mail = facade(Mailer);
  * Mail.send('ada@example.com');
  */
-export function facade<const K extends Key>(key: K): Resolved<K> {
+export function facade<const K extends Key>(key: K, options?: { readonly callable?: boolean }): Resolved<K>;
+/** As the callback of `keys.map(facade)`. */
+export function facade<const K extends Key>(key: K, index: number): Resolved<K>;
+export function facade(key: Key, options?: { readonly callable?: boolean } | number): unknown {
   checkKey('facade', key);
+  const callable = (isObject(options) ? options.callable : undefined) ?? isGivenFunction(key);
+  check(typeof callable === 'boolean', 'facade', 'callable to be true or false', callable);
   const label = (): string => `[facade of ${nameOf(key)}]`;
   const service = serviceOf(key) as () => object;
   // It can be printed even where its service cannot be resolved. Node prints a proxy's target without asking the proxy.
@@ -22,19 +29,46 @@ export function facade<const K extends Key>(key: K): Resolved<K> {
     toString: label,
     toJSON: label,
   };
-  const isOwn = (name: Name): boolean => isProbe(name) || (Object.hasOwn(printers, name) && !resolves(service));
-  const proxy = new Proxy(Object.create(printers) as object, forwarding(service, { isOwn }));
+  const isOwn = (name: Name): boolean =>
+    isProbe(name) ||
+    (callable && isOfAnyFunction(name, service)) ||
+    (Object.hasOwn(printers, name) && ifResolved(service) === undefined);
   // Whoever keeps the service disposes it, even if a factory returns its facade.
-  leaveToCaller(proxy);
-  return proxy as Resolved<K>;
+  const forwarding = new Forwarding(service, { isOwn, mark: leaveToCaller });
+  if (callable) Object.setPrototypeOf(printers, Function.prototype);
+  const prototype = showingInherited(printers, forwarding);
+  if (!callable) return forwarding.proxy(Object.create(prototype) as object);
+  return forwarding.proxy(Object.setPrototypeOf(callableTarget(), prototype) as Callable, {
+    apply: (_, self, args): unknown => Reflect.apply(asFunction(key, service()), self, args),
+    construct: (_, args) => Reflect.construct(asFunction(key, service()), args) as object,
+  });
 }
 
-function resolves(service: () => object): boolean {
-  try {
-    service();
-    return true;
-  } catch (error) {
-    if (error instanceof ContainerError) return false;
-    throw error;
-  }
+/**
+ * A test runner looks for a method along an object's prototypes, so a facade's shows those that the service inherits.
+ * The service's own prototype will not do: `instanceof`, which is asked of any value, would have to resolve it.
+ */
+function showingInherited(printers: object, forwarding: Forwarding): object {
+  return new Proxy(printers, {
+    getOwnPropertyDescriptor: (_, name) => ifResolved(() => forwarding.describeInherited(name)),
+    ownKeys: () => [...new Set(inheritedNames(ifResolved(forwarding.subject) ?? {}))],
+  });
+}
+
+function inheritedNames(object: object): Name[] {
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  const isRoot = prototype === null || Object.getPrototypeOf(prototype) === null;
+  return isRoot ? [] : [...Reflect.ownKeys(prototype), ...inheritedNames(prototype)];
+}
+
+function asFunction(key: Key, service: unknown): Callable {
+  if (typeof service === 'function') return service as Callable;
+  throw errorOf(
+    [
+      'BAD_ARGUMENT',
+      `The facade of ${nameOf(key)} was called, but its service is ${nameOf(service)}.`,
+      'Bind the key to a function, or call one of its methods.',
+    ],
+    [key],
+  );
 }

@@ -1,10 +1,11 @@
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { checkFunction, checkString, errorOf } from '../errors.js';
-import { type Typed, nameOf } from '../keys.js';
+import { type Name, type Typed, nameOf } from '../keys.js';
 import { fromConfig } from '../metadata/dependencies.js';
 import { NamedDriver } from './driver.js';
-import { forwarder, isProbe } from './forwarding.js';
+import { Forwarding } from './forwarding.js';
+import { ifResolved, isProbe } from './member-probes.js';
 
 /** The members of a {@link Manager} that are its own. */
 export class Drivers<Driver> {
@@ -58,20 +59,45 @@ export class Drivers<Driver> {
   }
 }
 
+/** How each manager reaches its default driver. */
+const forwardings = new WeakMap<object, Forwarding>();
+
+function isForwarded(name: Name): boolean {
+  return !isProbe(name) && name !== Symbol.dispose;
+}
+
 /** Whatever a manager lacks is looked for last in this proxy, which asks the default driver. */
 function forwardingToDriver(): unknown {
   const forward: ProxyHandler<object> = {
-    get(target, name, manager: Drivers<Record<string | symbol, unknown>>) {
-      const isInstance = manager instanceof Drivers && !Object.hasOwn(manager, 'constructor');
-      if (!isInstance || name in target || isProbe(name) || name === Symbol.dispose) {
-        return Reflect.get(target, name, manager) as unknown;
-      }
-      const member = manager.driver()[name];
-      return typeof member === 'function' ? forwarder(() => manager.driver(), name) : member;
+    get(target, name, manager: object) {
+      const driver = forwardings.get(manager);
+      if (!driver || name in target || !isForwarded(name)) return Reflect.get(target, name, manager) as unknown;
+      return driver.read(name);
     },
   };
   Object.setPrototypeOf(Drivers.prototype, new Proxy({}, forward));
-  return class Manager extends Drivers<unknown> {};
+  return class Manager extends Drivers<object> {
+    constructor(container: Container, configPath: string) {
+      super(container, configPath);
+      const driver = new Forwarding(() => this.driver());
+      forwardings.set(this, driver);
+      Object.setPrototypeOf(this, showingMethods(Reflect.getPrototypeOf(this)!, driver));
+    }
+  };
+}
+
+/** A test runner stubs only what it finds on an object or its prototypes, so this one shows the driver's methods. */
+function showingMethods(prototype: object, driver: Forwarding): object {
+  const describe = (name: Name): PropertyDescriptor | undefined => {
+    const value = isForwarded(name) ? ifResolved(() => driver.read(name)) : undefined;
+    return typeof value === 'function' ? { value, writable: true, configurable: true } : undefined;
+  };
+  return new Proxy(prototype, {
+    getPrototypeOf: () => prototype,
+    has: (_, name) => name in prototype || describe(name) !== undefined,
+    getOwnPropertyDescriptor: (_, name) =>
+      name in prototype ? Reflect.getOwnPropertyDescriptor(prototype, name) : describe(name),
+  });
 }
 
 /** A {@link Manager} of drivers of one type, which also has the members of its default driver. */

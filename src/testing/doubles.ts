@@ -6,7 +6,8 @@ import { leaveToCaller } from '../ownership/owners.js';
 import { type Node, constant } from '../plan/node.js';
 import { registrationsOf } from '../planning/access.js';
 import type { PlanInterceptor } from '../planning/planner.js';
-import { isProbe } from '../support/forwarding.js';
+import { probe } from '../probes.js';
+import { isProbe } from '../support/member-probes.js';
 
 /** A stand-in that is in place until it is restored, or until its `using` block ends. */
 export interface Double extends Disposable {
@@ -47,6 +48,27 @@ export function swap<const K extends Key>(container: Container, key: K, value: R
   return install(container, key, true, (own) => constant(value, own));
 }
 
+/** What Jest, Vitest and sinon read on any value that they compare or print. */
+const MATCHER_PROBES: readonly string[] = [
+  '$$typeof',
+  '@@__IMMUTABLE_ITERABLE__@@',
+  '@@__IMMUTABLE_RECORD__@@',
+  '_isMockFunction',
+  'asymmetricMatch',
+  'calls',
+  'hasAttribute',
+  'inspect',
+  'jquery',
+  'nodeType',
+  'tagName',
+  'test',
+];
+
+/** Whether a read may be a matcher's. It is not, if the key is a class that has the member. */
+function isMatcherProbe(name: string, key: Key): boolean {
+  return MATCHER_PROBES.includes(name) && !(name in Object(probe(key, 'prototype')));
+}
+
 /** Like {@link swap}, with only some of the members. Reading any other throws. */
 export function mock<const K extends Key>(container: Container, key: K, members: Partial<Resolved<K>>): Double {
   checkContainer('mock', container);
@@ -54,9 +76,8 @@ export function mock<const K extends Key>(container: Container, key: K, members:
   check(isObject(members), 'mock', 'an object of members', members);
   const value = new Proxy(members, {
     get(target, name) {
-      if (name in target || typeof name === 'symbol' || isProbe(name) || name === 'toJSON') {
-        return Reflect.get(target, name) as unknown;
-      }
+      const isAskedOfAny = typeof name === 'symbol' || name === 'toJSON' || isProbe(name) || isMatcherProbe(name, key);
+      if (isAskedOfAny || name in target) return Reflect.get(target, name) as unknown;
       throw errorOf(
         ['NOT_BOUND', `The mock of ${nameOf(key)} has no member ${name}.`, 'Add it to the members given to mock().'],
         [key],

@@ -6,7 +6,7 @@ import { standIn } from '../ownership/owners.js';
 import { Node } from '../plan/node.js';
 import { plain } from '../plan/step.js';
 import { isPromise } from '../probes.js';
-import { forwarding } from '../support/forwarding.js';
+import { Forwarding, isOfAnyFunction } from '../support/forwarding.js';
 import { type Double, install } from './doubles.js';
 
 /** One call that a spy saw. */
@@ -26,6 +26,20 @@ export interface Spy extends Double {
   readonly calls: readonly Call[];
 }
 
+type Recorder = (method: Call['method'], args: readonly unknown[], run: () => unknown) => unknown;
+
+/** A proxy that passes for a value, and has each call of it or of its methods recorded. */
+function watcherOf(real: object, around: Recorder): object {
+  const subject = (): object => real;
+  const mark = (watcher: object): void => standIn(watcher, real);
+  if (typeof real !== 'function') {
+    return new Forwarding(subject, { around, mark }).proxy(Object.create(Reflect.getPrototypeOf(real)) as object);
+  }
+  return new Forwarding(subject, { around, mark, isOwn: (name) => isOfAnyFunction(name, subject) }).proxy(real, {
+    apply: (_, self, args) => around(undefined, args, () => Reflect.apply(real, self, args)),
+  });
+}
+
 /** Records the calls made on a key's value by whoever resolves it from now on. The real value answers them. */
 export function spy(container: Container, key: Key): Spy {
   checkContainer('spy', container);
@@ -34,7 +48,7 @@ export function spy(container: Container, key: Key): Spy {
   const watchers = new WeakMap<object, object>();
   let isRecording = true;
 
-  const record = (method: Call['method'], args: readonly unknown[], run: () => unknown): unknown => {
+  const record: Recorder = (method, args, run) => {
     const call: Call = { method, args };
     if (isRecording) calls.push(call);
     try {
@@ -48,20 +62,8 @@ export function spy(container: Container, key: Key): Spy {
   const watch = (real: unknown): unknown => {
     if (!isObject(real) || isPromise(real)) return real;
     if (!watchers.has(real)) {
-      const watcher =
-        typeof real === 'function'
-          ? new Proxy(real, { apply: (fn, self, args) => record(undefined, args, () => Reflect.apply(fn, self, args)) })
-          : new Proxy(
-              Object.create(Object.getPrototypeOf(real) as object | null) as object,
-              forwarding(() => real, {
-                around:
-                  (name, method) =>
-                  (...args) =>
-                    record(name, args, () => method(...args)),
-              }),
-            );
+      const watcher = watcherOf(real, record);
       watchers.set(real, watcher).set(watcher, watcher);
-      standIn(watcher, real);
     }
     return watchers.get(real);
   };

@@ -79,3 +79,38 @@ test('a spy builds nothing itself, and watches a function too', () => {
   c.createScope().make('double')(2);
   expect(calls).toEqual([{ method: undefined, args: [2], result: 4 }]);
 });
+
+test('a mock lacks, without throwing, what matchers read on any value, unless its class has that member', () => {
+  class Probe {
+    test() {}
+  }
+  const c = fresh();
+  for (const key of [Mailer, Probe]) mock(c, key, {});
+  expect([c.make(Mailer).asymmetricMatch, c.make(Mailer).test]).toEqual([undefined, undefined]);
+  fails(() => c.make(Probe).test, 'NOT_BOUND', [Probe], /no member test/);
+});
+
+test('a spy keeps the members of a function, and records the methods of a service that is one', () => {
+  const client = Object.freeze(Object.assign((path) => path, { get: () => 'got' }));
+  const c = fresh().singleton('api', () => ({ client }));
+  c.singleton('client', () =>
+    Object.assign(function (path) {
+      return path;
+    }, client),
+  );
+  c.instance('frozen', client);
+  const [api, own] = [spy(c, 'api'), spy(c, 'client'), spy(c, 'frozen')];
+  for (const each of [c.make('api').client, c.make('client'), c.make('frozen')]) {
+    expect([each('/a'), each.get(), Object.keys(each)]).toEqual(['/a', 'got', ['get']]);
+  }
+  expect([api, own].map(({ calls }) => calls.map(({ method }) => method))).toEqual([['client'], [undefined, 'get']]);
+  expect(c.make('client')).toHaveLength(1);
+});
+
+test('a spy on a class leaves it a class', () => {
+  const c = fresh();
+  c.instance('type', Mailer);
+  spy(c, 'type');
+  const Type = c.make('type');
+  expect([new Type() instanceof Mailer, new Mailer() instanceof Type, Type.name]).toEqual([true, true, 'Mailer']);
+});

@@ -2,16 +2,12 @@ import assert from 'node:assert/strict';
 import { describe, mock, test } from 'node:test';
 import { Container, token } from 'keelson';
 import { mockUnbound } from './.tmp/dist/automock.js';
-import { exec, here, tool } from './workspace.js';
+import { here, passedUnder } from './workspace.js';
 
 describe('automatic mocks', () => {
-  for (const [name, ...command] of [
-    ['Vitest', tool('vitest/vitest.mjs'), 'run', '--reporter=json'],
-    ['Jest', tool('jest/bin/jest.js'), '--json', '--runInBand', '--no-watchman'],
-  ]) {
-    test(`the sample passes under ${name}`, async () => {
-      const { numPassedTests, numTotalTests } = JSON.parse(await exec(here('.tmp'), ['node', ...command]));
-      assert.deepEqual([numPassedTests, numTotalTests], [1, 1]);
+  for (const runner of ['Vitest', 'Jest']) {
+    test(`the sample passes under ${runner}`, async () => {
+      assert.equal(await passedUnder(runner, here('.tmp')), 1);
     });
   }
 

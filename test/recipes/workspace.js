@@ -36,3 +36,13 @@ export function barrier(count) {
     return opened;
   };
 }
+
+const RUNNERS = {
+  Jest: [tool('jest/bin/jest.js'), '--json', '--runInBand', '--no-watchman'],
+  Vitest: [tool('vitest/vitest.mjs'), 'run', '--reporter=json'],
+};
+
+/** How many of a folder's tests pass under Jest or Vitest. If any fails, so does this. */
+export async function passedUnder(runner, folder) {
+  return JSON.parse(await exec(folder, ['node', ...RUNNERS[runner]])).numPassedTests;
+}
