@@ -3,7 +3,17 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 /** The layers of src/, in order. A folder may import those before it, and the files at the top of src/. */
-const core = ['metadata', 'registry', 'plan', 'ownership', 'execution', 'planning', 'container'];
+const core = [
+  'activities',
+  'source',
+  'metadata',
+  'registry',
+  'plan',
+  'ownership',
+  'execution',
+  'planning',
+  'container',
+];
 const mayImport = {
   ...Object.fromEntries(core.map((folder, at) => [folder, core.slice(0, at)])),
   inspect: core,

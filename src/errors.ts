@@ -29,19 +29,25 @@ export class ContainerError extends Error {
   }
 }
 
-/** A fault before its place is known: what failed, and what to do about it. The last item is for a parameter. */
-export type Fault = readonly [
-  code: ErrorCode,
-  summary: string,
-  advice: string,
-  caller?: 'may pass it' | 'must pass it' | undefined,
-];
+/** A fault before its place is known. */
+export interface Fault {
+  readonly code: ErrorCode;
+  /** What failed. */
+  readonly summary: string;
+  /** What to do about it. */
+  readonly advice: string;
+  /** Of a parameter that has no dependency: whether a caller could pass it, or is meant to. */
+  readonly passing?: 'possible' | 'expected' | undefined;
+}
 
-export function errorOf([code, summary, advice]: Fault, path: readonly Key[] = []): ContainerError {
+export function messageOf({ code, summary, advice }: Fault, path: readonly Key[]): string {
   const names = path.map(nameOf);
   if (code === 'TOO_DEEP') names.splice(6, names.length - 12, '…');
-  const where = path.length > 0 ? `\n  Path: ${names.join(' → ')}` : '';
-  return new ContainerError(code, `${summary}${where}\n  ${advice}`, path);
+  return `${summary}${path.length > 0 ? `\n  Path: ${names.join(' → ')}` : ''}\n  ${advice}`;
+}
+
+export function errorOf(fault: Fault, path: readonly Key[] = []): ContainerError {
+  return new ContainerError(fault.code, messageOf(fault, path), path);
 }
 
 export const IMPORT_CYCLE =

@@ -1,4 +1,5 @@
-import { type Activity, canFollow, enclosing, isInside, refuseToWait, runActivity } from '../activity.js';
+import { type Activity, canFollow, enclosing, isInside, runActivity } from '../activities/activity.js';
+import { refuseToWait } from '../activities/self-waits.js';
 import { type Fault, errorOf } from '../errors.js';
 import { storeOf } from '../ownership/store.js';
 import { isPromise } from '../probes.js';
@@ -8,18 +9,18 @@ import type { ServiceProvider } from './service-provider.js';
 
 export type Callback = (app: Application) => unknown;
 
-const CUT_SHORT: Fault = [
-  'DISPOSED',
-  'The application was terminated before it had finished booting.',
-  'It has been shut down, so do not go on to use it.',
-];
+const CUT_SHORT: Fault = {
+  code: 'DISPOSED',
+  summary: 'The application was terminated before it had finished booting.',
+  advice: 'It has been shut down, so do not go on to use it.',
+};
 
 export function waitsForBoot({ kind }: Activity, caller: string): Fault {
-  return [
-    'CIRCULAR',
-    `${kind === 'booting' ? 'A booting() callback' : "A provider's boot()"} awaited app.${caller}(), which waits for it.`,
-    'Call it from a booted() callback.',
-  ];
+  return {
+    code: 'CIRCULAR',
+    summary: `${kind === 'booting' ? 'A booting() callback' : "A provider's boot()"} awaited app.${caller}(), which waits for it.`,
+    advice: 'Call it from a booted() callback.',
+  };
 }
 
 /** The start of one application: its callbacks and providers in order, and then any that come late. */
@@ -65,7 +66,7 @@ export class Boot {
   }
 
   /** Has termination go on without the callback that is running. */
-  excuseCallback(): void {
+  stopAwaitingCallback(): void {
     if (this.#isCallbackAwaited) storeOf(this.app).count('jobs', -1);
     this.#isCallbackAwaited = false;
   }
@@ -112,7 +113,7 @@ export class Boot {
     try {
       await runActivity(kind, this, () => this.callbacks[kind].shift()!(this.app));
     } finally {
-      this.excuseCallback();
+      this.stopAwaitingCallback();
     }
   }
 

@@ -12,9 +12,9 @@ import { token } from '../metadata/token.js';
 import { storeOf } from '../ownership/store.js';
 import { Node, unboundSingleton } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
-import { registrationsOf } from '../planning/access.js';
+import { stateOf } from '../planning/access.js';
 import type { PlanInterceptor, Request } from '../planning/planner.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { nextHookOrder } from '../registry/hooks.js';
 
 /** Something that binds keys, or fills tags, when one of them is first needed. It serves a container and its forks. */
@@ -41,13 +41,13 @@ export class DeferredLoad implements PlanInterceptor {
   readonly #load: Node;
 
   constructor(
-    private readonly registrations: Registrations,
+    private readonly state: ContainerState,
     private readonly loader: Loader,
     /** A tag that only loads. */
     private readonly handle: Token,
   ) {
     const fetch = (): unknown => (loader.isFetched ? undefined : loader.fetch());
-    this.#load = unboundSingleton(handle, registrations.store.depth, calling(fetch, fetch));
+    this.#load = unboundSingleton(handle, state.store.depth, calling(fetch, fetch));
     this.#load.after = [plain(() => (this.#register(), this.#stepsToStart()), 'steps')];
     this.#load.seal();
   }
@@ -63,14 +63,13 @@ export class DeferredLoad implements PlanInterceptor {
   plan(request: Request, next: () => Node): Node {
     const { planner, key, route, parameters } = request;
     const binding = planner.registry.binding(key);
-    const isTaken =
-      binding !== undefined && !(this.#filled.has(key) && binding.depth === this.registrations.store.depth);
+    const isTaken = binding !== undefined && !(this.#filled.has(key) && binding.depth === this.state.store.depth);
     if (route === 'rule' || (route === 'key' && isTaken)) return next();
 
     // What the key is bound to is known only after the load, so it is planned then.
     const dependency = route === 'tag' ? tagged(key as Token) : key;
     const replan = plain((_, container) =>
-      resolve(registrationsOf(container).planner.plan(dependency, parameters), storeOf(container), stack.top!.mode),
+      resolve(stateOf(container).planner.plan(dependency, parameters), storeOf(container), stack.top!.mode),
     );
     const isKnown = this.#isRegistered && !this.#brokenPromise();
     const node = isKnown ? new Node(undefined).forwardTo(next()) : new Node(undefined, NONE, replan);
@@ -79,7 +78,7 @@ export class DeferredLoad implements PlanInterceptor {
   }
 
   copy(container: Container): DeferredLoad {
-    const copy = new DeferredLoad(registrationsOf(container), this.loader, this.handle);
+    const copy = new DeferredLoad(stateOf(container), this.loader, this.handle);
     copy.#isRegistered = this.#isRegistered;
     copy.#filled = new Set(this.#filled);
     return copy;
@@ -89,12 +88,16 @@ export class DeferredLoad implements PlanInterceptor {
   registerForInspection(): void {
     if (!this.loader.isFetched) return;
     // A facade that the loader uses must reach the fork too.
-    const previous = replaceGlobal(this.registrations.store.container);
+    const previous = replaceGlobal(this.state.store.container);
     try {
-      asOwner(this.registrations.store, () => this.#register(true));
+      asOwner(this.state.store, () => this.#register(true));
       this.#open();
     } catch (error) {
-      this.#failure = this.#brokenPromise() ?? ['NOT_BOUND', `${this.loader.name} failed to register.`, String(error)];
+      this.#failure = this.#brokenPromise() ?? {
+        code: 'NOT_BOUND',
+        summary: `${this.loader.name} failed to register.`,
+        advice: String(error),
+      };
     } finally {
       replaceGlobal(previous);
     }
@@ -102,20 +105,20 @@ export class DeferredLoad implements PlanInterceptor {
 
   #register(isInspection = false): void {
     if (!this.#isRegistered) {
-      const registry = this.registrations.edit();
+      const registry = this.state.edit();
       const { deferredKeys } = registry;
       const lastHook = nextHookOrder();
       registry.deferredKeys = this.#filled;
       this.#isRegistered = true;
       try {
-        this.loader.register(this.registrations.store.container, isInspection);
+        this.loader.register(this.state.store.container, isInspection);
       } catch (error) {
         // The next try replaces bindings and rules, but would add hooks a second time.
         registry.hooks?.remove(registry.hooks.all().filter(({ order }) => order > lastHook));
         this.#isRegistered = false;
         throw error;
       } finally {
-        this.registrations.edit().deferredKeys = deferredKeys;
+        this.state.edit().deferredKeys = deferredKeys;
       }
     }
     const fault = this.#brokenPromise();
@@ -124,23 +127,27 @@ export class DeferredLoad implements PlanInterceptor {
 
   #stepsToStart(): Step[] {
     const { loader } = this;
-    const start: Step['run'] = (_, view) => loader.start(this.registrations.store.container, view);
+    const start: Step['run'] = (_, view) => loader.start(this.state.store.container, view);
     const starter = typeof loader.starter === 'function' ? loader.starter : start;
     return [calling(starter, start, 'ignored'), plain(() => this.#open(), 'ignored')];
   }
 
   #brokenPromise(): Fault | undefined {
-    const { registry } = this.registrations;
+    const { registry } = this.state;
     const isMissing = (key: Key): boolean =>
       !registry.binding(key) && !registry.tags.has(key) && registry.all('interceptors', key).includes(this);
     const key = this.#isRegistered && !registry.deferredKeys ? this.loader.provides.find(isMissing) : undefined;
     if (key === undefined) return undefined;
     const summary = `${this.loader.name} promised ${nameOf(key)}, but did not bind it or tag anything with it.`;
-    return ['NOT_BOUND', summary, 'Bind it in register(), or take it off the list of what is provided.'];
+    return {
+      code: 'NOT_BOUND',
+      summary,
+      advice: 'Bind it in register(), or take it off the list of what is provided.',
+    };
   }
 
   #open(): void {
-    const { interceptors } = this.registrations.edit();
+    const { interceptors } = this.state.edit();
     for (const key of [...this.loader.provides, this.handle]) interceptors.remove(key, this);
   }
 }
@@ -148,15 +155,15 @@ export class DeferredLoad implements PlanInterceptor {
 /** Has a loader run when one of its keys is first needed. Returns a function that runs it now, in the container or a fork. */
 export function loadOnDemand(container: Container, loader: Loader): (container: Container) => unknown {
   const handle = token(loader.name);
-  const load = new DeferredLoad(registrationsOf(container), loader, handle);
-  const { interceptors } = registrationsOf(container).edit();
+  const load = new DeferredLoad(stateOf(container), loader, handle);
+  const { interceptors } = stateOf(container).edit();
   // Innermost, so that loaders of one tag run in the order in which they came.
   for (const key of new Set([...loader.provides, handle])) {
     interceptors.set(key, [load, ...(interceptors.get(key) ?? [])]);
   }
   const trigger = tagged(handle);
   return (target) => {
-    const { registry, planner, store } = registrationsOf(target);
+    const { registry, planner, store } = stateOf(target);
     if (!registry.interceptors.has(handle)) return undefined;
     assertOpen(store);
     return whenReady(resolve(planner.plan(trigger), store, 'wait'), () => undefined);

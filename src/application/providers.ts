@@ -1,7 +1,7 @@
 import { callSoon } from '../container/extension.js';
 import { ContainerError, check, checkKey } from '../errors.js';
 import { type Key, isKey, libraryNameOf, nameOf } from '../keys.js';
-import { registrationsOf } from '../planning/access.js';
+import { stateOf } from '../planning/access.js';
 import { isPromise, probe } from '../probes.js';
 import type { Application } from './application.js';
 import type { ProviderClass, ServiceProvider } from './service-provider.js';
@@ -73,7 +73,7 @@ export class Providers {
         this.#app[verb](key as string, concrete as string);
       }
     }
-    if (provider.boot) registrationsOf(this.#app).registry.expectedCalls.push([provider, 'boot']);
+    if (provider.boot) stateOf(this.#app).registry.expectedCalls.push([provider, 'boot']);
     this.#registered.add(provider);
     this.waiting.add(provider);
   }

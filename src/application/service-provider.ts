@@ -1,6 +1,6 @@
 import type { Concrete } from '../container/types.js';
 import type { Class, Key, Name, Resolved } from '../keys.js';
-import type { EventType } from '../support/dispatcher.js';
+import type { EventType } from '../support/listeners.js';
 import type { Application } from './application.js';
 
 /**

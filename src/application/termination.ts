@@ -1,4 +1,6 @@
-import { apart, enclosing, isInside, refuseToWait, runActivity, within } from '../activity.js';
+import { apart, enclosing, isInside, runActivity } from '../activities/activity.js';
+import { refuseToWait } from '../activities/self-waits.js';
+import { within } from '../activities/timers.js';
 import { report } from '../errors.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
@@ -40,7 +42,7 @@ export class Termination {
   /** Begins it, or joins it. It never has the caller wait for itself, and only the first caller hears of failures. */
   run(timeout: number): Promise<void> {
     const { boot } = this;
-    this.#excuseCaller();
+    this.#stopAwaitingCaller();
     const isFirst = this.#all === undefined;
     if (isFirst) this.#timeout = timeout;
     boot.isStopped = true;
@@ -82,17 +84,17 @@ export class Termination {
   }
 
   /** The caller's own scopes and callback cannot finish while it waits. */
-  #excuseCaller(): void {
+  #stopAwaitingCaller(): void {
     const scopes = new Set([context.scopes?.getStore()]);
     enclosing(({ kind, waiter }) => {
       if (kind === 'disposal' && waiter instanceof Store) scopes.add(waiter);
-      if (waiter === this.boot && kind !== 'provider boot') this.boot.excuseCallback();
+      if (waiter === this.boot && kind !== 'provider boot') this.boot.stopAwaitingCallback();
       return false;
     });
     for (const scope of scopes) {
       if (scope === undefined) continue;
       scopes.add(scope.parent).add(scope.outerJob);
-      if (scope.descendsFrom(this.#store) && (scope.isJob || scope.promises > 0)) scope.excuse();
+      if (scope.descendsFrom(this.#store) && (scope.isJob || scope.promises > 0)) scope.stopBeingAwaited();
     }
   }
 

@@ -11,7 +11,7 @@ import { noMethod } from '../planning/faults.js';
 import { planCall } from '../planning/injection.js';
 import { checkedParameters } from '../planning/overrides.js';
 import { type Planner, startTrail } from '../planning/planner.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { type Hook, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
 
@@ -67,19 +67,19 @@ function boundMethod(registry: Registry, holders: readonly unknown[], name: Name
  * The function itself runs outside the build stack: it is not being built, so it may resolve what it likes.
  */
 export function call(
-  registrations: Registrations,
+  state: ContainerState,
   target: unknown,
   passed: unknown,
   awaiting = false,
   ifNothing?: unknown,
 ): unknown {
-  const { store } = registrations;
+  const { store } = state;
   const caller = awaiting ? 'callAsync' : 'call';
   checkTarget(caller, target);
   const parameters = checkedParameters(caller, passed);
   const get = (plan: (planner: Planner) => Node, next: (value: unknown) => unknown): unknown => {
     assertOpen(store);
-    return whenReady(resolve(plan(registrations.planner), store, awaiting ? 'async' : 'refuse'), next);
+    return whenReady(resolve(plan(state.planner), store, awaiting ? 'async' : 'refuse'), next);
   };
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>
     get(
@@ -94,7 +94,7 @@ export function call(
   const [holder, name] = target;
   const callOn = (object: unknown): unknown => {
     const type = (object as object | undefined)?.constructor;
-    const bound = boundMethod(registrations.registry, [type, classOf(object as object), holder], name);
+    const bound = boundMethod(state.registry, [type, classOf(object as object), holder], name);
     if (bound) return bound.callback(object, store.container);
     const method = isObject(object) ? (object as Record<Name, unknown>)[name] : undefined;
     if (typeof method !== 'function') throw errorOf(noMethod(isKey(holder) ? holder : type, name));

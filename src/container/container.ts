@@ -10,13 +10,13 @@ import { STORE, type Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { planBuild } from '../planning/bindings.js';
 import { checkedParameters } from '../planning/overrides.js';
-import { Registrations } from '../planning/registrations.js';
+import { ContainerState } from '../planning/container-state.js';
 import { Binding } from '../registry/binding.js';
 import { call, checkTarget } from './calls.js';
 import { type When, when } from './contextual.js';
 import { copyInto, disposeContainer, waitUntil } from './lifetime.js';
 import { peek } from './rebinding.js';
-import { addHook, addObserver, alias, bind, extend, instance, replace, tag } from './registration.js';
+import { addHook, addObserver, alias, bind, extend, instance, replace, tag } from './binding-methods.js';
 import { bindingOf, flush, forgetExtenders, forgetInstance, forgetInstances } from './resets.js';
 import { forgetScopedInstances, unbind } from './resets.js';
 import { optionsOf, settingsOf } from './settings.js';
@@ -37,15 +37,15 @@ function lifetimeIf(isShared: unknown): Lifetime {
  * container.make(Signup);
  */
 export class Container {
-  readonly #registrations: Registrations;
+  readonly #state: ContainerState;
   readonly #store: Store;
 
   constructor(options: ContainerOptions = {}) {
-    this.#registrations =
-      options instanceof Registrations
-        ? new Registrations(this, options, options.settings)
-        : new Registrations(this, undefined, settingsOf(options, Container));
-    this.#store = this.#registrations.store;
+    this.#state =
+      options instanceof ContainerState
+        ? new ContainerState(this, options, options.settings)
+        : new ContainerState(this, undefined, settingsOf(options, Container));
+    this.#store = this.#state.store;
   }
 
   /** @internal */
@@ -71,7 +71,7 @@ export class Container {
 
   /** The name that picks the implementations of contracts. */
   get environment(): string {
-    return this.#registrations.settings.environment;
+    return this.#state.settings.environment;
   }
 
   // Bind
@@ -79,55 +79,55 @@ export class Container {
   /** Binds a key so that each request for it builds a new value. A class with no concrete is bound to itself. */
   bind<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   bind(key: Key, concrete?: unknown, isShared?: unknown): this {
-    bind(this.#registrations, 'bind', lifetimeIf(isShared), key, concrete);
+    bind(this.#state, 'bind', lifetimeIf(isShared), key, concrete);
     return this;
   }
 
   /** Binds a key so that this container builds one value, and shares it with all its scopes. */
   singleton<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   singleton(key: Key, concrete?: unknown): this {
-    bind(this.#registrations, 'singleton', 'singleton', key, concrete);
+    bind(this.#state, 'singleton', 'singleton', key, concrete);
     return this;
   }
 
   /** Binds a key so that each scope builds one value. */
   scoped<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   scoped(key: Key, concrete?: unknown): this {
-    bind(this.#registrations, 'scoped', 'scoped', key, concrete);
+    bind(this.#state, 'scoped', 'scoped', key, concrete);
     return this;
   }
 
   /** Like `bind`, unless the key is bound. */
   bindIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   bindIf(key: Key, concrete?: unknown, isShared?: unknown): this {
-    bind(this.#registrations, 'bindIf', lifetimeIf(isShared), key, concrete, true);
+    bind(this.#state, 'bindIf', lifetimeIf(isShared), key, concrete, true);
     return this;
   }
 
   /** Like `singleton`, unless the key is bound. */
   singletonIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   singletonIf(key: Key, concrete?: unknown): this {
-    bind(this.#registrations, 'singletonIf', 'singleton', key, concrete, true);
+    bind(this.#state, 'singletonIf', 'singleton', key, concrete, true);
     return this;
   }
 
   /** Like `scoped`, unless the key is bound. */
   scopedIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
   scopedIf(key: Key, concrete?: unknown): this {
-    bind(this.#registrations, 'scopedIf', 'scoped', key, concrete, true);
+    bind(this.#state, 'scopedIf', 'scoped', key, concrete, true);
     return this;
   }
 
   /** Binds a key to a value of yours, and returns the value. The container never disposes it. */
   instance<const K extends Key, V extends Resolved<K>>(key: K, value: V): V {
-    instance(this.#registrations, key, value);
+    instance(this.#state, key, value);
     return value;
   }
 
   /** Declares a key that each scope provides with `scope.instance(key, value)`. */
   supplied(key: Key): this {
     checkKey('supplied', key);
-    replace(this.#registrations, new Binding(key, 'supplied', 'scoped'));
+    replace(this.#state, new Binding(key, 'supplied', 'scoped'));
     return this;
   }
 
@@ -136,7 +136,7 @@ export class Container {
     key: K,
     name: A & (unknown extends Resolved<K> ? unknown : Resolved<K> extends Resolved<A> ? unknown : never),
   ): this {
-    alias(this.#registrations, key, name);
+    alias(this.#state, key, name);
     return this;
   }
 
@@ -146,14 +146,14 @@ export class Container {
     tags: Tag<T> | readonly Tag<T>[],
     ...moreTags: Tag<T>[]
   ): this {
-    tag(this.#registrations, [members].flat(), [tags, ...moreTags].flat());
+    tag(this.#state, [members].flat(), [tags, ...moreTags].flat());
     return this;
   }
 
   /** Removes this container's own binding of a key. A value that it built is still disposed with the container. */
   unbind(key: Key): this {
     checkKey('unbind', key);
-    unbind(this.#registrations, key);
+    unbind(this.#state, key);
     return this;
   }
 
@@ -164,7 +164,7 @@ export class Container {
    * container.when(Reports).needs(Disk).give(S3Disk);
    */
   when(classes: Class | readonly Class[]): When {
-    return when(this.#registrations, classes);
+    return when(this.#state, classes);
   }
 
   // Resolve
@@ -222,10 +222,7 @@ export class Container {
   build<T>(type: Class<T>, parameters?: Overrides): T {
     check(typeof type === 'function' && isKey(type), 'build', 'a class', type);
     assertOpen(this.#store);
-    return resolve(
-      planBuild(this.#registrations.planner, type, checkedParameters('build', parameters)),
-      this.#store,
-    ) as T;
+    return resolve(planBuild(this.#state.planner, type, checkedParameters('build', parameters)), this.#store) as T;
   }
 
   /** Resolves everything under a tag, in tagging order. */
@@ -247,7 +244,7 @@ export class Container {
     parameters?: Overrides,
   ): ResultOf<H, N>;
   call(target: unknown, parameters?: Overrides): unknown {
-    return call(this.#registrations, target, parameters);
+    return call(this.#state, target, parameters);
   }
 
   /** Like `call`, and awaits the dependencies and the result. */
@@ -257,7 +254,7 @@ export class Container {
     parameters?: Overrides,
   ): Promise<Awaited<ResultOf<H, N>>>;
   async callAsync(target: unknown, parameters?: Overrides): Promise<unknown> {
-    return await call(this.#registrations, target, parameters, true);
+    return await call(this.#state, target, parameters, true);
   }
 
   /** A function that does the `call` later. */
@@ -269,7 +266,7 @@ export class Container {
   wrap(target: unknown, parameters?: Overrides): () => unknown {
     checkTarget('wrap', target);
     checkedParameters('wrap', parameters);
-    return () => call(this.#registrations, target, parameters);
+    return () => call(this.#state, target, parameters);
   }
 
   /** Takes over what `call` does for one method of one class. */
@@ -279,7 +276,7 @@ export class Container {
   ): this {
     check(Array.isArray(target) && isKey(target[0]) && isName(target[1]), 'bindMethod', "[Class, 'method']", target);
     checkFunction('bindMethod', callback);
-    addHook(this.#registrations, 'call', target[0], callback, target[1]);
+    addHook(this.#state, 'call', target[0], callback, target[1]);
     return this;
   }
 
@@ -290,7 +287,7 @@ export class Container {
     key: K,
     extender: (value: Resolved<K>, container: Container) => Resolved<K> | Promise<Resolved<K>>,
   ): this {
-    extend(this.#registrations, key, extender);
+    extend(this.#state, key, extender);
     return this;
   }
 
@@ -301,8 +298,8 @@ export class Container {
   ): Resolved<K> | undefined {
     checkKey('rebinding', key);
     checkFunction('rebinding', callback);
-    const now = this.bound(key) ? peek(this.#registrations, key) : undefined;
-    addHook(this.#registrations, 'rebinding', key, callback);
+    const now = this.bound(key) ? peek(this.#state, key) : undefined;
+    addHook(this.#state, 'rebinding', key, callback);
     return Array.isArray(now) ? (now[0] as Resolved<K>) : undefined;
   }
 
@@ -327,7 +324,7 @@ export class Container {
   beforeResolving(callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
   beforeResolving(key: Key, callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
   beforeResolving(...args: unknown[]): this {
-    addObserver(this.#registrations, 'beforeResolving', args);
+    addObserver(this.#state, 'beforeResolving', args);
     return this;
   }
 
@@ -335,7 +332,7 @@ export class Container {
   resolving(callback: (value: unknown, container: Container) => unknown): this;
   resolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
   resolving(...args: unknown[]): this {
-    addObserver(this.#registrations, 'resolving', args);
+    addObserver(this.#state, 'resolving', args);
     return this;
   }
 
@@ -343,13 +340,13 @@ export class Container {
   afterResolving(callback: (value: unknown, container: Container) => unknown): this;
   afterResolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
   afterResolving(...args: unknown[]): this {
-    addObserver(this.#registrations, 'afterResolving', args);
+    addObserver(this.#state, 'afterResolving', args);
     return this;
   }
 
   /** Says how to dispose the shared values of a key or class, in place of their own dispose methods. */
   disposing<const K extends Key>(key: K, disposer: (value: Resolved<K>) => unknown): this {
-    addObserver(this.#registrations, 'disposing', [key, disposer]);
+    addObserver(this.#state, 'disposing', [key, disposer]);
     return this;
   }
 
@@ -358,13 +355,13 @@ export class Container {
   /** Whether the key is bound, supplied, deferred or an alias. A class that is merely buildable is not. */
   bound(key: Key): boolean {
     checkKey('bound', key);
-    return key === Container || this.#registrations.registry.isBound(key);
+    return key === Container || this.#state.registry.isBound(key);
   }
 
   /** Like `bound`, without asking the parents of a scope. */
   boundHere(key: Key): boolean {
     checkKey('boundHere', key);
-    return key === Container || this.#registrations.binds(key);
+    return key === Container || this.#state.binds(key);
   }
 
   /** The same as `bound`. */
@@ -374,7 +371,7 @@ export class Container {
 
   /** Whether the key has given a value. For a scoped key, whether it has in this scope. */
   resolved(key: Key): boolean {
-    const binding = bindingOf(this.#registrations, this.#canonical('resolved', key));
+    const binding = bindingOf(this.#state, this.#canonical('resolved', key));
     if (binding?.lifetime !== 'scoped') return binding?.resolved ?? false;
     return (binding.isProvided ? this.#store.findSupplied(binding.key) : this.#store.find(binding)) !== undefined;
   }
@@ -382,7 +379,7 @@ export class Container {
   /** Whether the key is a singleton, is scoped, or is bound to an instance. */
   isShared(key: Key): boolean {
     const own = this.#canonical('isShared', key);
-    return (this.#registrations.registry.binding(own)?.lifetime ?? lifetimeOf(own)) !== 'transient';
+    return (this.#state.registry.binding(own)?.lifetime ?? lifetimeOf(own)) !== 'transient';
   }
 
   /** Whether the key is another name for some key. */
@@ -399,12 +396,12 @@ export class Container {
 
   /** Drops the value that this container holds for a key, so that the next request builds again. */
   forgetInstance(key: Key): void {
-    forgetInstance(this.#registrations, this.#canonical('forgetInstance', key));
+    forgetInstance(this.#state, this.#canonical('forgetInstance', key));
   }
 
   /** Drops every value that this container holds, those given to `instance` too. */
   forgetInstances(): void {
-    forgetInstances(this.#registrations);
+    forgetInstances(this.#state);
   }
 
   /** Drops the scoped values that this scope built. */
@@ -414,12 +411,12 @@ export class Container {
 
   /** Removes this container's extenders of a key. A value that is already built stays as it is. */
   forgetExtenders(key: Key): void {
-    forgetExtenders(this.#registrations, this.#canonical('forgetExtenders', key));
+    forgetExtenders(this.#state, this.#canonical('forgetExtenders', key));
   }
 
   /** Removes all of this container's registrations and values. */
   flush(): void {
-    flush(this.#registrations);
+    flush(this.#state);
   }
 
   // Lifetime
@@ -427,14 +424,14 @@ export class Container {
   /** A child container with scoped values of its own. It may also bind or override anything. */
   createScope(): Container {
     assertOpen(this.#store);
-    return new Container(this.#registrations as ContainerOptions);
+    return new Container(this.#state as ContainerOptions);
   }
 
   /** An independent copy of the registrations, with nothing built. */
   fork(): Container {
-    const { parent, settings } = this.#registrations;
+    const { parent, settings } = this.#state;
     const copy = parent ? parent.store.container.fork().createScope() : new Container(optionsOf(settings));
-    copyInto(copy.#registrations, this.#registrations);
+    copyInto(copy.#state, this.#state);
     return copy;
   }
 
@@ -467,17 +464,17 @@ export class Container {
   }
 
   #cached(dependency: unknown, parameters: unknown): Node | undefined {
-    return parameters === undefined && this.#store.isOpen ? this.#registrations.planner.cached(dependency) : undefined;
+    return parameters === undefined && this.#store.isOpen ? this.#state.planner.cached(dependency) : undefined;
   }
 
   #plan(caller: string, dependency: unknown, parameters: unknown): Node {
     assertOpen(this.#store);
     check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
-    return this.#registrations.planner.plan(dependency, checkedParameters(caller, parameters));
+    return this.#state.planner.plan(dependency, checkedParameters(caller, parameters));
   }
 
   #canonical(caller: string, key: Key): Key {
     checkKey(caller, key);
-    return this.#registrations.registry.canonical(key);
+    return this.#state.registry.canonical(key);
   }
 }

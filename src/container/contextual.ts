@@ -3,7 +3,7 @@ import { type Callable, type Class, KIND, type Key, type Resolved, type Typed, i
 import { isClass } from '../metadata/declarations.js';
 import type { Injected } from '../metadata/decorator-types.js';
 import { type Modifier, type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { Binding, type Source } from '../registry/binding.js';
 import type { Factory } from './types.js';
 
@@ -39,7 +39,7 @@ function isResolved(given: unknown): boolean {
   return isClass(given) || kindOf(given) !== undefined;
 }
 
-export function when(registrations: Registrations, classes: Class | readonly Class[]): When {
+export function when(state: ContainerState, classes: Class | readonly Class[]): When {
   const consumers = [classes].flat();
   for (const consumer of consumers) {
     check(typeof consumer === 'function' && isKey(consumer), 'when', 'a class or an array of classes', consumer);
@@ -48,7 +48,7 @@ export function when(registrations: Registrations, classes: Class | readonly Cla
     needs(need) {
       if (!(Number.isInteger(need) && (need as number) >= 0)) checkKey('needs', need);
       const add = (source: Source, target: unknown, each?: Modifier): void => {
-        const registry = registrations.edit();
+        const registry = state.edit();
         // Each class gets a binding of its own, so that one may need another without that looking like a cycle.
         for (const consumer of consumers) {
           const binding = new Binding(consumer, source, 'transient', target);

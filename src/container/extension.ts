@@ -4,7 +4,7 @@ import { resolve } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import type { Key } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
-import { registrationsOf } from '../planning/access.js';
+import { stateOf } from '../planning/access.js';
 import { call } from './calls.js';
 import type { Container } from './container.js';
 import { copyInto } from './lifetime.js';
@@ -16,14 +16,14 @@ export { isPromise } from '../probes.js';
 
 /** Resolves a key and hands it to `use`: at once where nothing is async, and through a promise otherwise. */
 export function withValue(container: Container, key: Key, use: (value: unknown) => unknown): unknown {
-  const registrations = registrationsOf(container);
-  assertOpen(registrations.store);
-  return whenReady(resolve(registrations.planner.plan(key), registrations.store, 'async'), use);
+  const state = stateOf(container);
+  assertOpen(state.store);
+  return whenReady(resolve(state.planner.plan(key), state.store, 'async'), use);
 }
 
 /** Like `callAsync`, but gives a promise only if a dependency or the target does. `ifNothing` stands for `undefined`. */
 export function callSoon(container: Container, target: unknown, ifNothing?: unknown): unknown {
-  return call(registrationsOf(container), target, undefined, true, ifNothing);
+  return call(stateOf(container), target, undefined, true, ifNothing);
 }
 
 /** Like `createScope`, and `terminate` waits until the scope has been disposed. */
@@ -47,9 +47,9 @@ export function forkWith<Fork extends Container>(
   counterparts: (fork: Fork) => ReadonlyMap<unknown, unknown>,
 ): Fork {
   const { global } = context;
-  const fork = create(optionsOf(registrationsOf(original).settings));
+  const fork = create(optionsOf(stateOf(original).settings));
   context.global = global;
-  registrationsOf(fork).edit().clear();
-  copyInto(registrationsOf(fork), registrationsOf(original), counterparts(fork));
+  stateOf(fork).edit().clear();
+  copyInto(stateOf(fork), stateOf(original), counterparts(fork));
   return fork;
 }

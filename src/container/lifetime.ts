@@ -1,4 +1,5 @@
-import { isInside, refuseToWait } from '../activity.js';
+import { isInside } from '../activities/activity.js';
+import { refuseToWait } from '../activities/self-waits.js';
 import { check, report } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
@@ -8,12 +9,12 @@ import type { Key } from '../keys.js';
 import { DONE, dispose } from '../ownership/disposal.js';
 import { supply } from '../ownership/keeping.js';
 import type { Store } from '../ownership/store.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { probe } from '../probes.js';
 
 /** Disposes a container, and never has the caller wait for itself. */
 export function disposeContainer(store: Store): Promise<void> {
-  if (store.state === 'disposed' && isInside('disposal', store)) return DONE;
+  if (store.phase === 'disposed' && isInside('disposal', store)) return DONE;
   const call = callAwaitedBy(store);
   const disposal = dispose(store, stack.top !== undefined);
   if (call === undefined) return disposal;
@@ -32,8 +33,8 @@ export function waitUntil(store: Store, work: PromiseLike<unknown>): void {
 
 /** Gives a fork its original's registrations and supplied values, with nothing built. */
 export function copyInto(
-  fork: Registrations,
-  original: Registrations,
+  fork: ContainerState,
+  original: ContainerState,
   counterparts?: ReadonlyMap<unknown, unknown>,
 ): void {
   fork.store.original = original.store;

@@ -3,15 +3,15 @@ import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { Pending } from '../execution/pending.js';
 import { type Key, nameOf } from '../keys.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { isPromise } from '../probes.js';
 
 /** Tells a container's own `rebinding` callbacks. Those of a parent never hear of a scope's value. */
-export function rebound(registrations: Registrations, key: Key): void {
-  const { registry, store } = registrations;
+export function rebound(state: ContainerState, key: Key): void {
+  const { registry, store } = state;
   const listeners = registry.hooksOf('rebinding', registry.canonical(key)).filter(({ depth }) => depth === store.depth);
   if (listeners.length === 0) return;
-  const result = peek(registrations, key);
+  const result = peek(state, key);
   if (result === undefined) return;
   const fail = (error: unknown): void => report(`A rebinding callback of ${nameOf(key)} failed`, error);
   for (const { callback } of listeners) {
@@ -23,10 +23,10 @@ export function rebound(registrations: Registrations, key: Key): void {
 }
 
 /** The key's value in a box, or a `Pending`, or nothing where only a scope could have one. */
-export function peek(registrations: Registrations, key: Key): Pending | [unknown] | undefined {
-  const { store } = registrations;
+export function peek(state: ContainerState, key: Key): Pending | [unknown] | undefined {
+  const { store } = state;
   assertOpen(store);
-  const node = registrations.planner.plan(key);
+  const node = state.planner.plan(key);
   if (node.needsScope && !store.parent) return undefined;
   const result = resolve(node, store, 'wait');
   return result instanceof Pending ? result : [result];

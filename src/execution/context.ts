@@ -1,4 +1,4 @@
-import { type AsyncStorage, activities } from '../activity.js';
+import { type AsyncStorage, activities } from '../activities/activity.js';
 import type { Container } from '../container/container.js';
 import { sharedByCopies } from '../keys.js';
 import type { Store } from '../ownership/store.js';
@@ -63,6 +63,6 @@ export function asOwner<T>(owner: Store, build: () => T): T {
 /** Once disposal has begun, only the builds that it waits for may still resolve. */
 export function assertOpen(store: Store): void {
   for (let each: Store | undefined = store; each !== undefined; each = each.parent) {
-    if (each.state !== 'open' && !(each.state === 'draining' && activeFrame())) throw failure(disposed(each !== store));
+    if (each.phase !== 'open' && !(each.phase === 'draining' && activeFrame())) throw failure(disposed(each !== store));
   }
 }

@@ -40,7 +40,7 @@ export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?
 /** Another container's factory has drawn on a scope, and may keep what it got. */
 function lendOut(store: Store, result: unknown): void {
   publishClaims(store);
-  if (result instanceof Pending) result.listen({ hear: () => publishClaims(store) });
+  if (result instanceof Pending) result.listen({ onSettled: () => publishClaims(store) });
 }
 
 function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {

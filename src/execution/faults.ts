@@ -3,52 +3,67 @@ import { type Key, nameOf } from '../keys.js';
 import { MAX_DEPTH } from '../plan/node.js';
 
 export function circular(key: Key | undefined): Fault {
-  return [
-    'CIRCULAR',
-    `${nameOf(key)} depends on itself.`,
-    'Remove one link of the loop, or make it lazy: lazy(() => Key). A factory that calls itself on purpose passes parameters.',
-  ];
+  return {
+    code: 'CIRCULAR',
+    summary: `${nameOf(key)} depends on itself.`,
+    advice:
+      'Remove one link of the loop, or make it lazy: lazy(() => Key). A factory that calls itself on purpose passes parameters.',
+  };
 }
 
 const ENDLESS = 'Look for a factory that calls itself without end.';
-export const TOO_DEEP: Fault = ['TOO_DEEP', `Dependencies nest more than ${MAX_DEPTH} levels deep.`, ENDLESS];
-export const NO_ROOM: Fault = ['TOO_DEEP', 'Dependencies nest deeper than the call stack has room for.', ENDLESS];
+export const TOO_DEEP: Fault = {
+  code: 'TOO_DEEP',
+  summary: `Dependencies nest more than ${MAX_DEPTH} levels deep.`,
+  advice: ENDLESS,
+};
+export const NO_ROOM: Fault = {
+  code: 'TOO_DEEP',
+  summary: 'Dependencies nest deeper than the call stack has room for.',
+  advice: ENDLESS,
+};
 
 export function noScope(key: Key | undefined, isInScope = false): Fault {
   const advice = isInScope
     ? 'A scope is open here, so ask the scope and not the root: the one that you were given, or container.current().'
     : 'Resolve it from a scope: container.createScope().make(…), or inside runInScope() or a request.';
-  return ['NO_SCOPE', `${nameOf(key)} belongs to a scope, but the root container was asked for it.`, advice];
+  return {
+    code: 'NO_SCOPE',
+    summary: `${nameOf(key)} belongs to a scope, but the root container was asked for it.`,
+    advice,
+  };
 }
 
 export function captive(holder: Key | undefined, key: Key | undefined): Fault {
-  return [
-    'CAPTIVE',
-    `The singleton ${nameOf(holder)} would keep ${nameOf(key)}, which belongs to one scope.`,
-    `Make ${nameOf(holder)} scoped, or inject factory(${nameOf(key)}) and call it at each use.`,
-  ];
+  return {
+    code: 'CAPTIVE',
+    summary: `The singleton ${nameOf(holder)} would keep ${nameOf(key)}, which belongs to one scope.`,
+    advice: `Make ${nameOf(holder)} scoped, or inject factory(${nameOf(key)}) and call it at each use.`,
+  };
 }
 
 export function notReady(key: Key | undefined): Fault {
-  return [
-    'ASYNC',
-    `${key === undefined ? 'A dependency' : nameOf(key)} is not ready: a factory, extender or hook returns a promise.`,
-    'Use await makeAsync() or callAsync(), inside factories too. Once a shared value is ready, make() serves it.',
-  ];
+  return {
+    code: 'ASYNC',
+    summary: `${key === undefined ? 'A dependency' : nameOf(key)} is not ready: a factory, extender or hook returns a promise.`,
+    advice:
+      'Use await makeAsync() or callAsync(), inside factories too. Once a shared value is ready, make() serves it.',
+  };
 }
 
 export function disposed(isParent: boolean): Fault {
-  return [
-    'DISPOSED',
-    `${isParent ? 'A parent of this' : 'This'} container has been disposed.`,
-    'Finish work before its scope ends, or pass its promise to waitUntil(). A disposer must already hold what it uses.',
-  ];
+  return {
+    code: 'DISPOSED',
+    summary: `${isParent ? 'A parent of this' : 'This'} container has been disposed.`,
+    advice:
+      'Finish work before its scope ends, or pass its promise to waitUntil(). A disposer must already hold what it uses.',
+  };
 }
 
 export function waitsForBuild(caller: string): Fault {
-  return [
-    'CIRCULAR',
-    `A factory, extender or hook awaited ${caller}(), which waits for that same function to finish.`,
-    `Throw an error instead, and call ${caller}() where it is caught.`,
-  ];
+  return {
+    code: 'CIRCULAR',
+    summary: `A factory, extender or hook awaited ${caller}(), which waits for that same function to finish.`,
+    advice: `Throw an error instead, and call ${caller}() where it is caught.`,
+  };
 }

@@ -4,7 +4,7 @@ import { type Frame, stack } from './frame.js';
 type Resume = (values: unknown[], frame: Frame) => unknown;
 
 interface Listener {
-  hear(failed: boolean, outcome: unknown, slot: number): void;
+  onSettled(failed: boolean, outcome: unknown, slot: number): void;
 }
 
 /**
@@ -27,15 +27,17 @@ export class Pending implements Listener {
     else this.others.push({ listener, slot });
   }
 
-  hear(failed: boolean, outcome: unknown): void {
-    this.listener?.hear(failed, outcome, this.slot);
+  onSettled(failed: boolean, outcome: unknown): void {
+    this.listener?.onSettled(failed, outcome, this.slot);
     if (this.others !== undefined) tell(this.others, failed, outcome);
   }
 
   /** In a box, an array of one, the value is safe from being taken for a promise. */
   toPromise(boxed = false): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.listen({ hear: (failed, outcome) => (failed ? reject(outcome) : resolve(boxed ? [outcome] : outcome)) });
+      this.listen({
+        onSettled: (failed, outcome) => (failed ? reject(outcome) : resolve(boxed ? [outcome] : outcome)),
+      });
     });
   }
 }
@@ -45,7 +47,7 @@ export function isPending(value: unknown): value is Pending {
 }
 
 function tell(listeners: { listener: Listener; slot: number }[], failed: boolean, outcome: unknown): void {
-  for (const { listener, slot } of listeners) listener.hear(failed, outcome, slot);
+  for (const { listener, slot } of listeners) listener.onSettled(failed, outcome, slot);
 }
 
 /** Waits for the pending items among some values, all at once, and then goes on in the frame that it was made in. */
@@ -66,7 +68,7 @@ class Continuation implements Listener {
     }
   }
 
-  hear(failed: boolean, outcome: unknown, slot: number): void {
+  onSettled(failed: boolean, outcome: unknown, slot: number): void {
     // The first failure is the outcome.
     if (this.missing === 0) return;
     this.missing = failed ? 0 : this.missing - 1;
@@ -83,7 +85,7 @@ class Continuation implements Listener {
       stack.top = undefined;
     }
     if (outcome instanceof Pending) outcome.listen(this.result);
-    else this.result.hear(failed, outcome);
+    else this.result.onSettled(failed, outcome);
   }
 }
 
@@ -106,7 +108,7 @@ export function awaited(promise: Promise<unknown>, store: Store, call?: { finish
   const pending = new Pending();
   const settle = (outcome: unknown, failed = false): void => {
     call?.finish(failed);
-    pending.hear(failed, outcome);
+    pending.onSettled(failed, outcome);
     store.count('builds', -1);
   };
   store.count('builds', 1);

@@ -1,4 +1,4 @@
-import { looksAsync } from '../activity.js';
+import { looksAsync } from '../activities/activity.js';
 import type { Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import type { Step } from '../plan/step.js';

@@ -48,7 +48,7 @@ export class Build {
   }
 
   /** Ends the build. A failure is forgotten, so that the next caller tries again. */
-  hear(failed: boolean, value: unknown): void {
+  onSettled(failed: boolean, value: unknown): void {
     const { node, owner, entry } = this;
     this.done = true;
     this.starter = this.joiners = undefined;
@@ -79,7 +79,7 @@ export function share(node: Node, store: Store, frame: Frame, produce: Produce):
   try {
     result = isSingleton && isForeignTo(owner) ? produceAsOwner(node, inner, produce) : produce(node, owner, inner);
   } catch (error) {
-    inner.within!.hear(true, error);
+    inner.within!.onSettled(true, error);
     throw error;
   } finally {
     stack.top = frame;
@@ -97,7 +97,7 @@ function begin(node: Node, owner: Store, frame: Frame): Frame {
 
 function conclude(build: Build, result: unknown, store: Store, frame: Frame): unknown {
   if (!(result instanceof Pending)) {
-    build.hear(false, result);
+    build.onSettled(false, result);
     return result;
   }
   (build.outcome = result).listen(build);

@@ -1,4 +1,4 @@
-import { Activity, enclosing } from '../activity.js';
+import { Activity, enclosing } from '../activities/activity.js';
 import type { Container } from '../container/container.js';
 import type { Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';

@@ -65,18 +65,18 @@ export function requireExchange(caller: 'action' | 'scopeOf', request: unknown, 
   const exchange = exchangeOf(request);
   if (exchange) return exchange;
   check(isObject(request), caller, 'the request or context that a handler is given', request);
-  throw errorOf([
-    'NO_SCOPE',
-    `${caller === 'action' ? 'An action ran' : 'scopeOf() was called'} for a request that has no scope.`,
+  throw errorOf({
+    code: 'NO_SCOPE',
+    summary: `${caller === 'action' ? 'An action ran' : 'scopeOf() was called'} for a request that has no scope.`,
     advice,
-  ]);
+  });
 }
 
 /** The error for a framework that an adapter does not know how to follow. */
 export function unsupported(adapter: string, supported: string, found = 'something else'): ContainerError {
-  return errorOf([
-    'BAD_ARGUMENT',
-    `keelson/${adapter} needs ${supported}, but was used with ${found}.`,
-    `Use ${supported}, or open each request's scope yourself with runInScope() from keelson/node.`,
-  ]);
+  return errorOf({
+    code: 'BAD_ARGUMENT',
+    summary: `keelson/${adapter} needs ${supported}, but was used with ${found}.`,
+    advice: `Use ${supported}, or open each request's scope yourself with runInScope() from keelson/node.`,
+  });
 }

@@ -133,7 +133,7 @@ class Drawing {
       return below.flatMap((input) => this.#ends(input, extended(route, note)));
     }
     const fault = faults.get(node);
-    if (fault?.[3] === 'must pass it') return [[this.#add(node, '(passed by the caller)', 'value'), route]];
+    if (fault?.passing === 'expected') return [[this.#add(node, '(passed by the caller)', 'value'), route]];
     if (binding === undefined) {
       if (key !== undefined) {
         return [[this.#add(key, nameOf(key), fault ? 'missing' : 'instance', undefined, key), route]];

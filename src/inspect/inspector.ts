@@ -1,4 +1,4 @@
-import { type ErrorCode, type Fault, errorOf } from '../errors.js';
+import { type ErrorCode, type Fault, messageOf } from '../errors.js';
 import { KIND, type Key } from '../keys.js';
 import { Node } from '../plan/node.js';
 import { type Note, Planner, type Trail, keysOn } from '../planning/planner.js';
@@ -31,7 +31,7 @@ export class Findings {
   /** The path to the `lazy` or `factory` whose target is being planned. */
   prefix: readonly Key[] = [];
   /** Faults that this accepts are not problems. */
-  excuse: ((fault: Fault, path: readonly Key[]) => boolean) | undefined;
+  tolerates: ((fault: Fault, path: readonly Key[]) => boolean) | undefined;
   readonly #ids = new Map<unknown, number>();
 
   idOf(thing: unknown): number {
@@ -41,8 +41,8 @@ export class Findings {
 
   /** Records a fault, unless it was found before by another path. */
   report(fault: Fault, local: readonly Key[]): void {
-    if (this.excuse?.(fault, local)) return;
-    const [code, summary] = fault;
+    if (this.tolerates?.(fault, local)) return;
+    const { code, summary } = fault;
     const path = [...this.prefix, ...local];
     const ids = (keys: readonly Key[]): number[] => keys.map((key) => this.idOf(key));
     let identity = `${summary} ${this.idOf(path.at(-1))}`;
@@ -53,7 +53,7 @@ export class Findings {
     }
     if (code === 'TOO_DEEP') identity = code;
     if (!this.problems.has(identity)) {
-      this.problems.set(identity, { code, path, message: errorOf(fault, path).message });
+      this.problems.set(identity, { code, path, message: messageOf(fault, path) });
     }
   }
 }
@@ -77,13 +77,13 @@ export class Inspector extends Planner {
   }
 
   override fail(fault: Fault, trail: Trail | undefined, below: readonly Key[] = []): Node {
-    const [code] = fault;
+    const { code } = fault;
     const path = [...keysOn(trail), ...below];
     // A loop or a missing binding is a fault of a key. The others are faults of a parameter, and have none of their own.
     const node = new Node(code === 'CIRCULAR' || below.length === 1 ? path.at(-1) : undefined);
     if (code === 'CIRCULAR') node.binding = trail?.binding;
     // Whether anybody can pass a parameter shows only once all that needs its class is known.
-    if (fault[3] !== 'must pass it') this.findings.report(fault, path);
+    if (fault.passing !== 'expected') this.findings.report(fault, path);
     this.findings.faults.set(node, fault);
     return node;
   }
@@ -110,7 +110,7 @@ export class Inspector extends Planner {
 
   protected override keep(key: Key, node: Node): void {
     // These two are faults of the way that a key was reached, not of the key.
-    const [code] = this.findings.faults.get(this.findings.notes.has(node) ? node.inputs[0]! : node) ?? [];
+    const code = this.findings.faults.get(this.findings.notes.has(node) ? node.inputs[0]! : node)?.code;
     if (code !== 'CIRCULAR' && code !== 'TOO_DEEP') super.keep(key, node, true);
   }
 }

@@ -7,10 +7,10 @@ import { type Dependency, isDependency, tagged } from '../metadata/dependencies.
 import { sourceOf } from '../metadata/platform.js';
 import { methodSignature } from '../metadata/signature.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
-import { registrationsOf } from '../planning/access.js';
+import { stateOf } from '../planning/access.js';
 import { planCall } from '../planning/injection.js';
 import { startTrail } from '../planning/planner.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { Lists } from '../registry/lists.js';
 import type { Interceptor, Registry } from '../registry/registry.js';
 import { Findings, Inspector } from './inspector.js';
@@ -30,14 +30,14 @@ export class Survey {
   /** What each `lazy` or `factory` edge leads to. */
   readonly targets = new Map<Node, Node>();
   /** Faults that the program may make good as it runs. */
-  readonly excused: { message: string; path: readonly Key[] }[] = [];
+  readonly tolerated: { message: string; path: readonly Key[] }[] = [];
 
   constructor(caller: string, container: Container, roots: readonly Dependency[] | undefined) {
     checkContainer(caller, container);
     check(roots === undefined || Array.isArray(roots), caller, 'an array of keys as its roots', roots);
     for (const root of roots ?? []) check(isDependency(root), caller, 'keys', root);
     // A fork has nothing built, and deferred providers can register in it without touching the real application.
-    const fork = registrationsOf(container.fork());
+    const fork = stateOf(container.fork());
     registerDeferred(fork);
     this.planner = new Inspector(fork.planner, this.findings);
     this.asked = roots ?? everythingIn(fork.registry);
@@ -70,13 +70,13 @@ export class Survey {
   }
 
   /** The methods that the root container is going to call, such as a provider's `boot`. */
-  #planExpectedCalls({ parent, registry }: Registrations): Node[] {
+  #planExpectedCalls({ parent, registry }: ContainerState): Node[] {
     if (parent) return this.#planExpectedCalls(parent);
     let mayBeBound = false;
-    this.findings.excuse = ([code, summary], path) => {
-      const isExcused = mayBeBound && code === 'NOT_BOUND';
-      if (isExcused) this.excused.push({ message: `${summary} An earlier provider's boot() must bind it.`, path });
-      return isExcused;
+    this.findings.tolerates = ({ code, summary }, path) => {
+      const isTolerated = mayBeBound && code === 'NOT_BOUND';
+      if (isTolerated) this.tolerated.push({ message: `${summary} An earlier provider's boot() must bind it.`, path });
+      return isTolerated;
     };
     return registry.expectedCalls.map(([object, method]) => {
       const fn = Reflect.get(object, method) as Callable;
@@ -96,10 +96,10 @@ export class Survey {
     // The list grows as it is worked through.
     for (const { id, edge, path, isFactory, plan } of findings.postponed) {
       findings.prefix = path.slice(-20);
-      findings.excuse = ([, summary, , caller], local) => {
-        const isPassed = isFactory && local.length === 1 && caller === 'may pass it';
+      findings.tolerates = ({ summary, passing }, local) => {
+        const isPassed = isFactory && local.length === 1 && passing === 'possible';
         if (isPassed) {
-          this.excused.push({
+          this.tolerated.push({
             message: `${summary} Each caller of its factory() must pass it.`,
             path: [...path, ...local],
           });
@@ -110,7 +110,7 @@ export class Survey {
       this.targets.set(edge, planned.get(id)!);
     }
     findings.prefix = [];
-    findings.excuse = undefined;
+    findings.tolerates = undefined;
   }
 
   #factoryEdges(): Set<Node> {
@@ -132,7 +132,7 @@ export class Survey {
     const above = (node: Node): Node[] =>
       (users.get(node) ?? []).flatMap((user) => (user.target === node ? above(user) : [user]));
     for (const [node, fault] of this.findings.faults) {
-      if (fault[3] !== 'must pass it') continue;
+      if (fault.passing !== 'expected') continue;
       for (const consumer of above(node)) {
         const [user] = above(consumer);
         if (user ?? calls.includes(consumer)) this.findings.report(fault, keysOf(user ? [user, consumer] : [consumer]));
@@ -166,13 +166,13 @@ export class Survey {
   }
 }
 
-function registerDeferred(registrations: Registrations): void {
-  if (registrations.parent) return registerDeferred(registrations.parent);
+function registerDeferred(state: ContainerState): void {
+  if (state.parent) return registerDeferred(state.parent);
   const seen = new Set<Interceptor>();
   // A deferred provider may register further ones.
   for (let before = -1; seen.size > before;) {
     before = seen.size;
-    for (const interceptor of [...registrations.registry.interceptors.values()].flat()) {
+    for (const interceptor of [...state.registry.interceptors.values()].flat()) {
       if (!seen.has(interceptor) && seen.add(interceptor)) interceptor.registerForInspection?.();
     }
   }

@@ -25,7 +25,7 @@ export function validate(container: Container, roots?: readonly Dependency[]): V
   const survey = new Survey('validate', container, roots);
   const problems = [...survey.findings.problems.values()];
   const found = [...edgeWarnings(survey), ...classWarnings(survey), ...unusedRules(survey)];
-  for (const excused of survey.excused) found.push({ code: 'UNCHECKED', ...excused });
+  for (const tolerated of survey.tolerated) found.push({ code: 'UNCHECKED', ...tolerated });
   const warnings = new Map(
     found.map((warning) => [`${warning.message} ${survey.findings.idOf(warning.path.at(-1))}`, warning]),
   );

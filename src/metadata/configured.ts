@@ -1,4 +1,4 @@
-import { type Fault, check, checkString } from '../errors.js';
+import { check, checkString } from '../errors.js';
 import { KIND, type Token, isObject } from '../keys.js';
 import { isPromise, probe } from '../probes.js';
 import type { Modifier, Parsed } from './dependencies.js';
@@ -42,7 +42,7 @@ export function configured<Output>(path: string, schema: Schema<Output>): Token<
   return tokenWith(`configured('${path}')`, { implied: { dependency } });
 }
 
-function badConfig(path: string, input: unknown, issues: readonly Issue[]): Fault {
+function badConfig(path: string, input: unknown, issues: readonly Issue[]): NonNullable<Parsed['fault']> {
   const lines = issues.map((issue) => {
     const keys = Array.from(issue.path ?? [], (step) => (isObject(step) ? step.key : step));
     const message = [keys.reduce(probe as never, input), probe(issue, 'input')].reduce(withoutValue, issue.message);

@@ -1,7 +1,16 @@
 import type { Container } from '../container/container.js';
-import { type Fault, check, checkFunction, checkKey, checkString } from '../errors.js';
-import { type Callable, type Class, KIND, type Key, type Resolved, type Token, type Typed } from '../keys.js';
-import { isKey, kindOf } from '../keys.js';
+import { check, checkFunction, checkKey, checkString } from '../errors.js';
+import {
+  type Callable,
+  type Class,
+  KIND,
+  type Key,
+  type Resolved,
+  type Token,
+  type Typed,
+  isKey,
+  kindOf,
+} from '../keys.js';
 import { isMock } from '../probes.js';
 import { isClass } from './declarations.js';
 
@@ -35,7 +44,8 @@ export interface Optionality {
 /** What a schema made of a config value. */
 export interface Parsed {
   readonly value?: unknown;
-  readonly fault?: Fault;
+  /** A tuple, which every installed copy of Keelson can read. */
+  readonly fault?: readonly [code: 'BAD_CONFIG', summary: string, advice: string];
 }
 
 export interface ConfigModifier {

@@ -1,5 +1,6 @@
 import { constants } from 'node:os';
-import { apart, within } from '../activity.js';
+import { apart } from '../activities/activity.js';
+import { within } from '../activities/timers.js';
 import { Application, checkedTimeout, terminationOf } from '../application/application.js';
 import { check } from '../errors.js';
 import { context } from '../execution/context.js';

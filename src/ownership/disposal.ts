@@ -1,4 +1,4 @@
-import { Activity, looksAsync } from '../activity.js';
+import { Activity, looksAsync } from '../activities/activity.js';
 import { type Key, NONE, nameOf } from '../keys.js';
 import { probe } from '../probes.js';
 import type { Binding } from '../registry/binding.js';
@@ -30,14 +30,14 @@ export function dispose(store: Store, isBuilding: boolean): Promise<void> {
 
 async function drain(store: Store): Promise<void> {
   while (store.isWaitingFor('promises')) await store.nextChange();
-  store.state = 'draining';
+  store.phase = 'draining';
   await DONE;
   while (store.isWaitingFor('builds', 'promises')) await store.nextChange();
   return close(store);
 }
 
 function close(store: Store): Promise<void> {
-  store.state = 'disposed';
+  store.phase = 'disposed';
   const due = disposersFrom(store, store.takeAll());
   if (due.length > 0) return runDisposers(store, due, store, finish);
   finish(store);
@@ -46,7 +46,7 @@ function close(store: Store): Promise<void> {
 
 function finish(store: Store): void {
   for (let entry = store.supplied?.takeAll(); entry !== undefined; entry = entry.older) release(entry);
-  store.registered.outdate();
+  store.state.outdate();
   store.endJob();
 }
 
@@ -59,7 +59,7 @@ export function disposeValues(store: Store, newest: Entry | undefined, waiter: o
 function disposersFrom(store: Store, newest: Entry | undefined): Disposer[] {
   const due: Disposer[] = [];
   if (newest === undefined) return due;
-  const { registry } = store.registered;
+  const { registry } = store.state;
   const hasHooks = registry.hasHooks('disposing');
   // One value can be kept under several keys. Its owner is the oldest entry, and runs the hooks of the others too.
   let hooksOfOtherKeys: Map<unknown, readonly Hook[]> | undefined;

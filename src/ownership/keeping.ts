@@ -30,7 +30,7 @@ export function keepBuilt(store: Store, node: Node, entry: Entry, value: unknown
 function settle(store: Store, entry: Entry, node: Node): void {
   claim(store, entry, node);
   // A termination that ran out of time did not wait for this build.
-  if (store.state === 'disposed') disposeLate(store);
+  if (store.phase === 'disposed') disposeLate(store);
 }
 
 function disposeLate(store: Store): void {
@@ -58,8 +58,8 @@ export function retire(store: Store, entry: Entry): void {
   dropUnlessDisposable(store, entry);
 }
 
-function hooksNow({ registered }: Store, binding: Binding | undefined, value: unknown): Retired['hooks'] {
-  return disposingHooks(registered.registry, binding, value);
+function hooksNow({ state }: Store, binding: Binding | undefined, value: unknown): Retired['hooks'] {
+  return disposingHooks(state.registry, binding, value);
 }
 
 function dropUnlessDisposable(store: Store, entry: Entry): void {

@@ -54,7 +54,7 @@ function stemsFrom(store: Store | undefined, other: unknown): boolean {
 export function claim(store: Store, entry: Entry, node: Node): void {
   const { origin } = node;
   if (origin === 'constructed' && node.lifetime === 'scoped' && !store.isLong) {
-    node.hasDisposer ??= hasDisposer(store.registered.registry, node.binding, entry.value);
+    node.hasDisposer ??= hasDisposer(store.state.registry, node.binding, entry.value);
     if (!node.hasDisposer) return claimPrivately(entry, 'owner');
   }
   if (origin !== 'constructed') publishClaimsOn(store, realOf(entry.value));

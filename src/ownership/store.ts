@@ -4,7 +4,7 @@ import type { Registry } from '../registry/registry.js';
 import { type Entry, ValueList } from './values.js';
 
 /** All that disposal needs of a container's registrations. */
-export interface Registered {
+export interface Planning {
   readonly registry: Registry;
   /** Drops the plans, which hold the singletons too. */
   outdate(): void;
@@ -19,7 +19,7 @@ type Work =
 /** What one container, root or scope, keeps and was given, and whether it is open. No parent points at a child. */
 export class Store extends ValueList {
   /** While it is `'draining'`, only the builds that disposal waits for may still resolve. */
-  state: 'open' | 'draining' | 'disposed' = 'open';
+  phase: 'open' | 'draining' | 'disposed' = 'open';
   readonly depth: number;
   /** The values given to a scope's `instance`, by key. */
   supplied: ValueList | undefined = undefined;
@@ -45,7 +45,7 @@ export class Store extends ValueList {
   constructor(
     readonly container: Container,
     readonly parent: Store | undefined,
-    readonly registered: Registered,
+    readonly state: Planning,
   ) {
     super();
     this.depth = parent === undefined ? 0 : parent.depth + 1;
@@ -53,7 +53,7 @@ export class Store extends ValueList {
 
   /** Whether it and all its parents are open. */
   get isOpen(): boolean {
-    return this.state === 'open' && (this.parent === undefined || this.parent.isOpen);
+    return this.phase === 'open' && (this.parent === undefined || this.parent.isOpen);
   }
 
   /** This store or the parent that is so many scopes deep. */
@@ -88,7 +88,7 @@ export class Store extends ValueList {
   }
 
   /** Has its parents end without waiting for it, since it is what waits for them. */
-  excuse(): void {
+  stopBeingAwaited(): void {
     if (this.parent === undefined) return;
     this.endJob();
     if (this.isAwaited) this.parent.count('promises', -this.promises);
@@ -116,7 +116,7 @@ export class Store extends ValueList {
   }
 }
 
-/** The name under which a container shows its store. It is registered, so it also tells a container of another copy. */
+/** The name under which a container shows its store. It is a registered symbol, so it also tells a container of another copy. */
 export const STORE: unique symbol = Symbol.for('keelson.scope');
 
 export function storeOf(container: Container): Store {

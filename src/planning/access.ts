@@ -1,11 +1,11 @@
 import type { Container } from '../container/container.js';
 import { type Store, storeOf } from '../ownership/store.js';
-import type { Registrations } from './registrations.js';
+import type { ContainerState } from './container-state.js';
 
-export function registrationsOf(container: Container): Registrations {
-  return registrationsIn(storeOf(container));
+export function stateOf(container: Container): ContainerState {
+  return stateIn(storeOf(container));
 }
 
-export function registrationsIn(store: Store): Registrations {
-  return store.registered as Registrations;
+export function stateIn(store: Store): ContainerState {
+  return store.state as ContainerState;
 }

@@ -132,9 +132,9 @@ function planUnbound(type: Key, isAbstract: boolean | undefined, trail: Trail): 
 /** A class that was bound to a factory has no need of metadata, until a reload puts a new class in its place. */
 function unknownParameter(consumer: Consumer, at: number, registry: Registry): Fault {
   const { subject, signature } = consumer;
-  const [code, summary, advice, caller] = noMetadata(titleOf(consumer), subject, signature, at);
+  const fault = noMetadata(titleOf(consumer), subject, signature, at);
   const namesake = consumer.method === undefined ? namesakeOf(subject, registry.allKeys()) : undefined;
-  return [code, summary, namesake ? `${sameName(namesake)}\n  ${advice}` : advice, caller];
+  return namesake ? { ...fault, advice: `${sameName(namesake)}\n  ${fault.advice}` } : fault;
 }
 
 /** The parameters that a caller's value or a rule picks out by name or position. A value beats a rule. */

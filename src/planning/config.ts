@@ -1,3 +1,4 @@
+import type { Fault } from '../errors.js';
 import { failure } from '../execution/frame.js';
 import type { ConfigModifier, Parsed } from '../metadata/dependencies.js';
 import { valueAt } from '../paths.js';
@@ -18,7 +19,7 @@ export function planConfig(planner: Planner, modifier: ConfigModifier, trail: Tr
   // Resolution runs the schema when the value is needed. Inspection has only this chance.
   const parsed = planner.isInspecting && config.ready ? parse(wholeOrAt(config.value, path)) : undefined;
   if (isPromise(parsed)) parsed.catch(() => {});
-  else if (parsed?.fault) return planner.fail(parsed.fault, trail);
+  else if (parsed?.fault) return planner.fail(faultOf(parsed.fault), trail);
   return parsing(config, path, parse);
 }
 
@@ -39,8 +40,12 @@ function parsing(config: Node, path: string, parse: NonNullable<ConfigModifier['
 }
 
 function valueOrThrow({ value, fault }: Parsed): unknown {
-  if (fault) throw failure(fault);
+  if (fault) throw failure(faultOf(fault));
   return value;
+}
+
+function faultOf([code, summary, advice]: NonNullable<Parsed['fault']>): Fault {
+  return { code, summary, advice };
 }
 
 function wholeOrAt(source: unknown, path: string): unknown {

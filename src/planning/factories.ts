@@ -6,7 +6,7 @@ import { storeOf } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { type Step, calling } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
-import { registrationsIn } from './access.js';
+import { stateIn } from './access.js';
 import { type Arguments, planArguments, spread } from './arguments.js';
 import type { FactorySlot } from './overlays.js';
 import type { Trail } from './planner.js';
@@ -28,7 +28,7 @@ function callingFactory(factory: Factory, parameters = NO_PARAMETERS): Step {
 export function planScopeFunction(node: Node, { key, target }: Binding, parameters = NO_PARAMETERS): void {
   const { depth, isAsync } = target as FactorySlot;
   const run: Step['run'] = (_, container) => {
-    const { overrides } = registrationsIn(storeOf(container).at(depth));
+    const { overrides } = stateIn(storeOf(container).at(depth));
     const factory = overrides!.find((binding) => binding.key === key)!.target as Factory;
     return factory(container, parameters);
   };

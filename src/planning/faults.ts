@@ -5,19 +5,23 @@ import type { Signature } from '../metadata/signature.js';
 export function notBound(key: Key, why: string): Fault {
   const name = nameOf(key);
   const advice = `Bind it first: container.bind(${name}, ClassOrFactory), or container.instance(${name}, value).`;
-  return ['NOT_BOUND', `Nothing is bound to ${name}${why}.`, advice];
+  return { code: 'NOT_BOUND', summary: `Nothing is bound to ${name}${why}.`, advice };
 }
 
 export function notSupplied(key: Key): Fault {
-  return [
-    'NOT_BOUND',
-    `This scope did not supply ${nameOf(key)}.`,
-    `Call scope.instance(${nameOf(key)}, value) first.`,
-  ];
+  return {
+    code: 'NOT_BOUND',
+    summary: `This scope did not supply ${nameOf(key)}.`,
+    advice: `Call scope.instance(${nameOf(key)}, value) first.`,
+  };
 }
 
 export function noConfig(path: string, why: string): Fault {
-  return ['NOT_BOUND', `Cannot read the config value '${path}': ${why}.`, 'Provide it, or give a fallback.'];
+  return {
+    code: 'NOT_BOUND',
+    summary: `Cannot read the config value '${path}': ${why}.`,
+    advice: 'Provide it, or give a fallback.',
+  };
 }
 
 const PLUGIN = 'unplugin-keelson reads constructors at build time, on any toolchain.';
@@ -77,8 +81,13 @@ export function noMetadata(subject: string, consumer: unknown, signature: Signat
   const [why, advice] = whyUnknown(subject, consumer, signature, at);
   const { types, wired, list, injected } = signature;
   const isPlainData = wired !== undefined || PLAIN_DATA.includes(types?.[at]);
-  const caller = isPlainData && !list && !injected?.has(at) ? 'may pass it' : undefined;
-  return ['NO_METADATA', `Cannot resolve ${parameterName(subject, signature, at)}: ${why}.`, advice, caller];
+  const passing = isPlainData && !list && !injected?.has(at) ? 'possible' : undefined;
+  return {
+    code: 'NO_METADATA',
+    summary: `Cannot resolve ${parameterName(subject, signature, at)}: ${why}.`,
+    advice,
+    passing,
+  };
 }
 
 const PLAIN_DATA: readonly unknown[] = [String, Number, Boolean, BigInt, Date, Array];
@@ -86,45 +95,45 @@ const PLAIN_DATA: readonly unknown[] = [String, Number, Boolean, BigInt, Date, A
 export function notPassed(subject: string, signature: Signature, at: number): Fault {
   const summary = `Cannot resolve ${parameterName(subject, signature, at)}: it is marked passed(), and nothing passed it.`;
   const advice = `Pass it to make(), call() or an injected factory(), or give it by ${byRule(signature, at)}`;
-  return ['NO_METADATA', summary, advice, 'must pass it'];
+  return { code: 'NO_METADATA', summary, advice, passing: 'expected' };
 }
 
-export const NOT_A_PARAMETER: Fault = [
-  'BAD_ARGUMENT',
-  'passed() stands for a parameter, and has no value of its own.',
-  'Use it as an entry of a list.',
-];
+export const NOT_A_PARAMETER: Fault = {
+  code: 'BAD_ARGUMENT',
+  summary: 'passed() stands for a parameter, and has no value of its own.',
+  advice: 'Use it as an entry of a list.',
+};
 
 export function noProperty(type: Class, name: string | symbol): Fault {
-  return [
-    'NO_METADATA',
-    `Cannot resolve property ${String(name)} of ${nameOf(type)}: it names undefined.`,
-    IMPORT_CYCLE,
-  ];
+  return {
+    code: 'NO_METADATA',
+    summary: `Cannot resolve property ${String(name)} of ${nameOf(type)}: it names undefined.`,
+    advice: IMPORT_CYCLE,
+  };
 }
 
 export function noKey(received: unknown): Fault {
   const advice = 'A thunk returns a key. To bind a function as a factory, use bind(key, fn); to run it, use call(fn).';
-  return [
-    received === undefined ? 'NO_METADATA' : 'BAD_ARGUMENT',
-    `A thunk returned ${nameOf(received)}, which is not a key.`,
+  return {
+    code: received === undefined ? 'NO_METADATA' : 'BAD_ARGUMENT',
+    summary: `A thunk returned ${nameOf(received)}, which is not a key.`,
     advice,
-  ];
+  };
 }
 
 export function badParameter(subject: string, signature: Signature, asked: string | number, by = ''): Fault {
   const names = signature.parameters.map(({ name }, at) => name ?? at).join(', ') || 'none';
-  return [
-    'BAD_PARAMETER',
-    `${subject} has no parameter ${typeof asked === 'string' ? `named ${asked}` : `at position ${asked}`}${by}.`,
-    `Its parameters: ${names}. Minifiers rename parameters; tokens and positions, from 0, are safe from them.`,
-  ];
+  return {
+    code: 'BAD_PARAMETER',
+    summary: `${subject} has no parameter ${typeof asked === 'string' ? `named ${asked}` : `at position ${asked}`}${by}.`,
+    advice: `Its parameters: ${names}. Minifiers rename parameters; tokens and positions, from 0, are safe from them.`,
+  };
 }
 
 export function noMethod(owner: unknown, name: string | symbol): Fault {
-  return [
-    'BAD_ARGUMENT',
-    `${nameOf(owner)} has no method ${String(name)}.`,
-    'Check the name, and what the key is bound to.',
-  ];
+  return {
+    code: 'BAD_ARGUMENT',
+    summary: `${nameOf(owner)} has no method ${String(name)}.`,
+    advice: 'Check the name, and what the key is bound to.',
+  };
 }

@@ -60,7 +60,7 @@ function boundNames(key: Key, known: readonly Key[]): string | undefined {
 function singletonHiding(key: Key, trail: Trail | undefined): Key | undefined {
   for (; trail; trail = trail.outer) if (trail.asker.registry.isBound(key)) return trail.key;
   for (let frame = activeFrame(); frame?.holder; frame = frame.outer) {
-    if (trunkOf(frame).store.registered.registry.isBound(key)) return frame.holder.key;
+    if (trunkOf(frame).store.state.registry.isBound(key)) return frame.holder.key;
   }
   return undefined;
 }
@@ -69,14 +69,14 @@ function singletonHiding(key: Key, trail: Trail | undefined): Key | undefined {
 export function missing(key: Key, registry: Registry, trail: Trail | undefined, why: string): Fault {
   const singleton = singletonHiding(key, trail);
   if (singleton !== undefined) {
-    return [
-      'NOT_BOUND',
-      `${nameOf(key)} is bound in a scope, which the singleton ${nameOf(singleton)} cannot see: it serves every scope.`,
-      `Make ${nameOf(singleton)} scoped, bind it as a singleton of that scope, or inject factory(${nameOf(key)}).`,
-    ];
+    return {
+      code: 'NOT_BOUND',
+      summary: `${nameOf(key)} is bound in a scope, which the singleton ${nameOf(singleton)} cannot see: it serves every scope.`,
+      advice: `Make ${nameOf(singleton)} scoped, bind it as a singleton of that scope, or inject factory(${nameOf(key)}).`,
+    };
   }
   const known = registry.allKeys();
-  const [code, summary, advice] = notBound(key, why);
+  const { code, summary, advice } = notBound(key, why);
   const ifAbsent = trail ? '\n  If it may be absent, as a parameter written x?: T may, ask for optional(key).' : '';
-  return [code, summary, (boundNames(key, known) ?? suggestion(key, known)) + advice + ifAbsent];
+  return { code, summary, advice: (boundNames(key, known) ?? suggestion(key, known)) + advice + ifAbsent };
 }

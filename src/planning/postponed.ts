@@ -9,7 +9,7 @@ import { NONE } from '../keys.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { type Store, storeOf } from '../ownership/store.js';
 import { type Node, computed } from '../plan/node.js';
-import { registrationsIn } from './access.js';
+import { stateIn } from './access.js';
 import { checkedParameters } from './overrides.js';
 import type { Planner } from './planner.js';
 
@@ -25,7 +25,7 @@ function lazily(later: Later, parameters: Overrides | undefined, store: Store, h
   return () => {
     if (kept) return kept.value;
     assertOpen(store);
-    const build = (): unknown => resolve(later(registrationsIn(store).planner, parameters), store, 'refuse', holder);
+    const build = (): unknown => resolve(later(stateIn(store).planner, parameters), store, 'refuse', holder);
     // What a singleton keeps is built as the singleton was, out of sight of the request that first calls for it.
     kept = { value: holder ? asOwner(store, build) : build() };
     return kept.value;
@@ -36,6 +36,6 @@ export function planFactory(later: Later): Node {
   return computed(NONE, (_, container) => (passed?: Overrides): unknown => {
     const store = currentStore(storeOf(container));
     assertOpen(store);
-    return resolve(later(registrationsIn(store).planner, checkedParameters('factory', passed)), store);
+    return resolve(later(stateIn(store).planner, checkedParameters('factory', passed)), store);
   });
 }

@@ -184,5 +184,12 @@ function join<T>(first: readonly T[] = NONE, second: readonly T[] = NONE): reado
 }
 
 export function aliasLoop(chain: Key[]): Error {
-  return errorOf(['CIRCULAR', `The alias ${nameOf(chain[0])} leads back to itself.`, 'Bind one of these keys.'], chain);
+  return errorOf(
+    {
+      code: 'CIRCULAR',
+      summary: `The alias ${nameOf(chain[0])} leads back to itself.`,
+      advice: 'Bind one of these keys.',
+    },
+    chain,
+  );
 }

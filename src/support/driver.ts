@@ -33,7 +33,7 @@ export class NamedDriver {
   /** Disposes some drivers ahead of their container. */
   static async dispose(container: Container, drivers: Iterable<NamedDriver>): Promise<void> {
     const store = storeOf(container);
-    if (store.state !== 'open') return;
+    if (store.phase !== 'open') return;
     const ids = new Set<unknown>();
     for (const driver of drivers) {
       driver.#isDisposed = true;
@@ -52,7 +52,10 @@ export class NamedDriver {
 
   #open(): Store {
     if (this.#isDisposed) {
-      throw errorOf(['DISPOSED', 'Its manager has been disposed.', 'Finish using it before that.'], [this.#node.key!]);
+      throw errorOf(
+        { code: 'DISPOSED', summary: 'Its manager has been disposed.', advice: 'Finish using it before that.' },
+        [this.#node.key!],
+      );
     }
     assertOpen(this.#store);
     return this.#store;

@@ -2,9 +2,9 @@ import { SECOND_COPY, errorOf } from '../errors.js';
 import { ambient, assertOpen, context, otherCopysContainer } from '../execution/context.js';
 import { type Key, nameOf } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { registrationsIn } from '../planning/access.js';
+import { stateIn } from '../planning/access.js';
 import type { Planner } from '../planning/planner.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { Binding } from '../registry/binding.js';
 
 /** A transient that a container holds for a facade. */
@@ -25,11 +25,11 @@ export function serviceOf(key: Key): () => unknown {
     const store = ambient() ?? context.global;
     if (store === undefined) return fromOtherCopy(key);
     if (!store.isOpen) assertOpen(store);
-    const registrations = registrationsIn(store);
-    const { planner } = registrations;
+    const state = stateIn(store);
+    const { planner } = state;
     const node = planner.cached(key) ?? planner.plan(key);
     if (node.ready) return node.value;
-    return node.lifetime === 'transient' ? hold(registrations, key, slot) : store.container.make(key);
+    return node.lifetime === 'transient' ? hold(state, key, slot) : store.container.make(key);
   };
 }
 
@@ -48,13 +48,17 @@ function fromOtherCopy(key: Key): unknown {
   if (other?.isShared(key)) return other.make(key);
   const advice = 'Create an Application, call Container.setInstance(container), or use it inside runInScope().';
   throw errorOf(
-    ['NOT_BOUND', `The facade of ${nameOf(key)} has no container to ask.`, other ? SECOND_COPY : advice],
+    {
+      code: 'NOT_BOUND',
+      summary: `The facade of ${nameOf(key)} has no container to ask.`,
+      advice: other ? SECOND_COPY : advice,
+    },
     [key],
   );
 }
 
 /** Everything that has a say in what a key is, short of its dependencies. */
-function revisionOf({ registry }: Registrations, key: Key): unknown[] {
+function revisionOf({ registry }: ContainerState, key: Key): unknown[] {
   return registry
     .chain(key)
     .flatMap((each) => [
@@ -64,22 +68,22 @@ function revisionOf({ registry }: Registrations, key: Key): unknown[] {
     ]);
 }
 
-function hold(registrations: Registrations, key: Key, slot: Binding): unknown {
-  const { store } = registrations;
+function hold(state: ContainerState, key: Key, slot: Binding): unknown {
+  const { store } = state;
   const held = store.find(slot)?.value as Held | undefined;
-  if (held?.planner === registrations.planner) return held.value;
-  const revision = revisionOf(registrations, key);
+  if (held?.planner === state.planner) return held.value;
+  const revision = revisionOf(state, key);
   if (held?.revision.length === revision.length && held.revision.every((part, at) => part === revision[at])) {
-    held.planner = registrations.planner;
+    held.planner = state.planner;
     return held.value;
   }
   // Making it may load a deferred provider, so what the key is bound to is read again afterwards.
   const value = store.container.make(key);
   const entry = store.find(slot);
   if (entry) store.remove(entry);
-  const { planner, registry } = registrations;
+  const { planner, registry } = state;
   if (!planner.plan(key).ready && !registry.chain(key).some((each) => store.container.isShared(each))) {
-    store.add(slot, { planner, revision: revisionOf(registrations, key), value });
+    store.add(slot, { planner, revision: revisionOf(state, key), value });
   }
   return value;
 }

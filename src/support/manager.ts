@@ -51,11 +51,11 @@ export class Drivers<Driver> {
     const driver = this.#drivers.get(name);
     if (driver !== undefined) return driver;
     const known = [...this.#drivers.keys()].map(nameOf).join(', ') || 'none';
-    throw errorOf([
-      'NOT_BOUND',
-      `${nameOf(this.constructor)} has no driver ${nameOf(name)}.`,
-      `Its drivers: ${known}. Add one with extend().`,
-    ]);
+    throw errorOf({
+      code: 'NOT_BOUND',
+      summary: `${nameOf(this.constructor)} has no driver ${nameOf(name)}.`,
+      advice: `Its drivers: ${known}. Add one with extend().`,
+    });
   }
 }
 

@@ -4,7 +4,7 @@ import { check, checkKey, errorOf } from '../errors.js';
 import { type Key, type Resolved, isObject, nameOf } from '../keys.js';
 import { leaveToCaller } from '../ownership/owners.js';
 import { type Node, constant } from '../plan/node.js';
-import { registrationsOf } from '../planning/access.js';
+import { stateOf } from '../planning/access.js';
 import type { PlanInterceptor } from '../planning/planner.js';
 import { probe } from '../probes.js';
 import { isProbe } from '../support/member-probes.js';
@@ -22,7 +22,7 @@ export function install(
   binds: boolean,
   plan: (key: Key, real: () => Node) => Node,
 ): Double {
-  const registrations = registrationsOf(container);
+  const state = stateOf(container);
   const key = container.getAlias(asked);
   const interceptor: PlanInterceptor = {
     binds,
@@ -30,8 +30,8 @@ export function install(
     plan: ({ route }, next) => (route === 'tag' ? next() : plan(key, next)),
     copy: () => interceptor,
   };
-  const restore = (): void => registrations.edit().interceptors.remove(key, interceptor);
-  registrations.edit().interceptors.add(key, interceptor);
+  const restore = (): void => state.edit().interceptors.remove(key, interceptor);
+  state.edit().interceptors.add(key, interceptor);
   return { restore, [Symbol.dispose]: restore };
 }
 
@@ -79,7 +79,11 @@ export function mock<const K extends Key>(container: Container, key: K, members:
       const isAskedOfAny = typeof name === 'symbol' || name === 'toJSON' || isProbe(name) || isMatcherProbe(name, key);
       if (isAskedOfAny || name in target) return Reflect.get(target, name) as unknown;
       throw errorOf(
-        ['NOT_BOUND', `The mock of ${nameOf(key)} has no member ${name}.`, 'Add it to the members given to mock().'],
+        {
+          code: 'NOT_BOUND',
+          summary: `The mock of ${nameOf(key)} has no member ${name}.`,
+          advice: 'Add it to the members given to mock().',
+        },
         [key],
       );
     },

@@ -20,7 +20,7 @@ function fitsAmong(overrides: readonly Binding[], binding: Binding): boolean {
  * A planner stands for one version of the registrations. A change drops it, and a scope notices that its parent's
  * planner is no longer the one that its own came from. So no parent ever points at a child.
  */
-export class Registrations {
+export class ContainerState {
   readonly store: Store;
   /**
    * Until it needs a registry, a scope's bindings are listed here, and scopes with the same list share plans. The list
@@ -33,7 +33,7 @@ export class Registrations {
 
   constructor(
     container: Container,
-    readonly parent: Registrations | undefined,
+    readonly parent: ContainerState | undefined,
     readonly settings: Settings,
   ) {
     this.store = new Store(container, parent?.store, this);
@@ -95,7 +95,7 @@ export class Registrations {
   }
 
   /** Takes on another container's registrations. */
-  copyFrom(original: Registrations, counterparts?: ReadonlyMap<unknown, unknown>): void {
+  copyFrom(original: ContainerState, counterparts?: ReadonlyMap<unknown, unknown>): void {
     if (original.own || original.overrides) {
       this.edit().copyFrom(original.own ?? original.edit(), this.store.container, counterparts);
     }

@@ -6,7 +6,7 @@ import { type Lifetime, hasClassSyntax, isClass } from '../metadata/declarations
 import { isDependency } from '../metadata/dependencies.js';
 import { supply } from '../ownership/keeping.js';
 import { leaveToCaller } from '../ownership/owners.js';
-import type { Registrations } from '../planning/registrations.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { Binding } from '../registry/binding.js';
 import { type Hook, type HookEvent, nextHookOrder } from '../registry/hooks.js';
 import { aliasLoop } from '../registry/registry.js';
@@ -14,7 +14,7 @@ import { rebound } from './rebinding.js';
 import { bindingOf, forgetValues } from './resets.js';
 
 export function bind(
-  registrations: Registrations,
+  state: ContainerState,
   caller: string,
   lifetime: Lifetime,
   key: Key,
@@ -30,57 +30,57 @@ export function bind(
     }
     source = typeof target === 'function' && !isClass(target) ? 'factory' : 'forward';
   }
-  if (!unlessBound || !registrations.registry.isBound(key, true)) {
-    replace(registrations, new Binding(key, source, lifetime, target));
+  if (!unlessBound || !state.registry.isBound(key, true)) {
+    replace(state, new Binding(key, source, lifetime, target));
   }
 }
 
-export function alias(registrations: Registrations, key: Key, name: Key): void {
+export function alias(state: ContainerState, key: Key, name: Key): void {
   checkKey('alias', key);
   checkKey('alias', name);
   const chain = [name];
   for (let next = key; !chain.includes(next);) {
     chain.push(next);
-    const link = registrations.registry.binding(next);
-    if (link?.source !== 'alias') return replace(registrations, new Binding(name, 'alias', 'transient', key));
+    const link = state.registry.binding(next);
+    if (link?.source !== 'alias') return replace(state, new Binding(name, 'alias', 'transient', key));
     next = link.target as Key;
   }
   throw aliasLoop([...chain, name]);
 }
 
-export function tag(registrations: Registrations, members: readonly unknown[], tags: readonly Key[]): void {
+export function tag(state: ContainerState, members: readonly unknown[], tags: readonly Key[]): void {
   for (const member of members) {
     check(isDependency(member), 'tag', 'keys or dependencies (value() takes a value)', member);
   }
   for (const name of tags) checkKey('tag', name);
-  const registry = registrations.edit();
+  const registry = state.edit();
   for (const name of tags) for (const member of members) registry.tags.add(name, member);
 }
 
-export function instance(registrations: Registrations, key: Key, value: unknown): void {
-  const { registry, store } = registrations;
-  const previous = registry.binding(key) ?? registrations.settings.implied.get(key as Class);
+export function instance(state: ContainerState, key: Key, value: unknown): void {
+  const { registry, store } = state;
+  const previous = registry.binding(key) ?? state.settings.implied.get(key as Class);
   if (previous === undefined) checkKey('instance', key);
-  if (store.parent === undefined) return rootInstance(registrations, key, value);
+  if (store.parent === undefined) return rootInstance(state, key, value);
   const isExpected = previous?.source === 'supplied';
-  if (previous !== undefined && (!isExpected || store.supplied?.find(key))) forgetValues(registrations, previous);
+  if (previous !== undefined && (!isExpected || store.supplied?.find(key))) forgetValues(state, previous);
   supply(store, key, value);
-  if (!isExpected) registrations.expect(key, registry);
-  if (previous !== undefined && registry.hooks !== undefined && registry.depth > 0) rebound(registrations, key);
+  if (!isExpected) state.expect(key, registry);
+  if (previous !== undefined && registry.hooks !== undefined && registry.depth > 0) rebound(state, key);
 }
 
-function rootInstance(registrations: Registrations, key: Key, value: unknown): void {
-  const previous = registrations.registry.binding(key);
+function rootInstance(state: ContainerState, key: Key, value: unknown): void {
+  const previous = state.registry.binding(key);
   const binding = new Binding(key, 'instance', 'singleton', value);
   binding.resolved = true;
   binding.hidden = previous?.source === 'instance' ? previous.hidden : previous;
-  replace(registrations, binding);
+  replace(state, binding);
 }
 
-export function replace(registrations: Registrations, binding: Binding): void {
+export function replace(state: ContainerState, binding: Binding): void {
   const { key } = binding;
-  const { deferredKeys } = registrations.registry;
-  const previous = bindingOf(registrations, key);
+  const { deferredKeys } = state.registry;
+  const previous = bindingOf(state, key);
   if (deferredKeys !== undefined) {
     if (previous?.home !== undefined && !deferredKeys.has(key)) {
       // It serves once the instance that is in its way has been forgotten.
@@ -90,44 +90,44 @@ export function replace(registrations: Registrations, binding: Binding): void {
     deferredKeys.add(key);
   }
   if (previous !== undefined) {
-    forgetValues(registrations, previous);
+    forgetValues(state, previous);
     binding.resolved ||= previous.resolved;
   }
   if (binding.source === 'instance') leaveToCaller(binding.target);
-  registrations.bind(binding);
-  if (binding.resolved && previous !== undefined) rebound(registrations, key);
+  state.bind(binding);
+  if (binding.resolved && previous !== undefined) rebound(state, key);
 }
 
 export function addHook(
-  registrations: Registrations,
+  state: ContainerState,
   event: HookEvent,
   key: Key | undefined,
   callback: unknown,
   method?: string | symbol,
 ): Hook {
   checkFunction(event, callback);
-  const hook = { event, key, callback, method, depth: registrations.store.depth, order: nextHookOrder() } as Hook;
-  registrations.edit().addHook(hook);
+  const hook = { event, key, callback, method, depth: state.store.depth, order: nextHookOrder() } as Hook;
+  state.edit().addHook(hook);
   return hook;
 }
 
 /** Adds a hook from `(key, callback)`, or from `(callback)` for every key. */
-export function addObserver(registrations: Registrations, event: HookEvent, args: readonly unknown[]): void {
+export function addObserver(state: ContainerState, event: HookEvent, args: readonly unknown[]): void {
   const [key, callback] = args;
   if (args.length > 1) checkKey(event, key);
   else {
     check(typeof key === 'function' ? !hasClassSyntax(key) : !isKey(key), event, 'a callback after its key', callback);
   }
-  addHook(registrations, event, args.length > 1 ? (key as Key) : undefined, args.length > 1 ? callback : key);
+  addHook(state, event, args.length > 1 ? (key as Key) : undefined, args.length > 1 ? callback : key);
 }
 
-export function extend(registrations: Registrations, asked: Key, extender: unknown): void {
+export function extend(state: ContainerState, asked: Key, extender: unknown): void {
   checkKey('extend', asked);
-  const hook = addHook(registrations, 'extend', asked, extender);
-  const key = registrations.registry.canonical(asked);
-  const binding = bindingOf(registrations, key);
+  const hook = addHook(state, 'extend', asked, extender);
+  const key = state.registry.canonical(asked);
+  const binding = bindingOf(state, key);
   if (binding === undefined) return;
-  const { store } = registrations;
+  const { store } = state;
   const isOwn = binding.depth === store.depth;
   // A value that is already here is extended now, since whoever holds it may never ask for it again.
   if (store.find(binding) ?? store.supplied?.find(key) ?? (isOwn && binding.source === 'instance')) {
@@ -135,9 +135,9 @@ export function extend(registrations: Registrations, asked: Key, extender: unkno
     if (isOwn) binding.late = [...(late ?? []), hook];
     try {
       assertOpen(store);
-      resolve(registrations.planner.plan(key), store, 'wait');
+      resolve(state.planner.plan(key), store, 'wait');
     } catch (error) {
-      registrations.edit().hooks?.remove([hook]);
+      state.edit().hooks?.remove([hook]);
       binding.late = late;
       throw error;
     }
@@ -145,5 +145,5 @@ export function extend(registrations: Registrations, asked: Key, extender: unkno
     // A plan that is running may yet build it without this extender.
     binding.late = [...(binding.late ?? []), hook];
   }
-  if (binding.resolved) rebound(registrations, key);
+  if (binding.resolved) rebound(state, key);
 }
