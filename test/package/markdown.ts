@@ -10,6 +10,9 @@ export const pages = [
     .map((name) => `docs/${name}`),
 ];
 
+/** Their samples are run by `test/recipes`. */
+const recipes = readdirSync('docs/recipes').map((name) => `docs/recipes/${name}`);
+
 /** The pages whose samples are the files of a project, and the commands to run in it. */
 export const walkthroughs = ['README.md', 'docs/guide.md'];
 
@@ -37,7 +40,7 @@ const anchorsOf = (page) =>
 
 /** The links of the manual that lead to no file or no heading, in a clone or in an installed package. */
 export const deadLinksIn = (root) =>
-  [...pages, 'examples/orders/README.md'].flatMap((page) =>
+  [...pages, ...recipes, 'examples/orders/README.md'].flatMap((page) =>
     linksOf(join(root, page)).flatMap((link) => {
       const [path, anchor] = link.split('#');
       const file = path ? join(root, dirname(page), path) : join(root, page);
