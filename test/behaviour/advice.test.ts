@@ -7,6 +7,7 @@ import { fails, fresh } from '../support/helpers.js';
 class Db {}
 
 describe('advice', () => {
+  // Minifiers keep: Billing
   test('says that a root singleton cannot see what a scope has bound', () => {
     const Api = token('Api');
     const Billing = singletonOf(Api);
@@ -30,11 +31,14 @@ describe('advice', () => {
     await runInScope(c, () => fails(() => c.make(Db), 'NO_SCOPE', [Db], /ask the scope and not the root/));
   });
 
+  // Minifiers keep: Pool
   test('names a factory for a class that declares nothing, and a reload where one was bound', () => {
-    const load = () =>
+    const load = () => {
       class Pool {
         constructor(public options) {}
-      };
+      }
+      return Pool;
+    };
     fails(() => fresh().make(load()), 'NO_METADATA', undefined, /package, bind a factory/);
     const c = fresh().singleton(load(), () => 1);
     fails(() => c.make(load()), 'NO_METADATA', undefined, /also named Pool.*hot reload/);

@@ -162,6 +162,7 @@ test('terminating during the boot stops it after the provider under way', async 
   expect(log.slice(2)).toEqual(['boot a', 'shutdown a']);
 });
 
+// Minifiers keep: LoadEnv
 test('bootstrappers run in order, between their events', async () => {
   const log = [];
   class LoadEnv {

@@ -182,6 +182,7 @@ test('build ignores the binding, so a factory can use it for its own key', () =>
   expect(extender).toHaveBeenCalledOnce();
 });
 
+// Minifiers keep: n
 test('injecting gives one function different lists', () => {
   const double = (n) => n * 2;
   const c = fresh()

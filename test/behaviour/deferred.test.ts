@@ -109,6 +109,7 @@ test('a swap beats it, before and after it loads', async () => {
   expect(app.make(Mailer).name).toBe('real');
 });
 
+// Minifiers keep: MailProvider
 test('callers wait for an async boot, which may itself use the keys', async () => {
   const { opened, open } = gate();
   const { app } = await booted({
@@ -133,6 +134,7 @@ test('a failed boot is tried again, and the provider does not register twice', a
   expect(log).toEqual(['register', 'shutdown']);
 });
 
+// Minifiers keep: MailProvider
 test('one that does not bind what it promised is named', async () => {
   const { app } = await booted({ register() {} });
   for (let pass = 0; pass < 2; pass++) {

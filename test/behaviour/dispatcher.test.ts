@@ -7,6 +7,7 @@ describe('Dispatcher', () => {
   class Placed {}
   class Rushed extends Placed {}
 
+  // Minifiers keep: Rushed
   test('matches classes, names and wildcards, in the order of listening', async () => {
     const events = new Dispatcher(fresh());
     events.listen('*', (name) => name);
@@ -58,6 +59,7 @@ describe('Dispatcher', () => {
     await failsAsync(events.dispatch(new Placed()), 'NO_SCOPE');
   });
 
+  // Minifiers keep: Placed
   test('passes a listener’s error on, and refuses nonsense', async () => {
     const [events, error] = [new Dispatcher(fresh()), new Error('no')];
     events.listen('e', () => Promise.reject(error));

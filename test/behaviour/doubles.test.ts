@@ -43,6 +43,7 @@ test('nested swaps restore in any order, down to nothing bound', () => {
   expect(c.bound('n')).toBe(false);
 });
 
+// Minifiers keep: Mailer
 test('a mock has the members it was given, and any other throws', async () => {
   const c = fresh().bind('made', (container) => container.make(Mailer));
   mock(c, Mailer, { send: () => 'mocked' });

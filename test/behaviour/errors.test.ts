@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { fails, failsAsync, fresh, thrown } from '../support/helpers.js';
 
 describe('NO_METADATA', () => {
+  // Minifiers keep: Signup, SignupController, mailer
   test('says what failed, where, and what to do', () => {
     interface Mailer {
       send(): void;
@@ -30,6 +31,7 @@ describe('NO_METADATA', () => {
     ]);
   });
 
+  // Minifiers keep: thing
   test.each([
     ['no decorator', () => {}, /nothing declares.*@injectable\(\)/s],
     ['a compiler that emits nothing', (type) => injectable()(type), /esbuild.*@injectable\(\[A, B\]\)/s],
@@ -54,6 +56,7 @@ describe('NO_METADATA', () => {
     fails(() => fresh().make(User), 'NO_METADATA', [User], advice);
   });
 
+  // Minifiers keep: b
   test('is the answer to a required parameter after a default', () => {
     class User {
       constructor(
@@ -96,6 +99,7 @@ test('a path runs through factories and constructor bodies', () => {
   fails(() => c.make(Top), 'NOT_BOUND', [Top, Body, 'made', 'missing']);
 });
 
+// Minifiers keep: title
 test('BAD_PARAMETER lists the parameters that there are', () => {
   class Report {
     constructor(

@@ -36,6 +36,7 @@ test('a facade forwards methods, accessors, keys and iteration', () => {
   expect(app.make(Counter).count).toBe(7);
 });
 
+// Minifiers keep: Counter
 test('it can be made, logged and awaited with no container', async () => {
   Container.setInstance();
   expect(await (async () => Count)()).toSatisfy((value) => value === Count);

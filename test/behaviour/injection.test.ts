@@ -82,6 +82,7 @@ test('properties are injected, inherited and overridden, and keep their default 
 });
 
 describe('a parameter', () => {
+  // Minifiers keep: db
   test('gets a passed value, then a rule, then its declaration', () => {
     @injectable()
     class User {
@@ -110,6 +111,7 @@ describe('a parameter', () => {
     expect({ ...c.make(User) }).toStrictEqual({ name: 'x', db: new Db(), log: null });
   });
 
+  // Minifiers keep: all
   test('that is a rest gets only what a rule or declaration gives it, spread', () => {
     @injectable()
     class Bare {
@@ -138,6 +140,7 @@ describe('a parameter', () => {
     expect(c.make(Bare).all).toEqual([1, [2]]);
   });
 
+  // Minifiers keep: id
   test('is passed by name or position, to the thing asked for alone', () => {
     @injectable()
     class Inner {
@@ -206,6 +209,7 @@ describe('a subclass', () => {
     expect(fresh().make(Defaulted).db).toBe('own');
   });
 
+  // Minifiers keep: Vendor
   test('of a built-in or old base is called with nothing; of any other, a list must say so', () => {
     class Bus extends EventEmitter {}
     class Cache extends Map {}
@@ -309,6 +313,7 @@ describe('call', () => {
     }
   }
 
+  // Minifiers keep: id
   test('injects a method of an object, of a key, or of a class itself', () => {
     class Child extends Controller {}
     const c = fresh().bind('controller', Child);
@@ -318,6 +323,7 @@ describe('call', () => {
     expect(c.call([Controller, 'create'])).toStrictEqual([Controller, new Db()]);
   });
 
+  // Minifiers keep: a, b
   test('gives a plain function what is passed, and guesses nothing', () => {
     const c = fresh();
     expect(c.call((a, b = 2) => a + b, { a: 1 })).toBe(3);
@@ -325,6 +331,7 @@ describe('call', () => {
     fails(() => c.call([Controller, 'hide']), 'BAD_ARGUMENT', [], /Controller has no method hide/);
   });
 
+  // Minifiers keep: id
   test('waits in wrap, and gives way to bindMethod', () => {
     const c = fresh();
     const later = c.wrap([Controller, 'show'], { id: 3 });
@@ -335,6 +342,7 @@ describe('call', () => {
     expect(instead).toHaveBeenCalledWith(expect.any(Controller), c);
   });
 
+  // Minifiers keep: id
   test('applies the rules of the class', () => {
     const c = fresh();
     c.when(Controller).needs(Db).giveValue('special');
@@ -343,6 +351,7 @@ describe('call', () => {
   });
 });
 
+// Minifiers keep: id
 test('a method keeps its dependencies behind another decorator, a bound copy, a spy or a facade', () => {
   const logged = (_, __, descriptor) => {
     const { value } = descriptor;

@@ -6,6 +6,7 @@ import { fresh } from '../support/helpers.js';
 class Db {}
 
 describe('as in Laravel', () => {
+  // Minifiers keep: db, all
   test('a dependency that a rule or a tag gives is told its site, with the name', () => {
     const site = dependency((_, given) => given);
     @injectable([Db, tagged('t')])
@@ -25,6 +26,7 @@ describe('as in Laravel', () => {
     });
   });
 
+  // Minifiers keep: all
   test('give([A, B]) resolves each class where instances are needed, and is warned of elsewhere', () => {
     class Fast extends Db {}
     @injectable([Db])

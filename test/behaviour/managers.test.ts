@@ -33,6 +33,7 @@ describe('Manager', () => {
     expect(cache.extend('file', () => new Store('new')).name()).toBe('new');
   });
 
+  // Minifiers keep: Cache
   test.each(['redis', '__proto__', 'constructor', 'driver'])('has no driver %s, and lists those it has', (name) => {
     fails(() => freshApp().make(Cache).driver(name), 'NOT_BOUND', [], /Cache has no driver.*'memory', 'file'/s);
   });

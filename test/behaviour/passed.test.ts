@@ -16,6 +16,7 @@ describe('passed', () => {
   }
   const needing = (needed) => Object.assign(class User {}, { inject: [needed] });
 
+  // Minifiers keep: year
   test('takes the caller’s value, a rule’s, or the default', () => {
     const c = fresh();
     expect({ ...c.make(factory(Report))({ year: 1 }) }).toStrictEqual({ db: new Db(), year: 1, title: 'untitled' });
@@ -25,6 +26,7 @@ describe('passed', () => {
     fails(() => c.make(passed()), 'BAD_ARGUMENT');
   });
 
+  // Minifiers keep: year
   test('is a problem only where no caller could pass it', () => {
     const c = fresh().bind('report', Report);
     expect(validate(c, [Report, 'report', needing(factory(Report))])).toMatchObject({ ok: true, warnings: [] });

@@ -106,6 +106,7 @@ test('a singleton that a rule gives stays the one singleton', () => {
   expect(c.make(User).disk).toBe(c.make(Shared));
 });
 
+// Minifiers keep: disk
 test('a rule that names no parameter is an error that lists them', () => {
   const User = consumer(Local);
   const c = fresh();

@@ -144,6 +144,7 @@ describe('an override', () => {
 });
 
 describe('a root singleton is CAPTIVE', () => {
+  // Minifiers keep: Holder, Session
   test.each([
     ['directly', Session],
     ['through a transient', holder(injectable, Session)],

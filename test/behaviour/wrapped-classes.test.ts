@@ -29,6 +29,7 @@ const wrappers = {
 };
 
 describe.each(Object.entries(wrappers))('a class wrapped in %s', (_, wrap) => {
+  // Minifiers keep: size
   test('keeps its dependencies, defaults and lifetime, in either order', () => {
     @wrap
     @singleton()
