@@ -1,5 +1,6 @@
 import { format } from './analysis/warnings.js';
 import type { Options } from './options.js';
+import { textImportsIn } from './syntax/text-imports.js';
 import { type Loaded, load } from './transform/load.js';
 import { Transformer } from './transform/transformer.js';
 
@@ -9,9 +10,14 @@ export type { Options };
 export interface BunPlugin {
   name: string;
   setup(build: {
+    /** Only `Bun.build` has it. */
+    onStart?(callback: () => void): unknown;
     onLoad(
       which: { filter: RegExp },
-      callback: (file: { path: string }) => { contents: string; loader: Loaded['loader'] },
+      callback: (file: {
+        path: string;
+        with?: { type?: string };
+      }) => { contents: string; loader?: Loaded['loader'] } | undefined,
     ): unknown;
   }): void;
 }
@@ -27,15 +33,37 @@ const OWN_TYPESCRIPT = /^(?!.*[\\/]node_modules[\\/]).*\.(?:m?ts|tsx)$/;
  * Bun.plugin(keelson()); // in a file that bunfig.toml preloads
  */
 export default function keelson(options: Options = {}): BunPlugin {
-  const transformer = new Transformer(options);
+  const transformer = new Transformer(options, { isRuntime: true });
+  function wire(path: string): Loaded {
+    const loaded = load(transformer, path);
+    for (const warning of loaded.result?.warnings ?? []) console.warn(format(warning));
+    return loaded;
+  }
   return {
     name: 'keelson',
     setup(build) {
-      build.onLoad({ filter: OWN_TYPESCRIPT }, ({ path }) => {
-        const { text, loader, result } = load(transformer, path);
-        for (const warning of result?.warnings ?? []) console.warn(format(warning));
-        return { contents: result?.code ?? text, loader };
+      const isBundling = 'config' in build;
+      build.onStart?.(() => transformer.startBuild());
+      build.onLoad({ filter: OWN_TYPESCRIPT }, ({ path, with: attributes }) => {
+        if (attributes?.type) return undefined;
+        const { text, loader, result } = wire(path);
+        if (isBundling) return result && { contents: result.code, loader };
+        for (const file of [path, ...(result ? transformer.filesToWatch(result) : [])]) watch(file);
+        // With no loader named, Bun takes the one that the import asked for.
+        return { contents: bypassingPlugin(path, result?.code ?? text) };
       });
     },
   };
+}
+
+/** `--watch` and `--hot` know only the files that Bun has read itself. The query takes this import past the filter. */
+function watch(file: string): void {
+  import(`${file}?keelson`, { with: { type: 'text' } }).catch(() => {});
+}
+
+/** At run time a plugin is not told that a file is wanted as text. So such an import gets a query, and is not wired. */
+function bypassingPlugin(file: string, code: string): string {
+  return textImportsIn(file, code)
+    .filter(({ specifier }) => OWN_TYPESCRIPT.test(specifier))
+    .reduceRight((result, { end }) => `${result.slice(0, end)}?text${result.slice(end)}`, code);
 }

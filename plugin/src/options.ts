@@ -29,7 +29,7 @@ export function matcherOf(options: Options): (file: string) => boolean {
     return rest === '' ? folder : `${folder}/${rest}`;
   };
   const ignore = globs.filter((glob) => glob.startsWith('!')).map((glob) => absolute(glob.slice(1)));
-  const matches = picomatch(globs.filter((glob) => !glob.startsWith('!')).map(absolute), { ignore });
+  const matches = picomatch(globs.filter((glob) => !glob.startsWith('!')).map(absolute), { ignore, dot: true });
   return (file) => matches(slashed(file));
 }
 

@@ -1,6 +1,8 @@
+import { randomUUID } from 'node:crypto';
 import { fileURLToPath } from 'node:url';
-import type { Options } from './options.js';
-import { SOURCE_FILE, Transformer } from './transform/transformer.js';
+import { type Options, matcherOf } from './options.js';
+import { SOURCE_FILE, isOwnSource } from './transform/transformer.js';
+import type { LoaderOptions } from './transform/webpack-loader.js';
 
 export type { Options };
 
@@ -8,29 +10,31 @@ export type { Options };
 export interface WebpackPlugin {
   apply(compiler: {
     options: { module: { rules: unknown[] } };
-    hooks: { invalid: { tap(name: string, callback: () => void): void } };
+    hooks: { compile: { tap(name: string, callback: () => void): void } };
   }): void;
 }
 
 /**
- * Wires classes from their constructors under webpack.
+ * Wires classes from their constructors under webpack and Rspack.
  *
  * @example
  * export default { plugins: [keelson()] };
  */
 export default function keelson(options: Options = {}): WebpackPlugin {
-  const transformer = new Transformer(options);
+  // A mistake in the options is reported here, and not once for each file.
+  matcherOf(options);
   const loader = fileURLToPath(new URL('transform/webpack-loader.js', import.meta.url));
   // The options are in the loader's name, so that a change to them is a miss in webpack's cache on disk.
   const ident = `keelson-${Buffer.from(JSON.stringify(options)).toString('hex')}`;
+  const shared: LoaderOptions = { options, plugin: randomUUID(), build: 0 };
   return {
     apply(compiler) {
-      compiler.hooks.invalid.tap('keelson', () => transformer.project.forgetPaths());
+      compiler.hooks.compile.tap('keelson', () => void shared.build++);
       compiler.options.module.rules.push({
         test: SOURCE_FILE,
-        include: (file: string) => transformer.accepts(file),
+        include: isOwnSource,
         enforce: 'pre',
-        use: [{ loader, ident, options: { transformer } }],
+        use: [{ loader, ident, options: shared }],
       });
     },
   };

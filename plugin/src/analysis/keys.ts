@@ -1,7 +1,8 @@
+import { isInstalled } from '../resolution/packages.js';
 import type { ParameterSyntax } from '../syntax/classes.js';
+import { isDeclarationFile } from '../syntax/module.js';
 import type { Reference, Variable } from '../syntax/scope.js';
 import type { Hop, Lookup, Meaning, Place } from './lookup.js';
-import { isInstalled } from './project.js';
 
 /** The class or token that a parameter's type stands for. */
 export interface Key {
@@ -13,6 +14,8 @@ export interface Key {
   readonly isAbstract: boolean;
   /** Whether the name as written is a value. If not, one of the routes must be imported. */
   readonly isValue: boolean;
+  /** Whether the name as written cannot become a value, since Node would not find that export. */
+  readonly isHidden: boolean;
   /** Imports that would give the value, the one nearest the declaration last. */
   readonly routes: readonly Hop[];
 }
@@ -41,10 +44,12 @@ export function keyOf(lookup: Lookup, place: Place, parameter: ParameterSyntax):
   if (!reference) return none('plain', `${type} is not a class or a token`);
   const name = reference.path.join('.');
   const found = lookup.find(place, reference);
-  const { meaning, isValue } = found;
-  if (meaning.kind === 'unknown') return none('unknown', meaning.why, `Correct the import. ${NAME_ONE}`);
+  const { meaning, hops, namespace } = found;
+  if (meaning.kind === 'unknown') return none('unknown', meaning.why, `${meaning.fix} ${NAME_ONE}`);
 
-  const source = sourceOf(lookup, meaning);
+  const built = (): Meaning | undefined =>
+    hops.some(({ target }) => target?.isBuilt) ? lookup.asBuilt(hops.at(-1)!) : undefined;
+  const source = sourceOf(lookup, meaning) ?? sourceOf(lookup, built());
   const wrapped = meaning.kind === 'type' && meaning.wraps !== undefined ? typeArguments[meaning.wraps] : undefined;
   if (wrapped) {
     const inner = wrapped.path.join('.');
@@ -59,10 +64,21 @@ export function keyOf(lookup: Lookup, place: Place, parameter: ParameterSyntax):
   }
   if (!source) return whyNoKey(lookup, place, name, meaning, parameter);
 
-  const routes = found.hops.filter((hop) => isRoute(lookup, place, hop));
+  const open = routesAmong(lookup, place, hops);
+  const hidden = open.find((hop) => isHiddenByNode(lookup, place, hop));
+  const routes = hidden ? [{ ...hidden, path: ['default', ...hidden.path] }] : open;
+  const isValue = found.isValue && !hidden;
   if (!isValue && routes.length === 0) return none('withheld', `${name} is exported only as a type`);
   const isAbstract = source.kind === 'declared' && source.declaration.kind === 'class' && source.declaration.isAbstract;
-  return { kind: 'key', reference, meaning, source, isAbstract, isValue, routes };
+  const qualified = namespace === undefined ? reference : { path: [namespace, ...reference.path] };
+  return { kind: 'key', reference: qualified, meaning, source, isAbstract, isValue, isHidden: !!hidden, routes };
+}
+
+/** An expression for a key whose name is a value. Where a global class is absent, its name stands in for it. */
+export function nameOf({ reference: { path }, meaning }: Key): string {
+  const name = path.join('.');
+  if (meaning.kind !== 'built-in' || !meaning.mayBeAbsent) return name;
+  return `typeof ${path.slice(0, path[0] === 'globalThis' ? 2 : 1).join('.')} === 'undefined' ? '${name}' : ${name}`;
 }
 
 /** Tells a type that is plainly no key from one that looks meant as a key, which deserves a warning even if optional. */
@@ -112,7 +128,9 @@ function tokenFor(lookup: Lookup, type: Meaning & { kind: 'type' }, place: Place
   return [...place.scope.names].find(([name, [first]]) => {
     // Packages are not read for this: their tokens are seldom for the project's types.
     const file =
-      first?.kind === 'import' ? lookup.project.locate(place.module.file, first.specifier) : place.module.file;
+      first?.kind === 'import'
+        ? lookup.project.resolver.resolve(place.module.file, first.specifier)?.file
+        : place.module.file;
     if (file === undefined || (isInstalled(file) && first?.kind === 'import')) return false;
     const token = sourceOf(lookup, lookup.find(place, { path: [name] }).meaning);
     if (token?.kind !== 'declared' || token.declaration.kind !== 'variable') return false;
@@ -123,8 +141,8 @@ function tokenFor(lookup: Lookup, type: Meaning & { kind: 'type' }, place: Place
 }
 
 /** The class or token itself, past any `const Copy = Original`. `undefined` if the name means neither. */
-function sourceOf(lookup: Lookup, meaning: Meaning): Meaning | undefined {
-  if (meaning.kind !== 'declared') return meaning.kind === 'built-in' ? meaning : undefined;
+function sourceOf(lookup: Lookup, meaning: Meaning | undefined): Meaning | undefined {
+  if (meaning?.kind !== 'declared') return meaning?.kind === 'built-in' ? meaning : undefined;
   const { declaration, place } = meaning;
   if (declaration.kind === 'class') return meaning;
   if (declaration.origins.some((origin) => KEY_ORIGINS.has(lookup.keelsonName(place, origin) ?? ''))) return meaning;
@@ -134,11 +152,26 @@ function sourceOf(lookup: Lookup, meaning: Meaning): Meaning | undefined {
   );
 }
 
-/** Another package is entered only by the door that this one uses, or its class could be loaded twice. */
-function isRoute({ project }: Lookup, { module }: Place, { importer, specifier, target, exportsValue }: Hop): boolean {
+/** Another package, or built output, is entered only by the door that this one uses, or its class could load twice. */
+function routesAmong({ project: { resolver } }: Lookup, { module }: Place, hops: readonly Hop[]): Hop[] {
+  const door = hops.findIndex(({ target }) => !target || target.isBuilt);
+  return hops
+    .slice(0, door < 0 ? undefined : door + 1)
+    .filter(
+      ({ importer, specifier, target, exportsValue }) =>
+        exportsValue &&
+        resolver.packages.areSiblings(module.file, importer.file) &&
+        (!target || !isDeclarationFile(target.module.file) || resolver.hasCode(importer.file, specifier)),
+    );
+}
+
+/** Node finds a CommonJS package's exports by reading its text. The rest are only members of its default export. */
+function isHiddenByNode({ project }: Lookup, { module }: Place, { specifier, target, path: [name] }: Hop): boolean {
+  const isPackage = !specifier.startsWith('.') && (!target || isInstalled(target.module.file));
   return (
-    exportsValue &&
-    project.areSiblings(module.file, importer.file) &&
-    (!target || project.hasCode(importer.file, specifier, target))
+    isPackage &&
+    name !== undefined &&
+    module.importForm === 'import' &&
+    project.resolver.hidesExport(module.file, specifier, name)
   );
 }

@@ -1,25 +1,21 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { ResolverFactory } from 'oxc-resolver';
+import { readFileSync, statSync } from 'node:fs';
+import { AmbientFiles } from '../resolution/ambient.js';
+import { decode } from '../resolution/files.js';
+import { isInstalled, packageNameOf } from '../resolution/packages.js';
+import { type Resolution, Resolver } from '../resolution/resolver.js';
 import { Module, isDeclarationFile } from '../syntax/module.js';
-import { decode } from './text-file.js';
 
-export function isInstalled(file: string): boolean {
-  return /[\\/]node_modules[\\/]/.test(file);
+/** Where an import leads. */
+export interface Target extends Partial<Resolution> {
+  readonly module: Module;
 }
 
 /** Finds and parses files, and keeps each for as long as it is unchanged on disk. */
 export class Project {
+  resolver = new Resolver();
   private readonly modules = new Map<string, { module: Module; stamp?: string }>();
-  private readonly resolved = new Map<string, string>();
-  private readonly packages = new Map<string, string>();
-  private readonly types = new ResolverFactory({ tsconfig: 'auto', conditionNames: ['node', 'import', 'require'] });
-  private readonly code = this.types.cloneWithOptions({
-    tsconfig: 'auto',
-    conditionNames: ['node', 'browser', 'import', 'require'],
-    mainFields: ['module', 'main'],
-    extensions: ['.js', '.mjs', '.cjs', '.jsx', '.node'],
-  });
+  /** By the `tsconfig.json`, or the package's file of types, that they are found from. */
+  private readonly ambient = new Map<string, AmbientFiles>();
 
   /** The module for a text that a bundler handed over, which may differ from the file. */
   parse(file: string, text: string): Module {
@@ -42,54 +38,59 @@ export class Project {
     return module;
   }
 
-  /** The file that the compiler reads for an import: source, or else a `.d.ts` file. */
-  locate(importer: string, specifier: string): string | undefined {
-    const id = `${dirname(importer)}\0${specifier}`;
-    const file = this.resolved.get(id) ?? this.types.resolveDtsSync(importer, specifier).path;
-    if (file !== undefined) this.resolved.set(id, file);
-    return file;
-  }
-
-  /** The module that an import names. */
-  follow(importer: string, specifier: string): Module | undefined {
-    const attempt = (): Module | undefined => {
-      const file = this.locate(importer, specifier);
-      return file === undefined ? undefined : this.read(file);
+  /** The file that an import names. */
+  follow(importer: string, specifier: string): Target | undefined {
+    const open = (resolution: Resolution | undefined): Target | undefined => {
+      const module = resolution && this.read(resolution.file);
+      return module && { ...resolution, module };
     };
-    // The file may have been created or moved since its folder was last looked at.
-    return attempt() ?? (this.forgetPaths(), attempt());
+    return open(this.resolver.resolve(importer, specifier)) ?? open(this.resolver.resolveAgain(importer, specifier));
   }
 
-  /** Whether an import loads anything at run time. A `.d.ts` file may stand alone. */
-  hasCode(importer: string, specifier: string, target: Module): boolean {
-    if (!isDeclarationFile(target.file)) return true;
-    const file = this.code.resolveFileSync(importer, specifier).path;
-    return file !== undefined && !isDeclarationFile(file);
+  /** The `declare module` blocks for an import: those of its own package, and those that the importer's project has. */
+  *blocksOf(importer: string, specifier: string): Generator<Module[]> {
+    const blocksIn = (ambient: AmbientFiles | undefined): Module[] => {
+      const { name, files = [] } = ambient?.ofModule(specifier) ?? {};
+      return files.flatMap((file) => this.blocksIn(file, name));
+    };
+    for (const entry of specifier.startsWith('.') ? [] : new Set([specifier, packageNameOf(specifier)])) {
+      const file = this.resolver.resolve(importer, entry)?.file;
+      if (file === undefined || !isDeclarationFile(file)) continue;
+      yield blocksIn(this.ambientFrom(file, () => new AmbientFiles(this.resolver, [file])));
+    }
+    yield blocksIn(this.ambientOf(importer));
   }
 
-  /** Whether two files belong to one package, so that one may import the other by its path. */
-  areSiblings(one: string, other: string): boolean {
-    return this.rootOf(one) === this.rootOf(other);
+  /** The files and the `declare global` blocks that may declare a global name for a file. */
+  globalsOf(user: string, name: string): Module[] {
+    return (this.ambientOf(user)?.ofGlobal(name) ?? []).flatMap((file) => {
+      const module = this.read(file);
+      return module?.isGlobal && module.scope.isAmbient ? [module, ...this.blocksIn(file)] : this.blocksIn(file);
+    });
   }
 
-  /** The folder of a file's package, or else the root of its disk. */
-  rootOf(file: string): string {
-    return this.packageOf(dirname(file));
+  /** Every file that has been read, the settings included. */
+  get files(): string[] {
+    return [...this.modules.keys(), ...this.resolver.tsconfigs.paths];
   }
 
   /** For when a `tsconfig.json`, a `package.json` or the layout of files may have changed. */
   forgetPaths(): void {
-    this.types.clearCache();
-    this.resolved.clear();
-    this.packages.clear();
+    this.resolver = new Resolver();
+    this.ambient.clear();
   }
 
-  private packageOf(folder: string): string {
-    let root = this.packages.get(folder);
-    if (root === undefined) {
-      const isRoot = existsSync(join(folder, 'package.json')) || dirname(folder) === folder;
-      this.packages.set(folder, (root = isRoot ? folder : this.packageOf(dirname(folder))));
-    }
-    return root;
+  private blocksIn(file: string, name?: string): Module[] {
+    return (this.read(file)?.blocks ?? []).filter((block) => block.name === name).map(({ module }) => module);
+  }
+
+  private ambientOf(file: string): AmbientFiles | undefined {
+    const tsconfig = isInstalled(file) ? undefined : this.resolver.tsconfigs.of(file);
+    return tsconfig && this.ambientFrom(tsconfig.path, () => AmbientFiles.of(this.resolver, tsconfig));
+  }
+
+  private ambientFrom(root: string, find: () => AmbientFiles): AmbientFiles {
+    if (!this.ambient.has(root)) this.ambient.set(root, find());
+    return this.ambient.get(root)!;
   }
 }

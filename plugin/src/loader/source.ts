@@ -2,12 +2,20 @@ import { writeSync } from 'node:fs';
 import type { LoadFnOutput } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { format } from '../analysis/warnings.js';
-import { Transformer } from '../transform/transformer.js';
+import { Transformer, isOwnSource } from '../transform/transformer.js';
+import { findTsx } from './find-tsx.js';
 
 type Watch = (files: readonly string[]) => void;
 
 // `--import` has no place for options.
-const transformer = new Transformer({ classes: process.env.KEELSON_CLASSES || undefined }, true);
+const transformer = new Transformer(
+  { classes: process.env.KEELSON_CLASSES || undefined },
+  {
+    needsExactPaths: true,
+    keepsImports: findTsx() === undefined,
+    isRuntime: true,
+  },
+);
 
 /** The lines stay where they were, so stack traces need no source map. */
 export function wire(file: string, text: string, watch: Watch): string {
@@ -15,13 +23,13 @@ export function wire(file: string, text: string, watch: Watch): string {
   if (!result) return text;
   // Hooks may run on a thread of their own, whose console is lost if the program exits first.
   for (const warning of result.warnings) writeSync(2, `${format(warning)}\n`);
-  watch(result.watchFiles);
+  watch(transformer.filesToWatch(result));
   return result.code;
 }
 
 export function wireLoaded(url: string, loaded: LoadFnOutput, watch: Watch): LoadFnOutput {
   const { source } = loaded;
-  if (!source || !url.startsWith('file:') || !transformer.accepts(fileURLToPath(url))) return loaded;
+  if (!source || !url.startsWith('file:') || !isOwnSource(fileURLToPath(url))) return loaded;
   const text = typeof source === 'string' ? source : new TextDecoder().decode(source);
   return { ...loaded, source: wire(fileURLToPath(url), text, watch) };
 }

@@ -15,14 +15,6 @@ export function assertNoCompilerYet(): void {
   );
 }
 
-export function findTsx(): string | undefined {
-  try {
-    return require.resolve('tsx', { paths: [process.cwd(), import.meta.dirname] });
-  } catch {
-    return undefined;
-  }
-}
-
 /**
  * Which kind of hook tsx uses depends on its version and on Node's, and only hooks of one kind keep their order. So
  * `beforeThread` is called if tsx is about to register the kind that runs on another thread.

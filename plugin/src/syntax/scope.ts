@@ -1,6 +1,7 @@
-import type { Class, ImportDeclaration, Node, Span, TSType, VariableDeclarator } from 'oxc-parser';
+import type { Class, Node, TSGlobalDeclaration, TSModuleDeclaration, TSType, VariableDeclarator } from 'oxc-parser';
 import { soleChoiceOf } from './choices.js';
-import { type Path, namesIn, pathOf, spanOf } from './tree.js';
+import { type Import, importStatementOf } from './imports.js';
+import { type Path, contains, namesIn, pathOf } from './tree.js';
 
 /** A use of a name. With `from`, it is written `import('from').Name`. */
 export interface Reference {
@@ -27,16 +28,8 @@ export interface Variable {
   readonly copies: Path | undefined;
   /** The `T` of `const x = f<T>()`. */
   readonly typeArgument: Reference | undefined;
-}
-
-export interface Import {
-  readonly kind: 'import';
-  readonly specifier: string;
-  /** Empty for the whole module. */
-  readonly path: Path;
-  readonly isType: boolean;
-  /** Where the import clause names it. */
-  readonly span: Span;
+  /** Whether its type is written out with a `new`, which is how a platform's types declare a global class. */
+  readonly isConstructor: boolean;
 }
 
 export interface TypeDeclaration {
@@ -61,6 +54,8 @@ export type Declaration =
 /** The names that a file, a block, a function or a class declares. Types and values share it, as tokens rely on. */
 export class Scope {
   readonly names = new Map<string, Declaration[]>();
+  /** For a block of a namespace: its name, and the names that it shares with the namespace's other blocks. */
+  namespace: { readonly name: string; readonly exported: ReadonlySet<string> } | undefined;
 
   constructor(
     readonly parent: Scope | undefined,
@@ -70,7 +65,20 @@ export class Scope {
 
   /** The nearest scope that declares a name. */
   ownerOf(name: string): Scope | undefined {
-    return this.names.has(name) ? this : this.parent?.ownerOf(name);
+    return this.names.has(name) || (this.namespace && this.holdersOf(name).length > 0)
+      ? this
+      : this.parent?.ownerOf(name);
+  }
+
+  /** This scope if it declares a name, and each block of the same namespace that exports it. */
+  holdersOf(name: string): Scope[] {
+    const own = this.names.has(name) ? [this] : [];
+    if (!this.namespace || (own.length > 0 && !this.namespace.exported.has(name))) return own;
+    const title = this.namespace.name;
+    const blocks = this.parent!.holdersOf(title)
+      .flatMap(({ names }) => names.get(title)!)
+      .flatMap((one) => (one.kind === 'namespace' && one.scope.namespace!.exported.has(name) ? [one.scope] : []));
+    return [...own, ...blocks];
   }
 
   add(name: string, declaration: Declaration = { kind: 'other' }): void {
@@ -86,6 +94,7 @@ export class Scope {
 
   /** The scope that holds within a node, which for most nodes is this one. */
   inside(node: Node): Scope {
+    if (node.type === 'TSModuleDeclaration') return blocksOf(node, this).at(-1) ?? this;
     const scope = new Scope(this);
     if ('typeParameters' in node) for (const { name } of node.typeParameters?.params ?? []) scope.add(name.name);
     if ('params' in node) for (const name of (node.params as Node[]).flatMap(namesIn)) scope.add(name);
@@ -100,7 +109,6 @@ function statementsOf(node: Node): (Node | null)[] {
   switch (node.type) {
     case 'BlockStatement':
     case 'StaticBlock':
-    case 'TSModuleBlock':
       return node.body;
     case 'SwitchStatement':
       return node.cases.flatMap(({ consequent }) => consequent);
@@ -114,6 +122,24 @@ function statementsOf(node: Node): (Node | null)[] {
   }
 }
 
+/** The scopes of `namespace A.B { … }`, from the outermost. */
+function blocksOf(node: TSModuleDeclaration | TSGlobalDeclaration, outer: Scope): Scope[] {
+  const path = (node.kind !== 'global' && node.body && pathOf(node.id)) || [];
+  const blocks: Scope[] = [];
+  for (const [at, name] of path.entries()) {
+    const scope = new Scope(blocks.at(-1) ?? outer);
+    const exported = new Set(path.slice(at + 1, at + 2));
+    scope.namespace = { name, exported };
+    blocks.at(-1)?.add(name, { kind: 'namespace', scope });
+    blocks.push(scope);
+    for (const statement of at === path.length - 1 ? node.body!.body : []) {
+      const names = scope.declare(statement);
+      if (scope.isAmbient || statement.type === 'ExportNamedDeclaration') for (const one of names) exported.add(one);
+    }
+  }
+  return blocks;
+}
+
 type Declared = [name: string, declaration?: Declaration];
 
 function declarationsIn(node: Node | null, scope: Scope): Declared[] {
@@ -121,31 +147,24 @@ function declarationsIn(node: Node | null, scope: Scope): Declared[] {
     case 'ExportNamedDeclaration':
       return declarationsIn(node.declaration, scope);
     case 'ImportDeclaration':
-      return importsIn(node);
+      return importStatementOf(node)!.names;
     case 'ClassDeclaration':
       return [[node.id?.name ?? 'default', node.declare && !scope.isAmbient ? undefined : classDeclaration(node)]];
     case 'VariableDeclaration':
-      return node.declarations.flatMap((declarator): Declared[] =>
-        declarator.id.type === 'Identifier' && (scope.isAmbient || !node.declare)
-          ? [[declarator.id.name, variable(declarator)]]
-          : namesIn(declarator.id).map((name) => [name]),
-      );
-    case 'TSImportEqualsDeclaration': {
-      const { id, moduleReference: source, importKind } = node;
-      if (source.type !== 'TSExternalModuleReference') return [[id.name, { kind: 'alias', path: pathOf(source)! }]];
-      const [specifier, isType] = [source.expression.value, importKind === 'type'];
-      return [[id.name, { kind: 'import', specifier, path: [], isType, span: spanOf(id) }]];
-    }
+      return node.declarations.flatMap((declarator): Declared[] => {
+        const { id } = declarator;
+        const required = importStatementOf(declarator)?.names;
+        if (!required && id.type === 'Identifier' && (scope.isAmbient || !node.declare)) {
+          return [[id.name, variable(declarator)]];
+        }
+        return namesIn(id).map((name) => required?.find(([local]) => local === name) ?? [name]);
+      });
+    case 'TSImportEqualsDeclaration':
+      return importStatementOf(node)?.names ?? [[node.id.name, { kind: 'alias', path: pathOf(node.moduleReference)! }]];
     case 'TSModuleDeclaration': {
-      const [name, ...inner] = (node.kind !== 'global' && pathOf(node.id)) || [];
-      if (name === undefined || !node.body) return [];
-      if (node.declare && !scope.isAmbient) return [[name]];
-      const namespace = inner.reduceRight((members, part) => {
-        const outer = new Scope(scope);
-        outer.add(part, { kind: 'namespace', scope: members });
-        return outer;
-      }, new Scope(scope).inside(node.body));
-      return [[name, { kind: 'namespace', scope: namespace }]];
+      const [block] = blocksOf(node, scope);
+      const exists = scope.isAmbient || !node.declare;
+      return block ? [[block.namespace!.name, exists ? { kind: 'namespace', scope: block } : undefined]] : [];
     }
     case 'FunctionDeclaration':
     case 'TSDeclareFunction':
@@ -169,21 +188,6 @@ function declarationsIn(node: Node | null, scope: Scope): Declared[] {
   }
 }
 
-function importsIn({ source, specifiers, importKind }: ImportDeclaration): Declared[] {
-  return specifiers.map((node) => {
-    const isNamed = node.type === 'ImportSpecifier';
-    const name = isNamed ? nameOf(node.imported) : 'default';
-    const path = node.type === 'ImportNamespaceSpecifier' ? [] : [name];
-    const isType = importKind === 'type' || (isNamed && node.importKind === 'type');
-    return [node.local.name, { kind: 'import', specifier: source.value, path, isType, span: spanOf(node) }];
-  });
-}
-
-/** The name in an import or export clause, which may be written as a string. */
-export function nameOf(node: { name: string } | { value: string }): string {
-  return 'name' in node ? node.name : node.value;
-}
-
 export function classDeclaration(node: Class): ClassDeclaration {
   const isHidden = node.body.body.some(
     (member) =>
@@ -205,6 +209,8 @@ export function calleeOf(node: Node): Node {
   return node.type === 'CallExpression' ? node.callee : node;
 }
 
+const CONSTRUCTORS = ['TSConstructSignatureDeclaration', 'TSConstructorType'];
+
 function variable({ id, init, end }: VariableDeclarator): Declaration {
   let value: Node | null = init;
   while (value?.type === 'TSAsExpression' || value?.type === 'TSSatisfiesExpression') value = value.expression;
@@ -215,6 +221,7 @@ function variable({ id, init, end }: VariableDeclarator): Declaration {
   const argument = value?.type === 'CallExpression' ? value.typeArguments?.params[0] : undefined;
   return {
     kind: 'variable',
+    isConstructor: !!annotation && contains(annotation.typeAnnotation, ({ type }) => CONSTRUCTORS.includes(type)),
     end,
     origins: origins.filter((origin) => !!origin),
     copies: pathOf(value),

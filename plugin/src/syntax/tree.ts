@@ -3,9 +3,10 @@ import { type Node, type Span, visitorKeys } from 'oxc-parser';
 /** A dotted name, such as `Db` or `orm.Pool`, as its parts. */
 export type Path = readonly string[];
 
-export function childrenOf(node: Node): Node[] {
+export function childrenOf(node: Node, isWanted?: (key: string) => boolean): Node[] {
   const children: Node[] = [];
   for (const key of visitorKeys[node.type] ?? []) {
+    if (isWanted?.(key) === false) continue;
     const value = Reflect.get(node, key) as Node | (Node | null)[] | null;
     for (const child of Array.isArray(value) ? value : [value]) if (child) children.push(child);
   }

@@ -1,4 +1,5 @@
 import type { Node, Program } from 'oxc-parser';
+import { type EmittedType, emittedTypesOf } from './emitted-types.js';
 import type { Scope } from './scope.js';
 import { type Path, childrenOf, namesIn, pathOf } from './tree.js';
 
@@ -9,10 +10,12 @@ export interface Use {
 }
 
 export interface Uses {
-  /** Every name that is used as a value. A compiler drops the import of any other. */
+  /** Every name that is used as a value. */
   readonly names: ReadonlySet<string>;
   /** The uses that may run as the file loads. */
   readonly early: readonly Use[];
+  /** The types that `emitDecoratorMetadata` turns into uses. */
+  readonly emitted: readonly (EmittedType & { readonly isEarly: boolean })[];
   /** Whether it calls its own code or its imports as it loads, as a program's first file does. */
   readonly isScript: boolean;
 }
@@ -26,13 +29,15 @@ interface Context {
   readonly isLazy: boolean;
 }
 
-const TYPE_KEYS = ['typeAnnotation', 'typeArguments', 'typeParameters', 'returnType', 'superTypeArguments', 'id'];
+const TYPE_KEYS = ['typeAnnotation', 'typeArguments', 'typeParameters', 'returnType', 'superTypeArguments'];
+const NOT_CODE = new Set([...TYPE_KEYS, 'id', 'exported', 'label']);
 const NO_CODE = /^(ImportDeclaration|ExportAll|TS(Interface|TypeAlias|ClassImplements|Declare|Index|Abstract|Empty))/;
 
 /** Finds how a file uses its top-level names. `isIgnored` is asked about the position of each use. */
 export function usesIn(program: Program, top: Scope, isIgnored: (at: number) => boolean): Uses {
   const names = new Set<string>();
   const early: Use[] = [];
+  const emitted: Uses['emitted'][number][] = [];
   const called = new Set<string>();
 
   function isKeelsons(callee: Node): boolean {
@@ -54,6 +59,10 @@ export function usesIn(program: Program, top: Scope, isIgnored: (at: number) => 
     const isCall = /^(Call|New|TaggedTemplate)Expression$/.test(node.type);
     const isLazy = outer.isLazy || node.type === 'Decorator' || ('callee' in node && isKeelsons(node.callee));
     const context = { ...outer, scope: outer.scope.inside(node), isCalled: outer.isCalled || isCall, isLazy };
+    if (node.type === 'ClassDeclaration' || node.type === 'ClassExpression') {
+      const types = emittedTypesOf(node).filter(({ path }) => context.scope.ownerOf(path[0]!) === top);
+      emitted.push(...types.map((type) => ({ ...type, isEarly: outer.isEarly })));
+    }
     for (const child of codeIn(node)) {
       const isLater = node.type === 'ExportSpecifier' || (isDeferred(node, child) && (isLazy || !outer.isCalled));
       // A parameter's decorator runs with its class, though the rest of the parameter does not.
@@ -67,17 +76,13 @@ export function usesIn(program: Program, top: Scope, isIgnored: (at: number) => 
   for (const name of called) {
     for (const node of declarationsOf(program, name)) visit(node, { ...start, isCalled: true });
   }
-  return { names, early, isScript: called.size > 0 };
+  return { names, early, emitted, isScript: called.size > 0 };
 }
 
 /** A node's children, without its types and the names that it only declares or labels. */
 function codeIn(node: Node): Node[] {
   const isLabelled = 'computed' in node && !node.computed;
-  const keys = [...TYPE_KEYS, 'exported', 'label', ...(isLabelled ? ['key', 'property'] : [])];
-  const skipped = keys.map((key): unknown => Reflect.get(node, key));
-  // In `{ name }` and `export { name }`, one node may have both roles.
-  const kept = node.type === 'ExportSpecifier' ? node.local : (Reflect.get(node, 'value') as unknown);
-  return childrenOf(node).filter((child) => child === kept || !skipped.includes(child));
+  return childrenOf(node, (key) => !NOT_CODE.has(key) && !(isLabelled && (key === 'key' || key === 'property')));
 }
 
 /** Whether a child runs only when a function is called or a class is built. */

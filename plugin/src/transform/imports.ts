@@ -1,33 +1,40 @@
-import type { Key } from '../analysis/keys.js';
+import { type Key, nameOf } from '../analysis/keys.js';
 import type { Hop } from '../analysis/lookup.js';
-
-/** Going past the barrels loads no more than the key needs, and closes no cycle through them. */
-export function routeOf({ routes }: Key): Hop {
-  return routes.at(-1)!;
-}
+import type { Module } from '../syntax/module.js';
 
 /** The imports that a file needs for the keys that it has only as types. */
 export class AddedImports {
-  private readonly locals = new Map<string, string>();
+  /** By what is imported, the statement and its local name. */
+  private readonly added = new Map<string, { local: string; statement: string }>();
 
-  constructor(private readonly specifierOf: (route: Hop) => string) {}
+  constructor(
+    private readonly module: Module,
+    private readonly specifierOf: (route: Hop) => string,
+  ) {}
 
   /** An expression for a key's value. */
   valueOf(key: Key): string {
-    if (key.isValue) return key.reference.path.join('.');
-    const route = routeOf(key);
-    const [name, ...rest] = route.path;
-    const id = JSON.stringify([name, this.specifierOf(route)]);
-    if (!this.locals.has(id)) this.locals.set(id, `__keelson_key${this.locals.size}`);
-    return [this.locals.get(id), ...rest].join('.');
+    const [route] = key.routes;
+    // A bundler looks for a file where the import says, and not in the other `rootDirs`.
+    if (!route || (key.isValue && route.target?.merged === undefined)) return nameOf(key);
+    const source = JSON.stringify(this.specifierOf(route));
+    const { importForm } = this.module;
+    if (importForm === 'require') return [`require(${source})`, ...route.path].join('.');
+    if (importForm === 'equals') {
+      return [this.add((local) => `import ${local} = require(${source}); `), ...route.path].join('.');
+    }
+    const [name = 'default', ...rest] = route.path;
+    return [this.add((local) => `import { ${name} as ${local} } from ${source}; `), ...rest].join('.');
   }
 
   /** All on one line. */
   toString(): string {
-    const statements = [...this.locals].map(([id, local]) => {
-      const [name, specifier] = JSON.parse(id) as [string, string];
-      return `import { ${name} as ${local} } from ${JSON.stringify(specifier)}; `;
-    });
-    return statements.join('');
+    return [...this.added.values()].map(({ statement }) => statement).join('');
+  }
+
+  private add(statementFor: (local: string) => string): string {
+    const [id, local] = [statementFor(''), `__keelson_key${this.added.size}`];
+    if (!this.added.has(id)) this.added.set(id, { local, statement: statementFor(local) });
+    return this.added.get(id)!.local;
   }
 }

@@ -4,15 +4,16 @@ import type { DecoratorSyntax, MemberSyntax } from '../syntax/classes.js';
 import { lineBreaksIn } from './lines.js';
 import { propertyKey } from './record.js';
 
+/** It is all or nothing. A class with anyone else's decorator needs a compiler anyway, and that keeps their order. */
+export function canLower({ syntax, decorators }: WiredClass): boolean {
+  return decoratorsIn(syntax).every((decorator) => decorators.has(decorator) && !decorator.usesContext);
+}
+
 /**
  * Turns a class's decorators into plain calls, so that it runs where decorators do not. With none left, a compiler also
  * emits no types for it, which would break an import cycle.
- *
- * It is all or nothing. A class with anyone else's decorator needs a compiler anyway, and that keeps their order.
  */
-export function lowerDecorators(code: MagicString, { syntax, decorators }: WiredClass): void {
-  if (!decoratorsIn(syntax).every((decorator) => decorators.has(decorator) && !decorator.usesContext)) return;
-
+export function lowerDecorators(code: MagicString, { syntax }: WiredClass): void {
   /** Each call goes next to where its decorator was, so the lines of the code around it stay where they are. */
   function lower(own: readonly DecoratorSyntax[], at: number, statement: (decorator: string) => string): void {
     for (const { start, end, usesClass } of own.toReversed()) {

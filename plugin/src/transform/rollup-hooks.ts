@@ -7,17 +7,32 @@ interface PluginContext {
   warn(message: string): void;
 }
 
-/** Transforms a module for Rollup or Vite, and tells it what to watch and warn of. */
-export function transformModule(
+type Meta = Record<string, { readonly isInCycle?: boolean } | undefined>;
+
+/** What Rollup, Rolldown and Vite have in common. */
+export interface RollupHooks {
+  buildStart(): void;
+  shouldTransformCachedModule(module: { meta: Meta }): true | null;
+  transform: (this: PluginContext, text: string, id: string) => { code: string; map: string; meta: Meta } | undefined;
+}
+
+export function rollupHooks(
   transformer: Transformer,
-  context: PluginContext,
-  text: string,
-  id: string,
-): Transformed | undefined {
-  const result = id.startsWith('\0') ? undefined : transformer.transform(fileOf(id), text);
-  for (const file of result?.watchFiles ?? []) context.addWatchFile(file);
-  for (const warning of result?.warnings ?? []) context.warn(format(warning));
-  return result;
+  onResult?: (id: string, result: Transformed) => void,
+): RollupHooks {
+  return {
+    buildStart: () => transformer.startBuild(),
+    // A file in a cycle depends on all the others, which are too many to list for each.
+    shouldTransformCachedModule: ({ meta }) => meta.keelson?.isInCycle || null,
+    transform(text, id) {
+      const result = id.startsWith('\0') ? undefined : transformer.transform(fileOf(id), text);
+      if (!result) return undefined;
+      for (const file of transformer.filesToWatch(result)) this.addWatchFile(file);
+      for (const warning of result.warnings) this.warn(format(warning));
+      onResult?.(id, result);
+      return { code: result.code, map: result.map(), meta: { keelson: { isInCycle: result.cycle !== undefined } } };
+    },
+  };
 }
 
 export function fileOf(id: string): string {

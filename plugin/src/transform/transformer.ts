@@ -1,19 +1,25 @@
 import MagicString from 'magic-string';
-import { ImportGraph } from '../analysis/import-graph.js';
-import { LoadOrder } from '../analysis/load-order.js';
 import { type Hop, Lookup } from '../analysis/lookup.js';
-import { Project, isInstalled } from '../analysis/project.js';
+import { Project } from '../analysis/project.js';
 import { relativeSpecifier, specifierFrom } from '../analysis/specifiers.js';
 import { type Warning, missingKeys } from '../analysis/warnings.js';
 import { mayUseDecorators, wiredList } from '../analysis/wiring.js';
+import { ImportGraph } from '../loading/import-graph.js';
+import { LoadOrder } from '../loading/load-order.js';
 import { type Options, matcherOf } from '../options.js';
+import { isInstalled } from '../resolution/packages.js';
 import { isDeclarationFile } from '../syntax/module.js';
-import { AddedImports, routeOf } from './imports.js';
+import { AddedImports } from './imports.js';
 import { lineBreaksIn } from './lines.js';
-import { lowerDecorators } from './lowering.js';
+import { canLower, lowerDecorators } from './lowering.js';
 import { hasRecord, recordOf } from './record.js';
 
 export const SOURCE_FILE = /\.(?:[cm]?[jt]s|[jt]sx)$/;
+
+/** Whether a file is one that wiring may change. */
+export function isOwnSource(file: string): boolean {
+  return SOURCE_FILE.test(file) && !isInstalled(file) && !isDeclarationFile(file);
+}
 
 export interface Transformed {
   /** Every statement is on the line where it was. */
@@ -25,42 +31,64 @@ export interface Transformed {
   readonly watchFiles: readonly string[];
   /** Those files, and the installed ones too. */
   readonly dependencies: readonly string[];
+  /** The import cycle that the result depends on too. Its files share the one set, since a copy for each is too much. */
+  readonly cycle: ReadonlySet<string> | undefined;
+}
+
+/** What the program that runs the transformer is like. */
+export interface Host {
+  /** Node takes no alias or `.js` for `.ts`, though a type-only import may be written with either. */
+  readonly needsExactPaths?: boolean;
+  /** It drops only `import type`, whatever the settings say. */
+  readonly keepsImports?: boolean;
+  /** It never calls `startBuild`, so a file that comes a second time is the sign of a new build. */
+  readonly isRuntime?: boolean;
 }
 
 /** What each bundler plugin and the loader run on a file. */
 export class Transformer {
-  readonly project = new Project();
+  private readonly project = new Project();
   private readonly includesAll: (file: string) => boolean;
   private order: LoadOrder;
-  /** For each file, what it was last transformed with. */
-  private readonly seen = new Map<string, { order: LoadOrder; consulted: ReadonlySet<string> }>();
+  private readonly seen = new Set<string>();
+  private readonly watchedCycles = new Set<ReadonlySet<string>>();
 
   constructor(
     options: Options,
-    /** For Node, which takes no alias or `.js` for `.ts`, though a type-only import may be written with either. */
-    private readonly needsExactPaths = false,
+    private readonly host: Host = {},
   ) {
     this.includesAll = matcherOf(options);
     this.order = this.newOrder();
   }
 
-  accepts(file: string): boolean {
-    return SOURCE_FILE.test(file) && !isInstalled(file) && !isDeclarationFile(file);
+  /** What is known of paths, settings and the order of imports serves one build. */
+  startBuild(): void {
+    this.project.forgetPaths();
+    this.order = this.newOrder();
+    this.seen.clear();
+    this.watchedCycles.clear();
+  }
+
+  /** What a host must watch for a result, if it keeps one list for the whole build. A cycle is in it only once. */
+  filesToWatch({ watchFiles, cycle }: Transformed): string[] {
+    if (!cycle || this.watchedCycles.has(cycle)) return [...watchFiles];
+    this.watchedCycles.add(cycle);
+    return [...watchFiles, ...cycle];
   }
 
   /** `undefined` if the file is to stay as it is. One that does not parse is left for the compiler to report. */
   transform(file: string, text: string): Transformed | undefined {
-    if (!this.accepts(file)) return undefined;
-    const order = this.orderFor(file);
-    const lookup = new Lookup(this.project);
-    this.seen.set(file, { order, consulted: lookup.consulted });
+    if (!isOwnSource(file)) return undefined;
+    if (this.host.isRuntime && this.seen.has(file)) this.startBuild();
+    this.seen.add(file);
     if (!this.includesAll(file) && !mayUseDecorators(text)) return undefined;
     const module = this.project.parse(file, text);
-    const classes = order.wiringOf(lookup, module).filter(({ syntax }) => !hasRecord(syntax));
+    const lookup = new Lookup(this.project);
+    const classes = this.order.wiringOf(lookup, module).filter(({ syntax }) => !hasRecord(syntax));
     if (classes.length === 0) return undefined;
 
     const code = new MagicString(text);
-    const imports = new AddedImports((route) => this.specifierOf(file, route));
+    const imports = new AddedImports(module, (route) => this.specifierOf(file, route));
     for (const wired of classes) {
       code.appendLeft(wired.syntax.body.start + 1, ` ${recordOf(wired, (key) => imports.valueOf(key))}`);
       // A list from keelson-wire would outrank the record, and may be out of date.
@@ -68,7 +96,7 @@ export class Transformer {
         const list = wiredList(module, decorator);
         if (list) code.update(list.start, list.end, lineBreaksIn(code, list.start, list.end));
       }
-      lowerDecorators(code, wired);
+      if (canLower(wired)) lowerDecorators(code, wired);
     }
     code.appendLeft(module.codeStart, imports.toString());
     const dependencies = [...lookup.consulted].filter((other) => other !== file);
@@ -78,25 +106,31 @@ export class Transformer {
       warnings: classes.flatMap(({ signatures }) => signatures.flatMap((signature) => missingKeys(module, signature))),
       watchFiles: dependencies.filter((other) => !isInstalled(other)),
       dependencies,
+      cycle: lookup.cycle,
     };
-  }
-
-  /** What is known of the imports serves one build. A file that comes twice, or after a change, begins another. */
-  private orderFor(file: string): LoadOrder {
-    const last = this.seen.get(file);
-    const isStale = (other: string): boolean => this.order.graph.isStale(other);
-    if (last && (last.order === this.order || [file, ...last.consulted].some(isStale))) this.order = this.newOrder();
-    return this.order;
   }
 
   private newOrder(): LoadOrder {
     const graph = new ImportGraph(this.project, ({ file, text }) => this.includesAll(file) || mayUseDecorators(text));
-    return new LoadOrder(graph, { includesAll: this.includesAll, routeOf });
+    return new LoadOrder(graph, {
+      includesAll: this.includesAll,
+      // Going past the barrels loads no more than the key needs, and closes no cycle through them.
+      routesOf: ({ routes }) => routes.toReversed(),
+      lowers: canLower,
+      promotesImports: false,
+      keepsImports: !!this.host.keepsImports,
+    });
   }
 
   private specifierOf(file: string, route: Hop): string {
-    const target = route.target?.file;
-    const isExact = this.needsExactPaths && target && this.accepts(target) && this.project.areSiblings(file, target);
-    return isExact ? relativeSpecifier(file, target) : specifierFrom(file, route);
+    const { module, isBuilt, merged } = route.target ?? {};
+    const isExact =
+      this.host.needsExactPaths &&
+      module &&
+      !isBuilt &&
+      isOwnSource(module.file) &&
+      this.project.resolver.packages.areSiblings(file, module.file);
+    const path = isExact ? module.file : merged;
+    return path === undefined ? specifierFrom(file, route) : relativeSpecifier(file, path);
   }
 }

@@ -1,8 +1,8 @@
-import type { ImportGraph } from '../analysis/import-graph.js';
 import type { Key } from '../analysis/keys.js';
 import type { Lookup } from '../analysis/lookup.js';
 import { type Warning, isRequired, warningAbout } from '../analysis/warnings.js';
 import { type Parameter, type Signature, WIRED, type WiredClass } from '../analysis/wiring.js';
+import type { ImportGraph } from '../loading/import-graph.js';
 import { type Module, isDeclarationFile } from '../syntax/module.js';
 import type { ImportEditor } from './imports.js';
 
@@ -63,17 +63,24 @@ export class ListWriter {
       if (!key || isRequired(syntax)) return call('passed');
       return call('value', wantsNull ? 'null' : 'undefined');
     }
-    const name = this.imports.valueOf(key, member.scope);
+    // An import that became a value would be read by the emitted type too, which no thunk delays.
+    const staysType = this.isInCycle(key) && this.lookup.project.resolver.tsconfigs.of(this.module.file)?.emitsTypes;
+    const name = this.imports.valueOf(key, member.scope, key.isHidden || !!staysType);
     const entry = this.mayBeMissing(key, marker!.start) ? `() => ${name}` : name;
     if (isRequired(syntax)) return entry;
     return call(syntax.hasDefault || key.isAbstract ? 'ifBound' : 'optional', wantsNull ? `${entry}, null` : entry);
   }
 
   /** Whether the key may not exist yet when the decorator runs, so that it must be in a thunk. */
-  private mayBeMissing({ meaning, routes }: Key, at: number): boolean {
+  private mayBeMissing(key: Key, at: number): boolean {
+    const { meaning } = key;
     if (meaning.kind !== 'declared') return false;
     if (meaning.place.module.file === this.module.file) return meaning.declaration.end > at;
-    return routes.some(({ target }) => target && this.graph.cycleOf(target.file).has(this.module.file));
+    return this.isInCycle(key);
+  }
+
+  private isInCycle({ routes }: Key): boolean {
+    return routes.some(({ target }) => target && this.graph.cycleOf(target.module.file).has(this.module.file));
   }
 
   private isContract({ source }: Key): boolean {

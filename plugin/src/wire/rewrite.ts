@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import MagicString from 'magic-string';
-import type { LoadOrder } from '../analysis/load-order.js';
 import { Lookup } from '../analysis/lookup.js';
-import { decode } from '../analysis/text-file.js';
 import { type Warning, missingKeys, warningAbout } from '../analysis/warnings.js';
 import { mayUseDecorators, wiredList } from '../analysis/wiring.js';
+import type { LoadOrder } from '../loading/load-order.js';
+import { decode } from '../resolution/files.js';
 import type { DecoratorSyntax } from '../syntax/classes.js';
 import { Module } from '../syntax/module.js';
 import type { Change } from './files.js';
@@ -78,5 +78,8 @@ function setList(code: MagicString, module: Module, decorator: DecoratorSyntax, 
 }
 
 function bare(list: string): string {
-  return list.replace(/\s+/g, '').replace(/,(?=[)\]]|$)/g, '');
+  return list
+    .replace(/\s+/g, '')
+    .replaceAll('"', "'")
+    .replace(/,(?=[)\]]|$)/g, '');
 }

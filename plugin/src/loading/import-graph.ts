@@ -1,11 +1,13 @@
-import { isBuiltin } from 'node:module';
+import type { Project } from '../analysis/project.js';
+import { isBuiltInModule } from '../resolution/built-ins.js';
+import { isInstalled } from '../resolution/packages.js';
 import type { Module } from '../syntax/module.js';
-import { type Project, isInstalled } from './project.js';
 
 /** Which of a project's files import each other. It counts imports of types, since wiring may make them real. */
 export class ImportGraph {
+  /** One file of each cycle that has been found so far. */
+  readonly found: string[] = [];
   private readonly cycles = new Map<string, ReadonlySet<string>>();
-  private readonly texts = new Map<string, string | undefined>();
 
   constructor(
     readonly project: Project,
@@ -19,14 +21,10 @@ export class ImportGraph {
     return this.cycles.get(file)!;
   }
 
-  /** Whether a file is no longer as it was when its imports were read. */
-  isStale(file: string): boolean {
-    return this.texts.has(file) && this.texts.get(file) !== this.project.read(file)?.text;
-  }
-
   /** The project's own file that an import names. */
   fileOf(importer: string, specifier: string | undefined): string | undefined {
-    const file = specifier === undefined || isBuiltin(specifier) ? undefined : this.project.locate(importer, specifier);
+    if (specifier === undefined || isBuiltInModule(specifier)) return undefined;
+    const file = this.project.resolver.resolve(importer, specifier)?.file;
     return file === undefined || isInstalled(file) ? undefined : file;
   }
 
@@ -48,6 +46,7 @@ export class ImportGraph {
         else {
           const cycle = new Set(open.splice(step.place));
           for (const file of cycle) this.cycles.set(file, cycle);
+          if (cycle.size > 1) this.found.push([...cycle][0]!);
         }
       } else if (!places.has(next) && !this.cycles.has(next)) path.push(enter(next));
       else if (!this.cycles.has(next)) step.lowest = Math.min(step.lowest, places.get(next)!);
@@ -57,12 +56,12 @@ export class ImportGraph {
   private importsOf(file: string): string[] {
     if (isInstalled(file)) return [];
     const module = this.project.read(file);
-    this.texts.set(file, module?.text);
     if (!module) return [];
     const parameters = module.classes.flatMap(({ members }) => members.flatMap((member) => member.parameters));
     const mayBeWired = this.mayBeWired(module);
     const specifiers = new Set([
       ...module.imports.filter(({ isType }) => mayBeWired || !isType).map(({ specifier }) => specifier),
+      ...module.requests.map(({ specifier }) => specifier),
       ...[...module.exports.values(), ...module.stars].map(({ from }) => from),
       ...parameters.map(({ reference }) => reference?.from),
     ]);

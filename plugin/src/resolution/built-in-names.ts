@@ -1,0 +1,177 @@
+// Written by plugin/scripts/built-ins.js, so that no result depends on the runtime that runs the build.
+const words = (text: string): ReadonlySet<string> => new Set(text.trim().split(/\s+/));
+
+/** The global classes of every supported Node. */
+export const COMMON_CLASSES = words(`
+  AbortController AbortSignal AggregateError Array ArrayBuffer BigInt BigInt64Array BigUint64Array Blob Boolean
+  BroadcastChannel Buffer ByteLengthQueuingStrategy CompressionStream CountQueuingStrategy Crypto CryptoKey
+  CustomEvent DOMException DataView Date DecompressionStream Error EvalError Event EventTarget File
+  FinalizationRegistry Float32Array Float64Array FormData Headers Int16Array Int32Array Int8Array Intl.Collator
+  Intl.DateTimeFormat Intl.DisplayNames Intl.ListFormat Intl.Locale Intl.NumberFormat Intl.PluralRules
+  Intl.RelativeTimeFormat Intl.Segmenter Map MessageChannel MessageEvent MessagePort Number Performance
+  PerformanceEntry PerformanceMark PerformanceMeasure PerformanceObserver PerformanceObserverEntryList
+  PerformanceResourceTiming Promise RangeError ReadableByteStreamController ReadableStream ReadableStreamBYOBReader
+  ReadableStreamBYOBRequest ReadableStreamDefaultController ReadableStreamDefaultReader ReferenceError RegExp Request
+  Response Set SharedArrayBuffer String SubtleCrypto Symbol SyntaxError TextDecoder TextDecoderStream TextEncoder
+  TextEncoderStream TransformStream TransformStreamDefaultController TypeError URIError URL URLSearchParams
+  Uint16Array Uint32Array Uint8Array Uint8ClampedArray WeakMap WeakRef WeakSet WebAssembly.CompileError
+  WebAssembly.Exception WebAssembly.Global WebAssembly.Instance WebAssembly.LinkError WebAssembly.Memory
+  WebAssembly.Module WebAssembly.RuntimeError WebAssembly.Table WebAssembly.Tag WritableStream
+  WritableStreamDefaultController WritableStreamDefaultWriter
+`);
+
+/** The global classes that only browsers, Bun or a newer Node have. */
+export const PLATFORM_CLASSES = words(`
+  AbstractRange AnalyserNode Animation AnimationEffect AnimationEvent AnimationPlaybackEvent AnimationTimeline
+  AsyncDisposableStack Attr AudioBuffer AudioBufferSourceNode AudioContext AudioData AudioDecoder AudioDestinationNode
+  AudioEncoder AudioListener AudioNode AudioParam AudioParamMap AudioProcessingEvent AudioScheduledSourceNode
+  AudioWorklet AudioWorkletNode AuthenticatorAssertionResponse AuthenticatorAttestationResponse AuthenticatorResponse
+  BarProp BaseAudioContext BeforeUnloadEvent BiquadFilterNode BlobEvent BuildError BuildMessage CDATASection
+  CSSAnimation CSSConditionRule CSSContainerRule CSSCounterStyleRule CSSFontFaceRule CSSFontFeatureValuesRule
+  CSSFontPaletteValuesRule CSSGroupingRule CSSImageValue CSSImportRule CSSKeyframeRule CSSKeyframesRule
+  CSSKeywordValue CSSLayerBlockRule CSSLayerStatementRule CSSMathClamp CSSMathInvert CSSMathMax CSSMathMin
+  CSSMathNegate CSSMathProduct CSSMathSum CSSMathValue CSSMatrixComponent CSSMediaRule CSSNamespaceRule
+  CSSNestedDeclarations CSSNumericArray CSSNumericValue CSSPageDescriptors CSSPageRule CSSPerspective
+  CSSPositionTryDescriptors CSSPositionTryRule CSSPropertyRule CSSRotate CSSRule CSSRuleList CSSScale CSSScopeRule
+  CSSSkew CSSSkewX CSSSkewY CSSStartingStyleRule CSSStyleDeclaration CSSStyleProperties CSSStyleRule CSSStyleSheet
+  CSSStyleValue CSSSupportsRule CSSTransformComponent CSSTransformValue CSSTransition CSSTranslate CSSUnitValue
+  CSSUnparsedValue CSSVariableReferenceValue CSSViewTransitionRule Cache CacheStorage CanvasCaptureMediaStreamTrack
+  CanvasGradient CanvasPattern CanvasRenderingContext2D CaretPosition ChannelMergerNode ChannelSplitterNode
+  CharacterData Client Clients Clipboard ClipboardEvent ClipboardItem CloseEvent CommandEvent Comment CompositionEvent
+  ConstantSourceNode ContentVisibilityAutoStateChangeEvent ConvolverNode CookieChangeEvent CookieStore
+  CookieStoreManager Credential CredentialsContainer CustomElementRegistry CustomStateSet DOMImplementation DOMMatrix
+  DOMMatrixReadOnly DOMParser DOMPoint DOMPointReadOnly DOMQuad DOMRect DOMRectList DOMRectReadOnly DOMStringList
+  DOMStringMap DOMTokenList DataTransfer DataTransferItem DataTransferItemList DedicatedWorkerGlobalScope DelayNode
+  DeviceMotionEvent DeviceOrientationEvent DigitalCredential DisposableStack Document DocumentFragment
+  DocumentTimeline DocumentType DragEvent DynamicsCompressorNode Element ElementInternals EncodedAudioChunk
+  EncodedVideoChunk ErrorEvent EventCounts EventSource ExtendableCookieChangeEvent ExtendableEvent
+  ExtendableMessageEvent External FetchEvent FileList FileReader FileReaderSync FileSystem FileSystemDirectoryEntry
+  FileSystemDirectoryHandle FileSystemDirectoryReader FileSystemEntry FileSystemFileEntry FileSystemFileHandle
+  FileSystemHandle FileSystemSyncAccessHandle FileSystemWritableFileStream Float16Array FocusEvent FontFace
+  FontFaceSet FontFaceSetLoadEvent FormDataEvent FragmentDirective GPU GPUAdapter GPUAdapterInfo GPUBindGroup
+  GPUBindGroupLayout GPUBuffer GPUCanvasContext GPUCommandBuffer GPUCommandEncoder GPUCompilationInfo
+  GPUCompilationMessage GPUComputePassEncoder GPUComputePipeline GPUDevice GPUDeviceLostInfo GPUError
+  GPUExternalTexture GPUInternalError GPUOutOfMemoryError GPUPipelineError GPUPipelineLayout GPUQuerySet GPUQueue
+  GPURenderBundle GPURenderBundleEncoder GPURenderPassEncoder GPURenderPipeline GPUSampler GPUShaderModule
+  GPUSupportedFeatures GPUSupportedLimits GPUTexture GPUTextureView GPUUncapturedErrorEvent GPUValidationError
+  GainNode Gamepad GamepadButton GamepadEvent GamepadHapticActuator Geolocation GeolocationCoordinates
+  GeolocationPosition GeolocationPositionError HTMLAllCollection HTMLAnchorElement HTMLAreaElement HTMLAudioElement
+  HTMLBRElement HTMLBaseElement HTMLBodyElement HTMLButtonElement HTMLCanvasElement HTMLCollection HTMLDListElement
+  HTMLDataElement HTMLDataListElement HTMLDetailsElement HTMLDialogElement HTMLDirectoryElement HTMLDivElement
+  HTMLDocument HTMLElement HTMLEmbedElement HTMLFieldSetElement HTMLFontElement HTMLFormControlsCollection
+  HTMLFormElement HTMLFrameElement HTMLFrameSetElement HTMLHRElement HTMLHeadElement HTMLHeadingElement
+  HTMLHtmlElement HTMLIFrameElement HTMLImageElement HTMLInputElement HTMLLIElement HTMLLabelElement HTMLLegendElement
+  HTMLLinkElement HTMLMapElement HTMLMarqueeElement HTMLMediaElement HTMLMenuElement HTMLMetaElement HTMLMeterElement
+  HTMLModElement HTMLOListElement HTMLObjectElement HTMLOptGroupElement HTMLOptionElement HTMLOptionsCollection
+  HTMLOutputElement HTMLParagraphElement HTMLParamElement HTMLPictureElement HTMLPreElement HTMLProgressElement
+  HTMLQuoteElement HTMLRewriter HTMLScriptElement HTMLSelectElement HTMLSlotElement HTMLSourceElement HTMLSpanElement
+  HTMLStyleElement HTMLTableCaptionElement HTMLTableCellElement HTMLTableColElement HTMLTableElement
+  HTMLTableRowElement HTMLTableSectionElement HTMLTemplateElement HTMLTextAreaElement HTMLTimeElement HTMLTitleElement
+  HTMLTrackElement HTMLUListElement HTMLUnknownElement HTMLVideoElement HashChangeEvent Highlight HighlightRegistry
+  History IDBCursor IDBCursorWithValue IDBDatabase IDBFactory IDBIndex IDBKeyRange IDBObjectStore IDBOpenDBRequest
+  IDBRequest IDBTransaction IDBVersionChangeEvent IIRFilterNode IdleDeadline ImageBitmap ImageBitmapRenderingContext
+  ImageCapture ImageData ImageDecoder ImageTrack ImageTrackList InputDeviceInfo InputEvent IntersectionObserver
+  IntersectionObserverEntry Intl.DurationFormat Iterator KeyboardEvent KeyframeEffect LargestContentfulPaint Location
+  Lock LockManager MIDIAccess MIDIConnectionEvent MIDIInput MIDIInputMap MIDIMessageEvent MIDIOutput MIDIOutputMap
+  MIDIPort MathMLElement MediaCapabilities MediaDeviceInfo MediaDevices MediaElementAudioSourceNode
+  MediaEncryptedEvent MediaError MediaKeyMessageEvent MediaKeySession MediaKeyStatusMap MediaKeySystemAccess MediaKeys
+  MediaList MediaMetadata MediaQueryList MediaQueryListEvent MediaRecorder MediaSession MediaSource MediaSourceHandle
+  MediaStream MediaStreamAudioDestinationNode MediaStreamAudioSourceNode MediaStreamTrack MediaStreamTrackEvent
+  MediaStreamTrackProcessor MimeType MimeTypeArray MouseEvent MutationObserver MutationRecord NamedNodeMap
+  NavigateEvent Navigation NavigationActivation NavigationCurrentEntryChangeEvent NavigationDestination
+  NavigationHistoryEntry NavigationPrecommitController NavigationPreloadManager NavigationTransition Navigator
+  NavigatorLogin Node NodeIterator NodeList Notification NotificationEvent OfflineAudioCompletionEvent
+  OfflineAudioContext OffscreenCanvas OffscreenCanvasRenderingContext2D OscillatorNode OverconstrainedError
+  PageRevealEvent PageSwapEvent PageTransitionEvent PannerNode Path2D PaymentAddress PaymentMethodChangeEvent
+  PaymentRequest PaymentRequestUpdateEvent PaymentResponse PerformanceEventTiming PerformanceNavigation
+  PerformanceNavigationTiming PerformancePaintTiming PerformanceServerTiming PerformanceTiming PeriodicWave
+  PermissionStatus Permissions PictureInPictureEvent PictureInPictureWindow Plugin PluginArray PointerEvent
+  PopStateEvent ProcessingInstruction ProgressEvent PromiseRejectionEvent PublicKeyCredential PushEvent PushManager
+  PushMessageData PushSubscription PushSubscriptionChangeEvent PushSubscriptionOptions RTCCertificate RTCDTMFSender
+  RTCDTMFToneChangeEvent RTCDataChannel RTCDataChannelEvent RTCDtlsTransport RTCEncodedAudioFrame RTCEncodedVideoFrame
+  RTCError RTCErrorEvent RTCIceCandidate RTCIceTransport RTCPeerConnection RTCPeerConnectionIceErrorEvent
+  RTCPeerConnectionIceEvent RTCRtpReceiver RTCRtpScriptTransform RTCRtpScriptTransformer RTCRtpSender
+  RTCRtpTransceiver RTCSctpTransport RTCSessionDescription RTCStatsReport RTCTrackEvent RTCTransformEvent
+  RadioNodeList Range RemotePlayback ReportingObserver ResizeObserver ResizeObserverEntry ResizeObserverSize
+  ResolveError ResolveMessage SVGAElement SVGAngle SVGAnimateElement SVGAnimateMotionElement
+  SVGAnimateTransformElement SVGAnimatedAngle SVGAnimatedBoolean SVGAnimatedEnumeration SVGAnimatedInteger
+  SVGAnimatedLength SVGAnimatedLengthList SVGAnimatedNumber SVGAnimatedNumberList SVGAnimatedPreserveAspectRatio
+  SVGAnimatedRect SVGAnimatedString SVGAnimatedTransformList SVGAnimationElement SVGCircleElement SVGClipPathElement
+  SVGComponentTransferFunctionElement SVGDefsElement SVGDescElement SVGElement SVGEllipseElement SVGFEBlendElement
+  SVGFEColorMatrixElement SVGFEComponentTransferElement SVGFECompositeElement SVGFEConvolveMatrixElement
+  SVGFEDiffuseLightingElement SVGFEDisplacementMapElement SVGFEDistantLightElement SVGFEDropShadowElement
+  SVGFEFloodElement SVGFEFuncAElement SVGFEFuncBElement SVGFEFuncGElement SVGFEFuncRElement SVGFEGaussianBlurElement
+  SVGFEImageElement SVGFEMergeElement SVGFEMergeNodeElement SVGFEMorphologyElement SVGFEOffsetElement
+  SVGFEPointLightElement SVGFESpecularLightingElement SVGFESpotLightElement SVGFETileElement SVGFETurbulenceElement
+  SVGFilterElement SVGForeignObjectElement SVGGElement SVGGeometryElement SVGGradientElement SVGGraphicsElement
+  SVGImageElement SVGLength SVGLengthList SVGLineElement SVGLinearGradientElement SVGMPathElement SVGMarkerElement
+  SVGMaskElement SVGMetadataElement SVGNumber SVGNumberList SVGPathElement SVGPatternElement SVGPointList
+  SVGPolygonElement SVGPolylineElement SVGPreserveAspectRatio SVGRadialGradientElement SVGRectElement SVGSVGElement
+  SVGScriptElement SVGSetElement SVGStopElement SVGStringList SVGStyleElement SVGSwitchElement SVGSymbolElement
+  SVGTSpanElement SVGTextContentElement SVGTextElement SVGTextPathElement SVGTextPositioningElement SVGTitleElement
+  SVGTransform SVGTransformList SVGUnitTypes SVGUseElement SVGViewElement Sanitizer Scheduler Screen ScreenOrientation
+  ScriptProcessorNode ScrollTimeline SecurityPolicyViolationEvent Selection ServiceWorker ServiceWorkerContainer
+  ServiceWorkerGlobalScope ServiceWorkerRegistration ShadowRealm ShadowRoot SharedWorker SharedWorkerGlobalScope
+  SourceBuffer SourceBufferList SpeechRecognitionAlternative SpeechRecognitionErrorEvent SpeechRecognitionEvent
+  SpeechRecognitionResult SpeechRecognitionResultList SpeechSynthesis SpeechSynthesisErrorEvent SpeechSynthesisEvent
+  SpeechSynthesisUtterance SpeechSynthesisVoice StaticRange StereoPannerNode Storage StorageEvent StorageManager
+  StylePropertyMap StylePropertyMapReadOnly StyleSheet StyleSheetList SubmitEvent SuppressedError TaskController
+  TaskPriorityChangeEvent TaskSignal Temporal.Duration Temporal.Instant Temporal.PlainDate Temporal.PlainDateTime
+  Temporal.PlainMonthDay Temporal.PlainTime Temporal.PlainYearMonth Temporal.ZonedDateTime Text TextEvent TextMetrics
+  TextTrack TextTrackCue TextTrackCueList TextTrackList TimeRanges ToggleEvent Touch TouchEvent TouchList TrackEvent
+  TransitionEvent TreeWalker UIEvent URLPattern UserActivation VTTCue VTTRegion ValidityState VideoColorSpace
+  VideoDecoder VideoEncoder VideoFrame VideoPlaybackQuality ViewTimeline ViewTransition ViewTransitionTypeSet
+  VisualViewport WGSLLanguageFeatures WakeLock WakeLockSentinel WaveShaperNode WebAssembly.SuspendError
+  WebAssembly.Suspending WebGL2RenderingContext WebGLActiveInfo WebGLBuffer WebGLContextEvent WebGLFramebuffer
+  WebGLProgram WebGLQuery WebGLRenderbuffer WebGLRenderingContext WebGLSampler WebGLShader WebGLShaderPrecisionFormat
+  WebGLSync WebGLTexture WebGLTransformFeedback WebGLUniformLocation WebGLVertexArrayObject WebSocket WebTransport
+  WebTransportBidirectionalStream WebTransportDatagramDuplexStream WebTransportError WheelEvent Window WindowClient
+  Worker WorkerGlobalScope WorkerLocation WorkerNavigator Worklet XMLDocument XMLHttpRequest XMLHttpRequestEventTarget
+  XMLHttpRequestUpload XMLSerializer XPathEvaluator XPathExpression XPathResult XSLTProcessor
+`);
+
+/** The modules of Node and Bun. Node's may also be written with `node:`. */
+export const MODULES = words(`
+  assert assert/strict async_hooks buffer bun bun:ffi bun:sqlite child_process cluster console constants crypto dgram
+  diagnostics_channel dns dns/promises domain events fs fs/promises http http2 https inspector inspector/promises
+  module net node:sea node:sqlite node:test node:test/reporters os path path/posix path/win32 perf_hooks process
+  punycode querystring readline readline/promises repl stream stream/consumers stream/promises stream/web
+  string_decoder sys timers timers/promises tls trace_events tty url util util/types v8 vm wasi worker_threads zlib
+`);
+
+/** Their classes, each as `module#name`. */
+export const MODULE_CLASSES = words(`
+  assert#Assert assert#AssertionError assert#CallTracker assert/strict#Assert assert/strict#AssertionError
+  assert/strict#CallTracker async_hooks#AsyncLocalStorage async_hooks#AsyncResource buffer#Blob buffer#Buffer
+  buffer#File buffer#SlowBuffer bun#Archive bun#ArrayBufferSink bun#Cookie bun#CookieMap bun#CryptoHasher
+  bun#FetchSession bun#FileSystemRouter bun#Glob bun#Image bun#MD4 bun#MD5 bun#ModuleGraph bun#RedisClient
+  bun#S3Client bun#SHA1 bun#SHA224 bun#SHA256 bun#SHA384 bun#SHA512 bun#SHA512_256 bun#SQL bun#Terminal bun#Transpiler
+  bun#WebView bun:ffi#JSCallback bun:sqlite#Database bun:sqlite#SQLiteError bun:sqlite#Statement
+  child_process#ChildProcess cluster#Worker console#Console crypto#Certificate crypto#Cipher crypto#Cipheriv
+  crypto#Decipher crypto#Decipheriv crypto#DiffieHellman crypto#DiffieHellmanGroup crypto#ECDH crypto#Hash crypto#Hmac
+  crypto#KeyObject crypto#Sign crypto#Verify crypto#X509Certificate dgram#Socket diagnostics_channel#Channel
+  dns#Resolver dns#promises.Resolver dns/promises#Resolver domain#Domain events#EventEmitter
+  events#EventEmitterAsyncResource events#default fs#Dir fs#Dirent fs#FileReadStream fs#FileWriteStream fs#ReadStream
+  fs#Stats fs#Utf8Stream fs#WriteStream http#Agent http#ClientRequest http#CloseEvent http#IncomingMessage
+  http#MessageEvent http#OutgoingMessage http#Server http#ServerResponse http#WebSocket http2#Http2ServerRequest
+  http2#Http2ServerResponse https#Agent https#Server inspector#Session inspector/promises#Session module#Module
+  module#SourceMap module#default net#BlockList net#Server net#Socket net#SocketAddress net#Stream
+  node:sqlite#DatabaseSync node:sqlite#Session node:sqlite#StatementSync perf_hooks#Performance
+  perf_hooks#PerformanceEntry perf_hooks#PerformanceMark perf_hooks#PerformanceMeasure perf_hooks#PerformanceObserver
+  perf_hooks#PerformanceObserverEntryList perf_hooks#PerformanceResourceTiming readline#Interface
+  readline#promises.Interface readline#promises.Readline readline/promises#Interface readline/promises#Readline
+  repl#REPLServer repl#Recoverable stream#Duplex stream#PassThrough stream#Readable stream#Stream stream#Transform
+  stream#Writable stream#default stream/web#ByteLengthQueuingStrategy stream/web#CompressionStream
+  stream/web#CountQueuingStrategy stream/web#DecompressionStream stream/web#ReadableByteStreamController
+  stream/web#ReadableStream stream/web#ReadableStreamBYOBReader stream/web#ReadableStreamBYOBRequest
+  stream/web#ReadableStreamDefaultController stream/web#ReadableStreamDefaultReader stream/web#TextDecoderStream
+  stream/web#TextEncoderStream stream/web#TransformStream stream/web#TransformStreamDefaultController
+  stream/web#WritableStream stream/web#WritableStreamDefaultController stream/web#WritableStreamDefaultWriter
+  string_decoder#StringDecoder sys#MIMEParams sys#MIMEType sys#TextDecoder sys#TextEncoder tls#SecureContext
+  tls#Server tls#TLSSocket tty#ReadStream tty#WriteStream url#URL url#URLPattern url#URLSearchParams url#Url
+  util#MIMEParams util#MIMEType util#TextDecoder util#TextEncoder v8#DefaultDeserializer v8#DefaultSerializer
+  v8#Deserializer v8#GCProfiler v8#Serializer vm#Script wasi#WASI worker_threads#BroadcastChannel
+  worker_threads#MessageChannel worker_threads#MessagePort worker_threads#Worker zlib#BrotliCompress
+  zlib#BrotliDecompress zlib#Deflate zlib#DeflateRaw zlib#Gunzip zlib#Gzip zlib#Inflate zlib#InflateRaw zlib#Unzip
+  zlib#ZstdCompress zlib#ZstdDecompress
+`);

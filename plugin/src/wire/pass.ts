@@ -1,0 +1,50 @@
+import { relative } from 'node:path';
+import type { Project } from '../analysis/project.js';
+import { format } from '../analysis/warnings.js';
+import { ImportGraph } from '../loading/import-graph.js';
+import { LoadOrder } from '../loading/load-order.js';
+import type { Policy } from '../loading/loading.js';
+import { Failure, describe } from './failure.js';
+import { sourceFiles, writeAll } from './files.js';
+import { rewrite } from './rewrite.js';
+
+export interface Outcome {
+  readonly status: 0 | 1 | 2;
+  /** The lines for the standard output, and those for the standard error. */
+  readonly news: readonly string[];
+  readonly complaints: readonly string[];
+}
+
+const POLICY: Policy = {
+  includesAll: () => false,
+  // The import nearest to what the user wrote.
+  routesOf: ({ routes }) => routes.slice(0, 1),
+  lowers: () => false,
+  promotesImports: true,
+  keepsImports: false,
+};
+
+/** Brings the lists under some paths up to date, or only checks them. */
+export function pass(project: Project, paths: readonly string[], isCheck: boolean): Outcome {
+  const complaints: string[] = [];
+  try {
+    const order = new LoadOrder(new ImportGraph(project), POLICY);
+    const results = sourceFiles(paths).flatMap((file) => rewrite(order, file) ?? []);
+    const errors = results.flatMap((result) => result.errors);
+    if (errors.length > 0) throw new Failure(errors.map(format).join('\n'));
+    for (const { warnings } of results) complaints.push(...warnings.map(format));
+
+    const changes = results.filter(({ before, after }) => !before.equals(after));
+    if (!isCheck) writeAll(changes);
+    const news = changes.map(({ file }) => `${isCheck ? 'Out of date:' : 'Wired'} ${relative('.', file)}`);
+    if (!isCheck || changes.length === 0) return { status: 0, news, complaints };
+    return { status: 1, news: [...news, 'Run keelson-wire to write the lists.'], complaints };
+  } catch (error) {
+    return { status: 2, news: [], complaints: [...complaints, describe(error)] };
+  }
+}
+
+export function print({ news, complaints }: Pick<Outcome, 'news' | 'complaints'>): void {
+  for (const line of complaints) console.error(line);
+  for (const line of news) console.log(line);
+}
