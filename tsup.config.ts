@@ -55,6 +55,13 @@ const oneCore: Plugin = {
   },
 };
 
+/** The light build has a name only in an `exports` map, which Jest 27 and older resolvers do not read. */
+const fullPolyfill: Plugin = {
+  name: 'full-polyfill',
+  setup: (build) =>
+    build.onResolve({ filter: /^reflect-metadata\/lite$/ }, () => ({ path: 'reflect-metadata', external: true })),
+};
+
 const common: Options = {
   target: 'es2022',
   splitting: true,
@@ -95,7 +102,7 @@ export default defineConfig([
   {
     ...common,
     entry: { ...entry, ...apart, cli },
-    esbuildPlugins: [keepingApart('cjs'), oneCore],
+    esbuildPlugins: [keepingApart('cjs'), oneCore, fullPolyfill],
     format: 'cjs',
     define: { KEELSON_VERSION: JSON.stringify(version) },
     dts: { entry, banner: '/// <reference lib="esnext.disposable" />', compilerOptions: { ignoreDeprecations: '6.0' } },

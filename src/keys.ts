@@ -57,6 +57,10 @@ export type Resolved<D> =
             ? T
             : unknown;
 
+/** Like {@link Resolved}, and a key that is declared as `Key<T>` gives a `T`. */
+export type ValueOf<D> = Resolved<D> &
+  ([D, Name] extends [Key<infer T> | Typed<infer T> | (() => Key<infer T>), D] ? T : unknown);
+
 export const NONE: readonly never[] = [];
 
 export function isObject(value: unknown): value is object {

@@ -1,9 +1,9 @@
-import { isAsyncFunction, isPromise } from '../probes.js';
+import { isPromise, promiseIfThenable } from '../probes.js';
 
 /** The part of `AsyncLocalStorage` that is used here. */
 export interface AsyncStorage<T> {
   getStore(): T | undefined;
-  run<Result>(store: T, fn: () => Result): Result;
+  run<Result, Args extends unknown[]>(store: T, fn: (...args: Args) => Result, ...args: Args): Result;
   disable(): void;
 }
 
@@ -13,21 +13,35 @@ export type ActivityKind = 'build' | 'disposal' | 'booting' | 'provider boot' | 
 export const activities: {
   /** The innermost activity on the call stack. */
   running: Activity | undefined;
-  /** How many activities are being followed across their awaits. */
-  followed: number;
-} = { running: undefined, followed: 0 };
+  /** How many activities have begun and not ended. */
+  unfinished: number;
+} = { running: undefined, unfinished: 0 };
 
 let storage: AsyncStorage<Activity | undefined> | null | undefined;
+let isSwitchOffDue = false;
+
+/** One of Node's own modules, where the runtime offers it with no import. */
+export function builtIn<Module>(id: string): Module | undefined {
+  return (globalThis as { process?: { getBuiltinModule?(id: string): Module } }).process?.getBuiltinModule?.(id);
+}
 
 /** Whether the runtime has `AsyncLocalStorage`. Without it, an activity is known only until its first `await`. */
 export function canFollow(): boolean {
-  type Hooks = { AsyncLocalStorage: new () => AsyncStorage<Activity | undefined> };
   if (storage === undefined) {
-    const { process } = globalThis as { process?: { getBuiltinModule?(id: string): Hooks | undefined } };
-    const hooks = process?.getBuiltinModule?.('node:async_hooks');
+    const hooks = builtIn<{ AsyncLocalStorage: new () => AsyncStorage<Activity | undefined> }>('node:async_hooks');
     storage = hooks ? new hooks.AsyncLocalStorage() : null;
   }
   return storage !== null;
+}
+
+/** Before Node 24, `AsyncLocalStorage` slows every promise in the process for as long as it is on. */
+function switchOffIfIdle(): void {
+  isSwitchOffDue = false;
+  try {
+    if (activities.unfinished === 0) storage!.disable();
+  } catch {
+    // Some edge runtimes cannot turn it off, and pay nothing for leaving it on.
+  }
 }
 
 /**
@@ -37,23 +51,21 @@ export function canFollow(): boolean {
 export class Activity {
   /** The activity that began this one. */
   outer = currentActivity();
-  private isFollowed = false;
 
   constructor(
     readonly kind: ActivityKind,
     /** Who waits for it. `undefined` once it has ended, so that a timer it left behind retains nothing. */
     public waiter: object | undefined,
-  ) {}
+  ) {
+    activities.unfinished++;
+  }
 
-  /** Calls the function. Following it slows every promise in the process until the activity ends. */
-  run<Result>(fn: () => Result, follows: boolean): Result {
+  /** Calls a function as part of this activity, which is then followed across that function's awaits. */
+  run<A, B, Result>(fn: (a: A, b: B) => Result, a?: A, b?: B): Result {
     const { running } = activities;
     activities.running = this;
     try {
-      if (!follows || !canFollow()) return fn();
-      this.isFollowed = true;
-      activities.followed++;
-      return storage!.run(this, fn);
+      return canFollow() ? storage!.run(this, fn, a as A, b as B) : fn(a as A, b as B);
     } finally {
       activities.running = running;
     }
@@ -61,21 +73,19 @@ export class Activity {
 
   end(): void {
     this.waiter = this.outer = undefined;
-    if (!this.isFollowed || --activities.followed > 0) return;
-    try {
-      storage!.disable();
-    } catch {
-      // Some edge runtimes cannot turn it off, and pay nothing for leaving it on.
-    }
+    if (--activities.unfinished > 0 || isSwitchOffDue || !storage) return;
+    // A turn later, so that a run of short activities switches it only once.
+    isSwitchOffDue = true;
+    void Promise.resolve().then(switchOffIfIdle);
   }
 }
 
-/** Runs a function as an activity that lasts until its result has settled. */
+/** Runs a function as an activity that lasts until its result has settled. It gives a promise for any thenable. */
 export function runActivity(kind: ActivityKind, waiter: object, fn: () => unknown): unknown {
   const activity = new Activity(kind, waiter);
   let result: unknown;
   try {
-    result = activity.run(fn, true);
+    result = activity.run(() => promiseIfThenable(fn()));
   } finally {
     if (!isPromise(result)) activity.end();
   }
@@ -83,7 +93,7 @@ export function runActivity(kind: ActivityKind, waiter: object, fn: () => unknow
 }
 
 function currentActivity(): Activity | undefined {
-  return activities.running ?? (activities.followed > 0 ? storage!.getStore() : undefined);
+  return activities.running ?? (activities.unfinished > 0 ? storage?.getStore() : undefined);
 }
 
 /** The innermost unfinished activity around the running code that passes a test. */
@@ -99,17 +109,5 @@ export function isInside(kind: ActivityKind, waiter: object): boolean {
 
 /** Begins work that belongs to none of the activities around it. It must not do anything before its first `await`. */
 export function apart<Result>(work: () => Result): Result {
-  return activities.followed > 0 ? storage!.run(undefined, work) : work();
-}
-
-const guesses = new WeakMap<object, boolean>();
-
-/** Whether a function is worth following though its caller expects no promise. The source of one that gives one mostly shows it. */
-export function looksAsync(fn: object): boolean {
-  let guess = guesses.get(fn);
-  if (guess === undefined) {
-    guess = isAsyncFunction(fn) || /\bthen\b|Promise|async|await/i.test(Function.prototype.toString.call(fn));
-    guesses.set(fn, guess);
-  }
-  return guess;
+  return activities.unfinished > 0 && storage ? storage.run(undefined, work) : work();
 }

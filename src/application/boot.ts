@@ -2,7 +2,7 @@ import { type Activity, canFollow, enclosing, isInside, runActivity } from '../a
 import { refuseToWait } from '../activities/self-waits.js';
 import { type Fault, errorOf } from '../errors.js';
 import { storeOf } from '../ownership/store.js';
-import { isPromise } from '../probes.js';
+import { isPromise, promiseIfThenable } from '../probes.js';
 import type { Application } from './application.js';
 import type { Providers } from './providers.js';
 import type { ServiceProvider } from './service-provider.js';
@@ -61,7 +61,7 @@ export class Boot {
 
   /** Nothing waits for a late callback, which may itself be waiting for `terminate()`. Only its failure is kept. */
   callLate(callback: Callback): void {
-    const result = callback(this.app);
+    const result = promiseIfThenable(callback(this.app));
     if (isPromise(result)) result.catch(() => this.#keepLate(result));
   }
 

@@ -2,7 +2,7 @@ import { callSoon } from '../container/extension.js';
 import { ContainerError, check, checkKey } from '../errors.js';
 import { type Key, isKey, libraryNameOf, nameOf } from '../keys.js';
 import { stateOf } from '../planning/access.js';
-import { isPromise, probe } from '../probes.js';
+import { isPromise, probe, promiseIfThenable } from '../probes.js';
 import type { Application } from './application.js';
 import type { ProviderClass, ServiceProvider } from './service-provider.js';
 
@@ -82,7 +82,7 @@ export class Providers {
   boot(provider: ServiceProvider): unknown {
     if (!this.waiting.delete(provider)) return undefined;
     const done = (): void => void this.running.push(provider);
-    const result = provider.boot ? callSoon(this.#app, [provider, 'boot']) : undefined;
+    const result = provider.boot ? promiseIfThenable(callSoon(this.#app, [provider, 'boot'])) : undefined;
     return isPromise(result) ? result.then(done) : done();
   }
 

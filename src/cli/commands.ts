@@ -6,6 +6,7 @@ import { Survey } from '../inspect/survey.js';
 import { type Validation, validate } from '../inspect/validate.js';
 import { type Key, isKey, nameOf } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
+import { Lists } from '../registry/lists.js';
 
 /** The command was used wrongly. Its message is all that the user sees. */
 export class Misuse extends Error {}
@@ -38,10 +39,11 @@ export function validateSubject(subject: Subject): Validation {
   const found = validate(subject.container, roots);
   if (roots === undefined) return found;
   const rest = validate(subject.container);
-  const merged = <T extends { code: string; path: readonly Key[] }>(known: readonly T[], more: readonly T[]): T[] => [
-    ...known,
-    ...more.filter(({ code, path }) => !known.some((each) => each.code === code && each.path.at(-1) === path.at(-1))),
-  ];
+  const merged = <T extends { code: string; path: readonly Key[] }>(known: readonly T[], more: readonly T[]): T[] => {
+    const codes = new Lists<Key | undefined, string>();
+    for (const { code, path } of known) codes.add(path.at(-1), code);
+    return [...known, ...more.filter(({ code, path }) => !codes.get(path.at(-1))?.includes(code))];
+  };
   return {
     ok: found.ok && rest.ok,
     problems: merged(found.problems, rest.problems),

@@ -1,12 +1,14 @@
 import { check, checkFunction, checkKey } from '../errors.js';
-import { activeFrame, assertOpen } from '../execution/context.js';
+import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { type Class, type Key, isKey, nameOf } from '../keys.js';
-import { type Lifetime, hasClassSyntax, isClass } from '../metadata/declarations.js';
+import { isClass } from '../metadata/classes.js';
+import type { Lifetime } from '../metadata/declarations.js';
 import { isDependency } from '../metadata/dependencies.js';
 import { supply } from '../ownership/keeping.js';
 import { leaveToCaller } from '../ownership/owners.js';
 import type { ContainerState } from '../planning/container-state.js';
+import { hasClassSyntax } from '../probes.js';
 import { Binding } from '../registry/binding.js';
 import { type Hook, type HookEvent, nextHookOrder } from '../registry/hooks.js';
 import { aliasLoop } from '../registry/registry.js';
@@ -141,9 +143,6 @@ export function extend(state: ContainerState, asked: Key, extender: unknown): vo
       binding.late = late;
       throw error;
     }
-  } else if (isOwn && binding.planned && binding.lifetime === 'singleton' && (activeFrame() ?? store.builds > 0)) {
-    // A plan that is running may yet build it without this extender.
-    binding.late = [...(binding.late ?? []), hook];
   }
   if (binding.resolved) rebound(state, key);
 }

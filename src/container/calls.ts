@@ -3,15 +3,16 @@ import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, isKey, isName, isObject } from '../keys.js';
-import { declarationOf, hasClassSyntax } from '../metadata/declarations.js';
+import { declarationOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature, methodSignature } from '../metadata/signature.js';
 import type { Node } from '../plan/node.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { noMethod } from '../planning/faults.js';
 import { planCall } from '../planning/injection.js';
 import { checkedParameters } from '../planning/overrides.js';
 import { type Planner, startTrail } from '../planning/planner.js';
-import type { ContainerState } from '../planning/container-state.js';
+import { hasClassSyntax } from '../probes.js';
 import { type Hook, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
 

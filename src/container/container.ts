@@ -172,9 +172,12 @@ export class Container {
   /** Resolves a key that is declared as `Key<T>`. */
   make<T = unknown, D extends Dependency = KeyFor<T>>(dependency: WideKey<D>, parameters?: Overrides): Stated<T, D>;
   /** Resolves a key or any other dependency. With parameters, a shared binding builds a value of its own. */
-  make<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D>;
+  make<const T = unknown, D extends Dependency = KeyFor<T>>(
+    dependency: T & Dependency,
+    parameters?: Overrides,
+  ): Resolved<T>;
   /** Resolves an untyped string or symbol as the type that you state, unchecked: `make<Cache>('cache')`. */
-  make<T>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+  make<T = unknown, D extends Dependency = KeyFor<T>>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
   make(dependency: Dependency, parameters?: Overrides): unknown {
     const node = this.#cached(dependency, parameters) ?? this.#plan('make', dependency, parameters);
     return node.ready ? node.value : resolve(node, this.#store);
@@ -183,9 +186,15 @@ export class Container {
   /** The same as `make`. */
   makeWith<T = unknown, D extends Dependency = KeyFor<T>>(dependency: WideKey<D>, parameters?: Overrides): Stated<T, D>;
   /** The same as `make`. */
-  makeWith<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D>;
+  makeWith<const T = unknown, D extends Dependency = KeyFor<T>>(
+    dependency: T & Dependency,
+    parameters?: Overrides,
+  ): Resolved<T>;
   /** The same as `make`. */
-  makeWith<T>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+  makeWith<T = unknown, D extends Dependency = KeyFor<T>>(
+    dependency: Dependency<T>,
+    parameters?: Overrides,
+  ): NoInfer<T>;
   makeWith(dependency: Dependency, parameters?: Overrides): unknown {
     return this.make(dependency, parameters);
   }
@@ -193,9 +202,12 @@ export class Container {
   /** The same as `make`. */
   get<T = unknown, D extends Dependency = KeyFor<T>>(dependency: WideKey<D>, parameters?: Overrides): Stated<T, D>;
   /** The same as `make`. */
-  get<const D extends Dependency>(dependency: D, parameters?: Overrides): Resolved<D>;
+  get<const T = unknown, D extends Dependency = KeyFor<T>>(
+    dependency: T & Dependency,
+    parameters?: Overrides,
+  ): Resolved<T>;
   /** The same as `make`. */
-  get<T>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+  get<T = unknown, D extends Dependency = KeyFor<T>>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
   get(dependency: Dependency, parameters?: Overrides): unknown {
     return this.make(dependency, parameters);
   }
@@ -206,9 +218,15 @@ export class Container {
     parameters?: Overrides,
   ): Promise<Awaited<Stated<T, D>>>;
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
-  makeAsync<const D extends Dependency>(dependency: D, parameters?: Overrides): Promise<Awaited<Resolved<D>>>;
+  makeAsync<const T = unknown, D extends Dependency = KeyFor<T>>(
+    dependency: T & Dependency,
+    parameters?: Overrides,
+  ): Promise<Awaited<Resolved<T>>>;
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
-  makeAsync<T>(dependency: Dependency<T>, parameters?: Overrides): Promise<Awaited<NoInfer<T>>>;
+  makeAsync<T = unknown, D extends Dependency = KeyFor<T>>(
+    dependency: Dependency<T>,
+    parameters?: Overrides,
+  ): Promise<Awaited<NoInfer<T>>>;
   makeAsync(dependency: Dependency, parameters?: Overrides): Promise<unknown> {
     try {
       const node = this.#cached(dependency, parameters) ?? this.#plan('makeAsync', dependency, parameters);

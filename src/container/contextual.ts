@@ -1,6 +1,6 @@
 import { check, checkKey } from '../errors.js';
 import { type Callable, type Class, KIND, type Key, type Resolved, type Typed, isKey, kindOf } from '../keys.js';
-import { isClass } from '../metadata/declarations.js';
+import { isClass } from '../metadata/classes.js';
 import type { Injected } from '../metadata/decorator-types.js';
 import { type Modifier, type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
 import type { ContainerState } from '../planning/container-state.js';

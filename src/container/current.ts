@@ -3,7 +3,7 @@ import { otherCopysContainer, ownContainer } from '../execution/context.js';
 import type { Resolved } from '../keys.js';
 import type { Dependency, Overrides } from '../metadata/dependencies.js';
 import { Container } from './container.js';
-import type { KeyFor, Stated, WideKey } from './types.js';
+import type { Answer, KeyFor, Stated, WideKey } from './types.js';
 
 /** The ambient scope, or else the global container. */
 export function app(): Container;
@@ -21,14 +21,10 @@ export function app(...args: [key?: Dependency, parameters?: Overrides]): unknow
 }
 
 /** Resolves a key from the ambient scope, or else from the global container. */
-export function resolve<T = unknown, D extends Dependency = KeyFor<T>>(
-  key: WideKey<D>,
+export function resolve<T = unknown, const D extends Dependency = symbol>(
+  key: D | NoInfer<Dependency<T> | (T & Dependency)>,
   parameters?: Overrides,
-): Stated<T, D>;
-/** Resolves a key from the ambient scope, or else from the global container. */
-export function resolve<const D extends Dependency>(key: D, parameters?: Overrides): Resolved<D>;
-/** Resolves a key from the ambient scope, or else from the global container. */
-export function resolve<T>(key: Dependency<T>, parameters?: Overrides): NoInfer<T>;
+): Answer<T, D>;
 export function resolve(key: Dependency, parameters?: Overrides): unknown {
   return currentContainer().make(key, parameters);
 }

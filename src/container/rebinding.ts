@@ -4,7 +4,7 @@ import { resolve } from '../execution/entry.js';
 import { Pending } from '../execution/pending.js';
 import { type Key, nameOf } from '../keys.js';
 import type { ContainerState } from '../planning/container-state.js';
-import { isPromise } from '../probes.js';
+import { isPromise, promiseIfThenable } from '../probes.js';
 
 /** Tells a container's own `rebinding` callbacks. Those of a parent never hear of a scope's value. */
 export function rebound(state: ContainerState, key: Key): void {
@@ -15,7 +15,7 @@ export function rebound(state: ContainerState, key: Key): void {
   if (result === undefined) return;
   const fail = (error: unknown): void => report(`A rebinding callback of ${nameOf(key)} failed`, error);
   for (const { callback } of listeners) {
-    const tell = (box: unknown): unknown => callback(store.container, (box as unknown[])[0]);
+    const tell = (box: unknown): unknown => promiseIfThenable(callback(store.container, (box as unknown[])[0]));
     // If an async build fails, the next caller to ask for it retries and hears why.
     const told = result instanceof Pending ? result.toPromise(true).then(tell, () => {}) : tell(result);
     if (isPromise(told)) told.catch(fail);

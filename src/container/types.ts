@@ -1,4 +1,4 @@
-import type { Bindings, Callable, Class, Key, Name as KeyName, Resolved, Typed } from '../keys.js';
+import type { Bindings, Callable, Class, Key, Name as KeyName, Resolved, Typed, ValueOf } from '../keys.js';
 import type { Injected } from '../metadata/decorator-types.js';
 import type { Dependency } from '../metadata/dependencies.js';
 import type { Container } from './container.js';
@@ -33,7 +33,8 @@ export type ConcreteFor<K, Name> = K extends Class
 
 // `make` and its kin have three signatures. The second takes its type from the key, and the third from the caller.
 // The first is for the two calls that the second would accept and type as `unknown`: one whose argument is declared as
-// `Key<T>`, and `make<string>('name')`, where the stated type is also a type of key.
+// `Key<T>`, and `make<string>('name')`, where the stated type is also a type of key. Overloads here have the same type
+// parameters, without which the parameters of a hand-written fake would get no types.
 
 /** Only a type that admits every string and symbol, as `Key<T>` does. */
 export type WideKey<D> = D & (KeyName extends D ? unknown : never);
@@ -43,6 +44,15 @@ export type KeyFor<T> = string extends T ? KeyName : symbol extends T ? KeyName 
 
 /** The type that the caller states, or the `T` of a `Key<T>`. */
 export type Stated<T, D> = NoInfer<T> & ([D] extends [Dependency<infer Value>] ? Value : unknown);
+
+// `resolve` has one signature, so that it keeps its types when it is passed as a function. Its one type argument may be
+// the type of the value or of the key, and where it could be either, the result is both.
+
+/** `T` as the type of a value. The branches are written so that a type parameter is still known to give itself. */
+type AsValue<T> = T extends Typed<infer Value> ? (unknown extends Value ? never : Value) : T;
+
+/** What `resolve<T>(key: D)` gives. */
+export type Answer<T, D> = NoInfer<AsValue<T>> & Resolved<NoInfer<T>> & ValueOf<D>;
 
 /** The names of an object's methods. */
 export type MethodName<T> = unknown extends T

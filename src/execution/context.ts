@@ -36,7 +36,7 @@ export function setGlobal(store: Store | undefined): void {
 
 /** The frame that the running code belongs to: on the stack, or left there before an `await`. */
 export function activeFrame(): Frame | undefined {
-  return stack.top ?? (activities.followed > 0 ? enclosingCall()?.resume() : undefined);
+  return stack.top ?? (activities.unfinished > 0 ? enclosingCall()?.frame : undefined);
 }
 
 /** The ambient scope, or the owner of the singleton being built. */

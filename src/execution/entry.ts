@@ -1,6 +1,5 @@
 import { errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
-import { publishClaims } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
 import { type Program, compile, hasProgramFor } from './compile.js';
@@ -8,7 +7,7 @@ import { activeFrame, currentStore } from './context.js';
 import { depthBelow } from './depth.js';
 import { captive, noScope } from './faults.js';
 import { type Frame, type Holder, type Mode, newFrame, pathOf, stack } from './frame.js';
-import { Pending, after, awaited } from './pending.js';
+import { type Pending, after, awaited } from './pending.js';
 import { run } from './run.js';
 
 /** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
@@ -29,18 +28,10 @@ export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?
   const { top } = stack;
   stack.top = frame;
   try {
-    const result = hasProgramFor(frame) ? (node.program as Program)(store, frame) : run(node, store, frame);
-    if (outer !== undefined && store.parent !== undefined && !outer.store.descendsFrom(store)) lendOut(store, result);
-    return result;
+    return hasProgramFor(frame) ? (node.program as Program)(store, frame) : run(node, store, frame);
   } finally {
     stack.top = top;
   }
-}
-
-/** Another container's factory has drawn on a scope, and may keep what it got. */
-function lendOut(store: Store, result: unknown): void {
-  publishClaims(store);
-  if (result instanceof Pending) result.listen({ onSettled: () => publishClaims(store) });
 }
 
 function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {

@@ -2,12 +2,11 @@ import type { Fault } from '../errors.js';
 import { type Key, nameOf } from '../keys.js';
 import { MAX_DEPTH } from '../plan/node.js';
 
-export function circular(key: Key | undefined): Fault {
+export function circular(key: Key | undefined, reentries?: number): Fault {
   return {
     code: 'CIRCULAR',
-    summary: `${nameOf(key)} depends on itself.`,
-    advice:
-      'Remove one link of the loop, or make it lazy: lazy(() => Key). A factory that calls itself on purpose passes parameters.',
+    summary: `${nameOf(key)} depends on itself${reentries ? `, and has been resolved again ${reentries} times` : ''}.`,
+    advice: `Remove one link of the loop, or make it lazy: lazy(() => Key). To retry, loop inside the factory.`,
   };
 }
 

@@ -2,7 +2,6 @@ import { type ContainerError, type Fault, errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
 import type { Store } from '../ownership/store.js';
 import { type Node, keysOf, trace } from '../plan/node.js';
-import { circular } from './faults.js';
 import type { Build } from './sharing.js';
 
 /** The singleton that is going to hold whatever is being built, and the container that owns it. */
@@ -36,6 +35,12 @@ export interface Frame {
   readonly within: Build | undefined;
   readonly holder: Holder | undefined;
   mode: Mode;
+  /** Of a factory's own branch: whether the function has returned its promise, and so left the call stack. */
+  hasAwaited: boolean;
+  /** Of a factory's own branch: how often the calls below it have come back to a factory that was under way. */
+  retries: number;
+  /** Of a trunk: whether the call has been counted as such a retry. */
+  isRetry: boolean;
 }
 
 /** The innermost frame, if anything is being built. */
@@ -53,6 +58,9 @@ export function newFrame(entry: Node, store: Store, mode: Mode, holder?: Holder,
     within: outer?.within,
     holder,
     mode,
+    hasAwaited: false,
+    retries: 0,
+    isRetry: false,
   };
 }
 
@@ -70,7 +78,21 @@ export function branch(
   holder = frame.holder,
 ): Frame {
   const { entry, at, outer, from, depth } = frame;
-  return { trunk: trunkOf(frame), entry, at, store, outer, from, depth, within, holder, mode };
+  return {
+    trunk: trunkOf(frame),
+    entry,
+    at,
+    store,
+    outer,
+    from,
+    depth,
+    within,
+    holder,
+    mode,
+    hasAwaited: false,
+    retries: 0,
+    isRetry: false,
+  };
 }
 
 /**
@@ -79,18 +101,6 @@ export function branch(
  */
 export function isImmediate(node: Node, store: Store, frame: Frame): boolean {
   return node.sync && (node.needsScope === undefined || store.builds === 0 || frame.mode === 'refuse');
-}
-
-/** Notes that a node's own code is about to run. Planning rules out cycles within one call, so only nested ones check. */
-export function mark(node: Node, frame: Frame): void {
-  frame.at = node;
-  if (frame.outer !== undefined && node.identity !== undefined) refuseLoop(node, frame);
-}
-
-function refuseLoop(node: Node, frame: Frame): void {
-  for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
-    if (inner.from?.identity === node.identity && inner.outer.store === frame.store) throw loopError(pathOf(frame));
-  }
 }
 
 /** The nodes from the outermost call down to where this frame is. */
@@ -103,17 +113,4 @@ export function pathOf(frame: Frame | undefined): Node[] {
 /** An error for a fault at the running node, or at `below` it. */
 export function failure(fault: Fault, below: readonly Key[] = []): ContainerError {
   return errorOf(fault, [...keysOf(pathOf(stack.top)), ...below]);
-}
-
-/** How many cycles have been met while running. A function may have caught the error, and so seem to be sound. */
-export const loops = { count: 0 };
-
-/** A path that has come round, cut where it first does. */
-export function loopError(path: readonly Node[]): ContainerError {
-  loops.count++;
-  const end = path.findIndex(
-    ({ identity }, at) => identity && path.findIndex((node) => node.identity === identity) < at,
-  );
-  const keys = keysOf(end < 0 ? path : path.slice(0, end + 1));
-  return errorOf(circular(keys.at(-1)), keys);
 }

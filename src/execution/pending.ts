@@ -1,5 +1,6 @@
 import type { Store } from '../ownership/store.js';
 import { type Frame, stack } from './frame.js';
+import type { StepCall } from './step-call.js';
 
 type Resume = (values: unknown[], frame: Frame) => unknown;
 
@@ -104,10 +105,10 @@ export function toPromise<T>(result: unknown): Promise<T> {
 }
 
 /** Waits for a promise. Until all that follows from it has run, the store has a build under way and is not disposed. */
-export function awaited(promise: Promise<unknown>, store: Store, call?: { finish(failed: boolean): void }): Pending {
+export function awaited(promise: Promise<unknown>, store: Store, call?: StepCall): Pending {
   const pending = new Pending();
   const settle = (outcome: unknown, failed = false): void => {
-    call?.finish(failed);
+    call?.end();
     pending.onSettled(failed, outcome);
     store.count('builds', -1);
   };

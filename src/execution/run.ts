@@ -1,11 +1,11 @@
-import { looksAsync } from '../activities/activity.js';
+import type { Container } from '../container/container.js';
 import type { Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
-import type { Step } from '../plan/step.js';
+import { type Step, isExtender } from '../plan/step.js';
 import { isPromise } from '../probes.js';
-import { context } from './context.js';
+import { mark } from './cycles.js';
 import { notReady } from './faults.js';
-import { type Frame, failure, isImmediate, mark } from './frame.js';
+import { type Frame, branch, failure, isImmediate, stack } from './frame.js';
 import { Pending, after, awaited, isPending } from './pending.js';
 import { holdUp, share } from './sharing.js';
 import { StepCall } from './step-call.js';
@@ -92,15 +92,21 @@ function completeAfter(value: Pending, node: Node, store: Store, frame: Frame): 
 }
 
 function apply(node: Node, steps: readonly Step[], store: Store, frame: Frame, value: unknown, from = 0): unknown {
+  const build = frame.within;
   for (let at = from; at < steps.length; at++) {
     const step = steps[at]!;
-    if (frame.within?.node === node && steps === node.after) frame.within.note(step, value);
-    const result = perform(node, step, store, frame, value);
+    if (step.result === 'steps' && build?.node === node) build.made ??= { value };
+    const result = perform(node, step, store, frame, isExtender(step) && build ? build.offer(value) : value);
     if (result instanceof Pending) return applyAfter(result, node, steps, store, frame, value, at);
     if (step.result === 'steps') return apply(node, result as readonly Step[], store, frame, value);
-    if (step.result === 'value') value = result;
+    value = valueAfter(step, value, result, frame);
   }
   return value;
+}
+
+function valueAfter(step: Step, value: unknown, result: unknown, { within }: Frame): unknown {
+  if (isExtender(step) && within) return within.noteExtension(value, result);
+  return step.result === 'value' ? result : value;
 }
 
 function applyAfter(
@@ -113,46 +119,43 @@ function applyAfter(
   at: number,
 ): Pending {
   return after([pending], frame, ([result]) =>
-    apply(node, steps, store, frame, steps[at]!.result === 'value' ? result : value, at + 1),
+    apply(node, steps, store, frame, valueAfter(steps[at]!, value, result, frame), at + 1),
   );
 }
 
-/** Runs one step. This is the only place where a user's promise is met. */
+/**
+ * Runs one step. This is the only place where a user's promise is met. Wherever one would be waited for, the function
+ * runs as an activity. Nested calls recurse through here, so it keeps no helper on the call stack.
+ */
 export function perform(node: Node, step: Step, store: Store, frame: Frame, input: unknown): unknown {
   mark(node, frame);
   if (step.timing === 'plain') return step.run(input as never, store.container);
-  const isAsync = step.timing === 'async' || frame.mode === 'async';
-  if (isAsync || (frame.mode === 'wait' && step.mayLoop === 'unknown' && looksAsync(step.fn!))) {
-    return performAsCall(node, step, store, frame, input, isAsync);
+  if (frame.mode === 'refuse') {
+    // Nobody would receive what an async function opened, so it is not called.
+    const result = step.timing === 'async' ? undefined : step.run(input as never, store.container);
+    if (isPromise(result)) awaited(result, store);
+    else if (step.timing !== 'async') return result;
+    throw failure(notReady(node.key));
   }
-  const result = step.run(input as never, store.container);
-  if (isPromise(result)) return suspend(node, result, store, frame);
-  if (step.mayLoop === 'unknown') step.mayLoop = 'no';
-  return result;
-}
-
-function performAsCall(node: Node, step: Step, store: Store, frame: Frame, input: unknown, isAsync: boolean): unknown {
-  // Nobody would receive what this call opened, so it is not made.
-  if (frame.mode === 'refuse') throw failure(notReady(node.key));
-  const call = new StepCall(frame, node, step);
-  const container = isAsync && step.passesContainer ? new Proxy(store.container, call) : store.container;
-  // Following has a price, unless ambient scopes have paid it already. A singleton pays it only once.
-  const follows = step.mayLoop !== 'no' || frame.holder !== undefined || context.scopes !== undefined;
+  const call = new StepCall((stack.top = branch(frame)));
   let result: unknown;
   try {
-    result = call.run(() => step.run(input as never, container), follows);
-  } catch (error) {
-    call.finish(true);
-    throw error;
+    result = call.run(step.run, input as never, containerFor(step, call, store));
+  } finally {
+    stack.top = frame;
+    if (!isPromise(result)) call.end();
   }
-  if (isPromise(result)) return suspend(node, result, store, frame, call);
-  call.finish(false);
-  return result;
+  return isPromise(result) ? suspend(node, result, store, call) : result;
 }
 
-function suspend(node: Node, promise: Promise<unknown>, store: Store, frame: Frame, call?: StepCall): Pending {
-  const pending = awaited(promise, store, call);
-  if (frame.mode === 'refuse') throw failure(notReady(node.key));
-  holdUp(node, frame);
-  return pending;
+/** A function that is expected to await gets a view of the container. */
+function containerFor(step: Step, call: StepCall, { container }: Store): Container {
+  const isAsync = step.timing === 'async' || call.frame!.mode === 'async';
+  return isAsync && step.passesContainer ? new Proxy(container, call) : container;
+}
+
+function suspend(node: Node, promise: Promise<unknown>, store: Store, call: StepCall): Pending {
+  call.frame!.hasAwaited = true;
+  holdUp(node, call.frame!);
+  return awaited(promise, store, call);
 }

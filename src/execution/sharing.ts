@@ -1,12 +1,14 @@
+import { isObject } from '../keys.js';
 import { keep, keepBuilt } from '../ownership/keeping.js';
 import { discard } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import type { Entry } from '../ownership/values.js';
+import { isShieldOf, shielded } from '../ownership/wrappers.js';
 import { type Node, keysOf, trace } from '../plan/node.js';
-import type { Step } from '../plan/step.js';
 import { asOwner, isForeignTo } from './context.js';
+import { loopError } from './cycles.js';
 import { notReady } from './faults.js';
-import { type Frame, type Holder, branch, failure, isImmediate, loopError, pathOf, stack, trunkOf } from './frame.js';
+import { type Frame, type Holder, branch, failure, isImmediate, pathOf, stack, trunkOf } from './frame.js';
 import { Pending, after, awaited } from './pending.js';
 
 type Produce = (node: Node, store: Store, frame: Frame) => unknown;
@@ -26,8 +28,10 @@ export class Build {
   heldUpBy: Node | undefined = undefined;
   /** The value, once only hooks are left to run. What those hooks resolve may have it. */
   made: { value: unknown } | undefined = undefined;
-  /** The value as the first extender found it. */
-  private unextended: unknown = undefined;
+  /** What extenders were given, by what they made of it. */
+  private originals: Map<unknown, unknown> | undefined = undefined;
+  /** Set once the build has had to wait. It is made then, since Workers let a request await only such a promise of another's. */
+  promise: Promise<unknown> | undefined = undefined;
   done = false;
 
   constructor(
@@ -41,10 +45,16 @@ export class Build {
     this.holder = node.lifetime === 'singleton' ? { key: node.key!, store: owner } : frame.holder;
   }
 
-  /** Notes the value that one of the node's last steps is about to get. */
-  note(step: Step, value: unknown): void {
-    if (step.result === 'steps') this.made ??= { value };
-    else this.unextended ??= value;
+  /** What an extender is given for a value. A wrapper that is never disposed cannot pass disposal on. */
+  offer(value: unknown): unknown {
+    return this.node.binding!.source === 'borrowedLayer' ? value : shielded(value);
+  }
+
+  /** Notes what an extender made of a value, and gives that. */
+  noteExtension(original: unknown, result: unknown): unknown {
+    if (result === original || isShieldOf(result, original)) return original;
+    if (isObject(original)) (this.originals ??= new Map()).set(result, original);
+    return result;
   }
 
   /** Ends the build. A failure is forgotten, so that the next caller tries again. */
@@ -55,7 +65,7 @@ export class Build {
     if (failed) {
       owner.remove(entry);
       discard(this.made?.value);
-    } else if (keepBuilt(owner, node, entry, value, this.unextended) && node.lifetime === 'singleton') {
+    } else if (keepBuilt(owner, node, entry, value, this.originals) && node.lifetime === 'singleton') {
       node.settle(value);
     }
   }
@@ -90,9 +100,19 @@ export function share(node: Node, store: Store, frame: Frame, produce: Produce):
 /** Opens a build, and gives its frame. It is always seen through, even for `make`, so that no part is built twice. */
 function begin(node: Node, owner: Store, frame: Frame): Frame {
   node.binding!.begun = true;
+  if (node.extenders !== undefined) catchUpWithExtenders(node, owner);
   const entry = owner.add(node.binding, undefined);
   const build = (entry.build = new Build(node, owner, entry, frame));
   return branch(frame, frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder);
+}
+
+/** A plan that was running when an extender came builds the value without it. Later plans then add it as a layer. */
+function catchUpWithExtenders({ binding, extenders }: Node, { state }: Store): void {
+  const all = state.registry.hooksOf('extend', binding!.key);
+  const missed = all.length === 0 ? all : all.filter((hook) => !extenders!.includes(hook));
+  if (missed.length === 0) return;
+  binding!.late = [...(binding!.late ?? []), ...missed];
+  state.outdate();
 }
 
 function conclude(build: Build, result: unknown, store: Store, frame: Frame): unknown {
@@ -101,6 +121,7 @@ function conclude(build: Build, result: unknown, store: Store, frame: Frame): un
     return result;
   }
   (build.outcome = result).listen(build);
+  (build.promise = result.toPromise(true)).catch(() => {});
   if (frame.mode === 'refuse') build.starter = undefined;
   return wait(build, build.node, store, frame);
 }
@@ -146,12 +167,12 @@ function wait(build: Build, node: Node, store: Store, frame: Frame): Pending {
   holdUp(build.heldUpBy ?? node, frame);
   // One call has one async context, except that each singleton is built in its owner's.
   const isSameContext = build.call === trunkOf(frame) && build.holder === frame.holder;
-  return isSameContext ? build.outcome! : relay(build.outcome!, store, frame);
+  return isSameContext ? build.outcome! : relay(build.promise!, store, frame);
 }
 
 /** Passes an outcome through a promise, so that the caller goes on in its own async context and not in the builder's. */
-function relay(outcome: Pending, store: Store, frame: Frame): Pending {
-  return after([awaited(outcome.toPromise(true), store)], frame, ([box]) => (box as unknown[])[0]);
+function relay(outcome: Promise<unknown>, store: Store, frame: Frame): Pending {
+  return after([awaited(outcome, store)], frame, ([box]) => (box as unknown[])[0]);
 }
 
 function notReadyError(build: Build, node: Node): Error {

@@ -1,9 +1,7 @@
 import { Activity, enclosing } from '../activities/activity.js';
 import type { Container } from '../container/container.js';
 import type { Store } from '../ownership/store.js';
-import type { Node } from '../plan/node.js';
-import type { Step } from '../plan/step.js';
-import { type Frame, loops, stack, trunkOf } from './frame.js';
+import { type Frame, stack, trunkOf } from './frame.js';
 
 /**
  * One call of a factory, extender or hook that may go on resolving after an `await`, when the stack has long moved on.
@@ -13,27 +11,17 @@ import { type Frame, loops, stack, trunkOf } from './frame.js';
  * it closed over, which only following the activity can account for.
  */
 export class StepCall extends Activity implements ProxyHandler<Container> {
-  private readonly loopsBefore = loops.count;
+  /** `undefined` once the function has settled. A view that it kept is then no different from the container. */
+  frame: Frame | undefined;
 
-  constructor(
-    private frame: Frame | undefined,
-    private node: Node | undefined,
-    private step: Step | undefined,
-  ) {
+  constructor(frame: Frame) {
     super('build', frame);
+    this.frame = frame;
   }
 
-  resume(): Frame | undefined {
-    if (this.frame !== undefined) this.frame.at = this.node;
-    return this.frame;
-  }
-
-  /** The function has settled. A view that it kept is now no different from the container. */
-  finish(failed: boolean): void {
-    const step = this.step!;
-    if (!failed && loops.count === this.loopsBefore && step.mayLoop === 'unknown') step.mayLoop = 'no';
-    this.frame = this.node = this.step = undefined;
-    this.end();
+  override end(): void {
+    this.frame = undefined;
+    super.end();
   }
 
   /** The proxy's one trap. */
@@ -41,11 +29,10 @@ export class StepCall extends Activity implements ProxyHandler<Container> {
     const member = (container as unknown as Record<string | symbol, unknown>)[name];
     if (typeof member !== 'function' || name === 'constructor') return member;
     return (...args: unknown[]): unknown => {
-      const invoke = (): unknown => Reflect.apply(member, container, args);
-      if (stack.top !== undefined || this.frame === undefined) return invoke();
-      stack.top = this.resume();
+      if (stack.top !== undefined || this.frame === undefined) return Reflect.apply(member, container, args);
+      stack.top = this.frame;
       try {
-        return this.run(invoke, false);
+        return this.run((): unknown => Reflect.apply(member, container, args));
       } finally {
         stack.top = undefined;
       }

@@ -1,11 +1,15 @@
 import { type Class, type Key, libraryNameOf, nameOf } from '../keys.js';
 import { declarationOf, membersOf, parentOf, staticList } from '../metadata/declarations.js';
-import { emittedTypes, isBuiltIn, sourceOf } from '../metadata/platform.js';
-import { constructorSignature } from '../metadata/signature.js';
+import { emittedTypes, isBuiltIn, madeByDecorators } from '../metadata/platform.js';
+import { constructorSignature, passesToParent } from '../metadata/signature.js';
 import { wiringOf } from '../metadata/wiring.js';
-import { classDeclarationOf, extendsParameter, forwards, lifetimeOf, wrappedBy } from '../metadata/wrappers.js';
+import { classDeclarationOf, lifetimeOf, mixedInto, wrappedBy } from '../metadata/wrappers.js';
 import type { Node } from '../plan/node.js';
-import { sameName } from '../planning/missing.js';
+import { sameName } from '../planning/key-names.js';
+import { isNative } from '../source/functions.js';
+import { hasNoMembers, lackingMethod } from '../source/hints.js';
+import { readParameters } from '../source/parameters.js';
+import { extendsParameter, forwardsArguments } from '../source/subclasses.js';
 import type { Survey } from './survey.js';
 import { type Warning, warning } from './warnings.js';
 
@@ -43,6 +47,8 @@ export function classWarnings({ nodes, findings, planner }: Survey): Warning[] {
       ...(isUnbound && injected.has(type) ? ifAbstract(type, isGuess && bases.has(type)) : []),
       ...ifWrapped(type, isGuess),
       ...ifForeign(type, isGuess),
+      ...(isUnbound ? ifLifetimeGuessed(type) : []),
+      ...ifUnreadable(type),
     ];
   });
 }
@@ -64,17 +70,11 @@ function isMarked(type: Class): boolean {
 function ifAbstract(type: Class, hasSubclass: boolean): Warning[] {
   const line = lineOf(type);
   if (line.some((each) => isMarked(each) || isBuiltIn(each))) return [];
-  const sources = line.map((each) => sourceOf(each).replace(/static\s*\{[^}]*\}/, ''));
-  const source = sources.join();
-  const lacking = [...source.matchAll(/\bthis\.([\w$]+)\(/g)].find(
-    ([, name]) =>
-      !(name! in type.prototype) &&
-      !new RegExp(`(?<![\\w$])${name!.replaceAll('$', '\\$')}\\s*(?:=[^=]|;)`).test(source),
-  );
-  const isEmpty = sources.every((each) => /^class\b[^{]*\{\s*\}$/.test(each));
+  const lacking = lackingMethod(line);
+  const isEmpty = line.every(hasNoMembers);
   const why =
     (isEmpty && 'has no members, so an empty object is injected') ||
-    (lacking && `calls ${lacking[1]}(), which it does not have`) ||
+    (lacking && `calls ${lacking}(), which it does not have`) ||
     (hasSubclass && 'is built itself, though a subclass of it is in use');
   const message = `${nameOf(type)} is unbound and ${why}. If it is abstract, bind it and mark it @contract(). If it is not, mark it @injectable().`;
   return why ? warning('LOOKS_ABSTRACT', type, message) : [];
@@ -87,9 +87,34 @@ function ifWrapped(type: Class, isGuess: boolean): Warning[] {
     return warning('WRAPPED', type, message);
   }
   const parent = parentOf(type);
-  if (!isGuess || !parent || isMarked(type) || lifetimeOf(type) === lifetimeOf(parent) || !forwards(type)) return [];
+  if (!isGuess || !parent || isMarked(type) || lifetimeOf(type) === lifetimeOf(parent) || !forwardsArguments(type))
+    return [];
   const message = `${name} is transient, though it extends the ${lifetimeOf(parent)} ${nameOf(parent)}. If a decorator made this subclass, put @${lifetimeOf(parent)}() above that decorator. If not, mark it @injectable().`;
   return extendsParameter(type, parent) ? warning('WRAPPED', type, message) : [];
+}
+
+/** A decorator's subclass has no name, and nor has one that was written out, once a minifier has been over it. */
+function ifLifetimeGuessed(type: Class): Warning[] {
+  const parent = parentOf(type);
+  const lifetime = lifetimeOf(type);
+  const isSeen = classDeclarationOf(type) ?? (madeByDecorators.has(type) || mixedInto(type).length > 0);
+  if (!parent || lifetime === 'transient' || isSeen) return [];
+  const message = `A subclass of ${nameOf(parent)} has no name of its own, so it is taken to stand for its parent, and is ${lifetime} too. A minifier can make any subclass look so. Mark it @${lifetime}() if that is meant, and @injectable() if not.`;
+  return warning('GUESSED', type, message);
+}
+
+/** Without source, as on Hermes, only `length` is known of a constructor. */
+function ifUnreadable(type: Class): Warning[] {
+  const { author, list, length, required, wired } = constructorSignature(type);
+  const name = nameOf(type);
+  if (author === undefined || length === 0 || isNative(type)) return [];
+  if (author !== type && passesToParent(type) === undefined) {
+    const message = `The source of ${name} cannot be read, so it is given what ${nameOf(author)} needs. If it has a constructor of its own, that is wrong. Give it a list, or use unplugin-keelson.`;
+    return declarationOf(type)?.list ? [] : warning('GUESSED', type, message);
+  }
+  if (wired || length <= required || isNative(author) || readParameters(author) !== undefined) return [];
+  const message = `The source of ${name} cannot be read, so parameter ${required + 1} is given its ${list ? 'entry' : 'type'} as if it had no default and were not a rest parameter. Use unplugin-keelson, or make it a plain parameter.`;
+  return warning('GUESSED', type, message);
 }
 
 /** The keys under which other containers' decorators leave their metadata. */

@@ -108,9 +108,9 @@ export class Inspector extends Planner {
     return edge;
   }
 
-  protected override keep(key: Key, node: Node): void {
+  protected override canKeep(node: Node): boolean {
     // These two are faults of the way that a key was reached, not of the key.
     const code = this.findings.faults.get(this.findings.notes.has(node) ? node.inputs[0]! : node)?.code;
-    if (code !== 'CIRCULAR' && code !== 'TOO_DEEP') super.keep(key, node, true);
+    return code !== 'CIRCULAR' && code !== 'TOO_DEEP';
   }
 }

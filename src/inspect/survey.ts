@@ -4,19 +4,16 @@ import { ContainerError, check } from '../errors.js';
 import { captive, noScope } from '../execution/faults.js';
 import type { Callable, Class, Key } from '../keys.js';
 import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
-import { sourceOf } from '../metadata/platform.js';
 import { methodSignature } from '../metadata/signature.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
 import { stateOf } from '../planning/access.js';
+import type { ContainerState } from '../planning/container-state.js';
 import { planCall } from '../planning/injection.js';
 import { startTrail } from '../planning/planner.js';
-import type { ContainerState } from '../planning/container-state.js';
 import { Lists } from '../registry/lists.js';
 import type { Interceptor, Registry } from '../registry/registry.js';
+import { seemsToBind } from '../source/hints.js';
 import { Findings, Inspector } from './inspector.js';
-
-/** Source that registers something. */
-const BINDS = /\bapp\.(?:instance|(?:bind|singleton|scoped)(?:If)?|alias|register)\(/;
 
 /** The plans of a container's keys, with all that was noticed on the way. */
 export class Survey {
@@ -85,7 +82,7 @@ export class Survey {
       const node = planCall({ subject, signature, method }, startTrail(this.planner.at(0), subject), undefined);
       const keys = keysOf(follow(node, ({ needsScope }) => needsScope));
       if (node.needsScope) this.findings.report(noScope(keys.at(-1)), keys);
-      mayBeBound ||= BINDS.test(sourceOf(fn));
+      mayBeBound ||= seemsToBind(fn);
       return node;
     });
   }

@@ -1,5 +1,6 @@
-import { KIND, type Key, nameOf } from '../keys.js';
-import { declarationOf, isClass } from '../metadata/declarations.js';
+import { KIND, type Key, isName, nameOf } from '../keys.js';
+import { isClass, isJudgedByName } from '../metadata/classes.js';
+import { declarationOf } from '../metadata/declarations.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import { lifetimeOf } from '../metadata/wrappers.js';
 import type { Node } from '../plan/node.js';
@@ -19,6 +20,7 @@ export interface Warning {
     | 'CLASSES_AS_VALUES'
     | 'SAME_NAME'
     | 'WRAPPED'
+    | 'GUESSED'
     | 'FOREIGN_DECORATOR';
   /** The keys that it is about. */
   readonly path: readonly Key[];
@@ -31,10 +33,11 @@ export function warning(code: Warning['code'], key: Key | undefined, message: st
 
 /** The warnings about how values are asked for and made. */
 export function edgeWarnings({ nodes, findings, planner }: Survey): Warning[] {
+  const serviceNamed = servicesByName(planner.registry);
   return [...nodes].flatMap((node) => {
     const note = findings.notes.get(node);
-    if (note !== undefined) return warningsOf(note, node.inputs[0]!, planner.registry);
-    return findings.faults.has(node) ? [] : unlistedFactory(node);
+    if (note !== undefined) return warningsOf(note, node.inputs[0]!, planner.registry, serviceNamed);
+    return findings.faults.has(node) ? [] : [...unlistedFactory(node), ...judgedByName(node)];
   });
 }
 
@@ -45,7 +48,14 @@ function unlistedFactory({ binding }: Node): Warning[] {
   return warning('UNCHECKED', binding.key, message);
 }
 
-function warningsOf(note: Note, target: Node, registry: Registry): Warning[] {
+function judgedByName({ binding }: Node): Warning[] {
+  const isConcrete = binding?.source === 'factory' || binding?.source === 'forward';
+  if (!isConcrete || !isJudgedByName(binding.target)) return [];
+  const message = `The function ${nameOf(binding.target)} is taken for a ${binding.source === 'factory' ? 'factory' : 'class'} by its name alone, which a minifier may change. Give a class static inject = [], and write a factory as an arrow function.`;
+  return warning('GUESSED', binding.key, message);
+}
+
+function warningsOf(note: Note, target: Node, registry: Registry, serviceNamed: ServiceNamed): Warning[] {
   if (note.reason === 'deferred' && !note.failure) {
     const { key } = note.request;
     const message = `The provider of ${nameOf(key)} has not been imported, so what it binds was not checked.`;
@@ -56,7 +66,7 @@ function warningsOf(note: Note, target: Node, registry: Registry): Warning[] {
     const message = `The rule when(${nameOf(key)}).needs(${nameOf(note.rule.need)}) gives an array of classes, which are injected as they are. For their instances, tag them and use giveTagged(). If the classes are meant, use giveValue().`;
     return warning('CLASSES_AS_VALUES', key, message);
   }
-  if (note.reason === 'default') return hiddenByDefault(note.place, registry);
+  if (note.reason === 'default') return hiddenByDefault(note.place, serviceNamed);
   if (note.reason !== 'modifier') return [];
   const { modifier } = note;
   const asker = keysOn(note.trail).at(-1);
@@ -72,7 +82,7 @@ function warningsOf(note: Note, target: Node, registry: Registry): Warning[] {
 }
 
 /** A default is used unless its parameter's type is bound, and the compiler does not always say what the type is. */
-function hiddenByDefault(place: Place, registry: Registry): Warning[] {
+function hiddenByDefault(place: Place, serviceNamed: ServiceNamed): Warning[] {
   const { consumer, position, signature } = place;
   const { isDeclared, list, types, wired } = signature!;
   if (!isClass(consumer)) return [];
@@ -89,19 +99,30 @@ function hiddenByDefault(place: Place, registry: Registry): Warning[] {
     return warning('DEFAULT_WINS', consumer, message);
   }
   const isKnown = wired !== undefined || (type !== undefined && type !== Object);
-  const service = isKnown ? undefined : serviceNamed(name, registry);
+  const service = isKnown ? undefined : serviceNamed(name);
   if (service === undefined) return [];
   const message = `${lead}, since its type was not recorded, though ${nameOf(service)} is bound. If that is what it needs, use @inject(${nameOf(service)}).`;
   return warning('DEFAULT_WINS', consumer, message);
 }
 
-/** A bound class or token that a parameter seems to be named after, as `cache` or `userCache` is after `Cache`. */
-function serviceNamed(parameter: string, registry: Registry): Key | undefined {
-  const name = parameter.replace(/^_+/, '').toLowerCase();
-  return registry.allKeys().find((key) => {
-    const other = typeof key === 'string' || typeof key === 'symbol' ? '' : nameOf(key).toLowerCase();
-    const isAlike =
-      other === name || (Math.min(name.length, other.length) > 2 && (other.endsWith(name) || name.endsWith(other)));
-    return isAlike && !(typeof key === 'function' && isBuiltIn(key));
-  });
+type ServiceNamed = (parameter: string) => Key | undefined;
+
+/** A name, and each of its endings that has three letters or more. */
+function endingsOf(name: string): string[] {
+  return Array.from({ length: Math.max(name.length - 2, 1) }, (_, at) => name.slice(at));
+}
+
+/** Finds a bound class or token that a parameter seems to be named after, as `cache` or `userCache` is after `Cache`. */
+function servicesByName(registry: Registry): ServiceNamed {
+  const [byName, byEnding] = [new Map<string, Key>(), new Map<string, Key>()];
+  for (const key of registry.allKeys().reverse()) {
+    if (isName(key) || (typeof key === 'function' && isBuiltIn(key))) continue;
+    const name = nameOf(key).toLowerCase();
+    byName.set(name, key);
+    for (const ending of endingsOf(name)) byEnding.set(ending, key);
+  }
+  return (parameter) => {
+    const name = parameter.replace(/^_+/, '').toLowerCase();
+    return byName.get(name) ?? byEnding.get(name) ?? byName.get(endingsOf(name).find((each) => byName.has(each))!);
+  };
 }

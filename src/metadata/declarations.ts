@@ -1,6 +1,4 @@
 import { type Callable, type Class, type Key, sharedByCopies } from '../keys.js';
-import { isMock } from '../probes.js';
-import { emittedTypes, sourceOf } from './platform.js';
 
 export type Lifetime = 'transient' | 'singleton' | 'scoped';
 
@@ -132,29 +130,4 @@ export function parentOf(type: Class, prototype = prototypeOf(type)): Class | un
 export function staticList(type: Class): readonly unknown[] | undefined {
   const list = Object.hasOwn(type, 'inject') ? (Reflect.get(type, 'inject') as unknown) : undefined;
   return Array.isArray(list) ? list : undefined;
-}
-
-export function hasClassSyntax(fn: object): boolean {
-  return Object.getOwnPropertyDescriptor(fn, 'prototype')?.writable === false;
-}
-
-/** Tells a class from a factory or a thunk. A plain `function` can be either, and is judged by how it is written. */
-export function isClass(value: unknown): value is Class {
-  if (typeof value !== 'function') return false;
-  if (hasClassSyntax(value)) return true;
-  if (!value.prototype) return false;
-  const type = value as Class;
-  if (declarations.has(type) || staticList(type) || emittedTypes(type)) return true;
-  if (!Object.hasOwn(type.prototype as object, 'constructor')) return !(Symbol.toStringTag in type);
-  if (Reflect.ownKeys(type.prototype as object).length > 1 || parentOf(type)) return true;
-  if (isMock(type)) return isMockOfClass(type);
-  const source = sourceOf(type);
-  const isNamedAsOne = /^[A-Z]/.test(type.name) && !/\breturn\b/.test(source);
-  return isNamedAsOne || /\bthis\.[\w$]+\s*=[^=]|^function [\w$]+\(\)\s*\{\s*\}$/.test(source);
-}
-
-/** A mock of Jest or Vitest is what its implementation is. An automatic one has none, but keeps the name. */
-function isMockOfClass(mock: Class & { getMockImplementation?(): unknown }): boolean {
-  const implementation = mock.getMockImplementation?.();
-  return implementation ? isClass(implementation) : /^[A-Z]/.test(mock.name) && mock.name !== 'Mock';
 }

@@ -12,7 +12,8 @@ import {
   kindOf,
 } from '../keys.js';
 import { isMock } from '../probes.js';
-import { isClass } from './declarations.js';
+import { onlyNames } from '../source/functions.js';
+import { isClass } from './classes.js';
 
 /** A way to ask for a value: a key, a thunk that returns one, or what `optional`, `lazy` and their kin return. */
 export type Dependency<T = unknown> = Key<T> | Typed<T> | (() => Key<T>);
@@ -84,7 +85,7 @@ export function unwrap(dependency: unknown): unknown {
 
 /** A module's class that a test has replaced is a mock function, and still a key. A mocked thunk only names something. */
 function isMockedClass(fn: object): boolean {
-  return isMock(fn) && !/^\(\)\s*=>\s*[\w$.]+$/.test(String(fn.getMockImplementation?.()));
+  return isMock(fn) && !onlyNames(fn.getMockImplementation?.());
 }
 
 function wrapping<T>(kind: 'lazy' | 'factory', of: unknown): Typed<T> {

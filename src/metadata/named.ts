@@ -2,23 +2,28 @@ import { check, checkKey } from '../errors.js';
 import { type Key, type Name, type Resolved, type Token, isName, nameOf, sharedByCopies } from '../keys.js';
 import { tokenWith } from './token.js';
 
+type Label = Name | number;
+
 /** Every named key that something still holds. One that nothing holds cannot be told from a new one. */
 class Names {
-  private readonly byKey = new Map<Key, Map<Name, WeakRef<Token>>>();
-  private readonly collected = new FinalizationRegistry<[Key, Name]>(([key, name]) => {
-    const names = this.byKey.get(key);
-    if (names?.get(name)?.deref() === undefined) names?.delete(name);
-    if (names?.size === 0) this.byKey.delete(key);
-  });
+  private readonly byKey = new Map<Key, Map<Label, { deref(): Token | undefined }>>();
+  /** Hermes has none, and there a named key stays. */
+  private readonly collected =
+    typeof FinalizationRegistry === 'undefined'
+      ? undefined
+      : new FinalizationRegistry<[Key, Label]>(([key, name]) => {
+          const names = this.byKey.get(key);
+          if (names?.get(name)?.deref() === undefined) names?.delete(name);
+          if (names?.size === 0) this.byKey.delete(key);
+        });
 
-  get(key: Key, name: Name): Token {
-    const names = this.byKey.get(key) ?? new Map<Name, WeakRef<Token>>();
-    let token = names.get(name)?.deref();
-    if (token === undefined) {
-      token = tokenWith(`named(${nameOf(key)}, ${nameOf(name)})`, { named: [key, name] });
-      this.byKey.set(key, names.set(name, new WeakRef(token)));
-      this.collected.register(token, [key, name]);
-    }
+  get(key: Key, name: Label): Token {
+    const known = this.byKey.get(key)?.get(name)?.deref();
+    if (known !== undefined) return known;
+    const token = tokenWith(`named(${nameOf(key)}, ${nameOf(name)})`, { named: [key, name] });
+    if (!this.byKey.has(key)) this.byKey.set(key, new Map());
+    this.byKey.get(key)!.set(name, this.collected ? new WeakRef(token) : { deref: () => token });
+    this.collected?.register(token, [key, name]);
     return token;
   }
 }

@@ -1,10 +1,12 @@
 import { type Callable, type Class, NONE, type Name } from '../keys.js';
-import { isMock } from '../probes.js';
-import { type Declaration, declarationOf, hasClassSyntax, membersOf, parentOf, staticList } from './declarations.js';
-import { type Parameter, readParameters } from './parameters.js';
-import { emittedTypes, isBuiltIn, isNative, sourceOf } from './platform.js';
+import { hasClassSyntax, isMock } from '../probes.js';
+import { isExpression, isNative } from '../source/functions.js';
+import { type Parameter, mayBeLowered, mayHaveParameters, readParameters } from '../source/parameters.js';
+import { forwardsArguments } from '../source/subclasses.js';
+import { type Declaration, declarationOf, membersOf, parentOf, staticList } from './declarations.js';
+import { emittedTypes, isBuiltIn } from './platform.js';
 import { type WiredParameter, wiredMethod, wiringOf } from './wiring.js';
-import { classDeclarationOf, forwards, mixedInto, wrappedBy } from './wrappers.js';
+import { classDeclarationOf, mixedInto, wrappedBy } from './wrappers.js';
 
 /** What one constructor, method or function asks for, however that was declared. */
 export class Signature {
@@ -31,11 +33,10 @@ export class Signature {
     const injected = (this.injected = declaration?.injected);
     const types = (this.types = wired?.map(({ key }) => key?.()) ?? emitted);
     this.isDeclared = (declaration ?? list ?? wired) !== undefined;
-    const source = author && !wired ? sourceOf(author) : '';
-    const isLowered = source.startsWith('function') && source.includes('void 0');
-    this.required = wired || isLowered ? requiredAmong(this.parameters) : author ? lengthOf(author) : 0;
+    this.required =
+      wired || (author && mayBeLowered(author)) ? requiredAmong(this.parameters) : author ? lengthOf(author) : 0;
     // With no list or types to count, only the source shows a required parameter that follows a default.
-    const isUncounted = author && !list && !types && /^(?!class\b)|constructor\s*\((?!\))/.test(source);
+    const isUncounted = author && !list && !types && mayHaveParameters(author);
     const counted = isUncounted ? this.parameters.length : Math.max(list?.length ?? 0, types?.length ?? 0);
     this.length = Math.max(this.required, counted, injected ? Math.max(...injected.keys()) + 1 : 0);
   }
@@ -64,9 +65,18 @@ function parametersOf(fn: object): readonly Parameter[] {
 function receiverOf(type: Class): Class | undefined {
   const [wrapped] = wrappedBy(type);
   // A `Proxy` has the length of its target, but no source.
-  if (wrapped !== undefined) return forwards(type) || isNative(sourceOf(type)) ? wrapped : undefined;
+  if (wrapped !== undefined) return forwardsArguments(type) !== false || isNative(type) ? wrapped : undefined;
   const parent = lengthOf(type) === 0 ? (mixinOf(type) ?? parentOf(type)) : undefined;
-  return parent !== undefined && forwards(type) ? parent : undefined;
+  // Where that is unknown, too many arguments do less harm than too few, and `validate` warns.
+  return parent !== undefined && passesToParent(type) !== false ? parent : undefined;
+}
+
+/** Whether a subclass of length 0 hands its arguments to its parent. `undefined` if nothing shows. */
+export function passesToParent(type: Class): boolean | undefined {
+  const wiring = wiringOf(type);
+  if (wiring !== undefined && wiring.parameters === undefined) return true;
+  const hasOwn = (listOf(type) ?? emittedTypes(type) ?? declarationOf(type)?.injected) !== undefined;
+  return forwardsArguments(type) ?? (wiring ? wiring.parameters![0]?.rest === true : hasOwn ? false : undefined);
 }
 
 /** A mixin library gives all its classes the same arguments, so one can speak for them if the rest ask for no others. */
@@ -133,8 +143,8 @@ function readSignature(type: Class): Signature {
 function passesOnUnseen(type: Class | undefined): boolean {
   if (type === undefined || lengthOf(type) > 0 || mixinOf(type)) return false;
   const parent = parentOf(type);
-  if (parent !== undefined) return forwards(type) && passesOnUnseen(parent);
-  return !hasClassSyntax(type) && !isBuiltIn(type) && forwards(type);
+  if (parent !== undefined) return passesToParent(type) !== false && passesOnUnseen(parent);
+  return !hasClassSyntax(type) && !isBuiltIn(type) && forwardsArguments(type) === true;
 }
 
 export function functionSignature(fn: Callable): Signature {
@@ -153,8 +163,8 @@ function definerOf(object: object, name: Name): object | undefined {
 
 /** Whether another decorator has put `function (...args)` in a method's place, which says nothing of its parameters. */
 function isWrapper(fn: Callable, name: Name): boolean {
-  const isMethod = fn.name === name && !/^(?:async\s*)?(?:function\b|[([])/.test(sourceOf(fn));
-  return !isMethod && typeof name === 'string' && forwards(fn);
+  const isMethod = fn.name === name && !isExpression(fn);
+  return !isMethod && typeof name === 'string' && (forwardsArguments(fn) ?? isNative(fn));
 }
 
 export function methodSignature(object: object, name: Name, method: Callable): Signature {
@@ -169,7 +179,7 @@ export function methodSignature(object: object, name: Name, method: Callable): S
   const author = declaration?.decorated ?? (defined as Callable);
   const isOpaque = (declaration ?? emitted) !== undefined && isWrapper(author, name);
   const signature = new Signature(isOpaque ? undefined : author, declaration, declaration?.list, emitted, wired);
-  signature.isHidden = !wired && (isOpaque || isNative(sourceOf(author)));
+  signature.isHidden = !wired && (isOpaque || isNative(author));
   return signature;
 }
 

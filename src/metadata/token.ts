@@ -6,7 +6,7 @@ interface Details {
   /** It has a binding though nobody has bound it: to a dependency, or with none to the value that each scope supplies. */
   readonly implied?: { readonly dependency?: unknown };
   /** What `named` was given. */
-  readonly named?: readonly [key: Key, name: Name];
+  readonly named?: readonly [key: Key, name: Name | number];
 }
 
 export function tokenWith<T>(name: string, details?: Details): Token<T> {

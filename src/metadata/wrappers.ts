@@ -1,19 +1,7 @@
 /** Classes that another decorator or a mixin library has put in the place of those that were declared. */
-import { type Callable, type Class, NONE } from '../keys.js';
+import { type Class, NONE } from '../keys.js';
+import { extendsParameter, forwardsArguments, isWrittenAsClass, spellsItsName } from '../source/subclasses.js';
 import { type Declaration, type Lifetime, declarationOf, markedOn, parentOf, prototypeOf } from './declarations.js';
-import { readParameters } from './parameters.js';
-import { sourceOf } from './platform.js';
-
-/** Whether a class or function only passes its arguments on, having no parameters of its own. */
-export function forwards(type: Class | Callable): boolean {
-  if (type.length > 0) return false;
-  const reading = readParameters(type);
-  if (typeof reading !== 'object') return true;
-  if (!reading[0]?.isRest) return false;
-  // A subclass that gives its parent other arguments has a rest parameter of its own.
-  const calls = [...sourceOf(type).matchAll(/\bsuper\s*\(\s*(\.\.\.|[\w$]*)/g)];
-  return calls.length === 0 || calls.some(([, first]) => first === '...' || first === reading[0]!.name);
-}
 
 /** The classes that a function or a `Proxy` stands for, outermost first. It gives itself away by its prototype. */
 export function wrappedBy(type: Class, declaration = declarationOf(type)): readonly Class[] {
@@ -26,10 +14,12 @@ function findWrapped(type: Class): readonly Class[] {
   const prototype = prototypeOf(type) ?? Object.prototype;
   const constructor = Reflect.get(prototype, 'constructor') as Class;
   const decorated: readonly Class[] = declarationOf(prototype)?.classes ?? NONE;
-  if ((constructor === type && (decorated[0] ?? type) === type) || /^class\b/.test(sourceOf(type))) return NONE;
+  if ((constructor === type && (decorated[0] ?? type) === type) || isWrittenAsClass(type)) return NONE;
   const inner = decorated.slice(0, decorated.includes(type) ? decorated.indexOf(type) : undefined).reverse();
   const isOther = typeof constructor === 'function' && constructor !== type && constructor.name !== 'Object';
-  return isOther && (prototypeOf(constructor) === prototype || forwards(type)) ? [...inner, constructor] : inner;
+  return isOther && (prototypeOf(constructor) === prototype || forwardsArguments(type) !== false)
+    ? [...inner, constructor]
+    : inner;
 }
 
 /** What class decorators said, whether they came before a wrapper or after it. */
@@ -46,16 +36,11 @@ export function mixedInto(type: Class): Class[] {
   return markedOn(prototypeOf(type)).filter((other) => prototypeOf(other) !== prototypeOf(type));
 }
 
-/** Whether a subclass extends a parameter, as one that a decorator made does. One that was written out names its parent. */
-export function extendsParameter(type: Class, parent: Class): boolean {
-  return /^class\b[^{]*?([\w$]+)\s*\{/.exec(sourceOf(type))?.[1] !== parent.name;
-}
-
 /** The class that a subclass or a mixture was made to replace: it has no name, or has taken that one's. */
 function replacedBy(type: Class): Class | undefined {
   const { name } = type;
   const parent = parentOf(type);
-  const isNameless = name === '' || (name === parent?.name && !sourceOf(type).startsWith(`class ${name} `));
+  const isNameless = name === '' || (name === parent?.name && !spellsItsName(type));
   if (parent !== undefined && isNameless && extendsParameter(type, parent)) return parent;
   return mixedInto(type).find((part) => part.name === name);
 }

@@ -1,18 +1,20 @@
-import { Activity, looksAsync } from '../activities/activity.js';
+import { Activity } from '../activities/activity.js';
 import { type Key, NONE, nameOf } from '../keys.js';
-import { probe } from '../probes.js';
+import { isPromise, promiseIfThenable } from '../probes.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/hooks.js';
-import { Retired, disposeMethodOf, disposeWrapper, disposingHooks, isAutomaticMock } from './disposers.js';
+import { Retired, classHooks, disposeMethodOf, disposingHooks, isAutomaticMock, keyHooks } from './disposers.js';
 import { originalsOf, owns, realOf, release } from './owners.js';
 import type { Store } from './store.js';
 import type { Entry } from './values.js';
+import { disposeWrapper } from './wrappers.js';
 
 /** What a disposal gives if it had nothing to do. Under `AsyncLocalStorage` every new promise has a price. */
 export const DONE: Promise<void> = Promise.resolve();
 
 /** One call to make: a `disposing` hook, or the value's own method. */
 interface Disposer {
+  readonly key: Key;
   readonly entry: Entry;
   readonly fn: (this: unknown, value?: unknown) => unknown;
   readonly isHook: boolean;
@@ -73,26 +75,41 @@ function disposersFrom(store: Store, newest: Entry | undefined): Disposer[] {
       hooks = [...new Set([...hooks, ...others])];
       hooksOfOtherKeys!.delete(realOf(value));
     }
-    if (!owns(entry)) {
-      if (hooks.length > 0) (hooksOfOtherKeys ??= new Map()).set(realOf(value), hooks);
-      release(entry);
-    } else if (hooks.length > 0) {
-      for (const { callback } of hooks) due.push({ entry, fn: callback, isHook: true });
-    } else {
-      const fn = disposeMethodOf(value);
-      if (fn === undefined) release(entry);
-      else due.push({ entry, fn, isHook: false });
+    if (!owns(entry) && hooks.length > 0) (hooksOfOtherKeys ??= new Map()).set(realOf(value), hooks);
+    const binding = id instanceof Retired ? id.binding : (id as Binding);
+    let isPassedOn = addDisposers(due, binding.key, entry, hooks);
+    // A value that an extender wrapped is left to its wrapper's disposer, if that has one. A key's hooks speak for all.
+    for (let inner = entry.wrapped; inner !== undefined; inner = inner.wrapped) {
+      const own = classHooks(registry, inner.value);
+      if (isPassedOn) release(inner);
+      else addDisposers(due, binding.key, inner, own);
+      const isHooked = own.length > 0 || (isPassedOn && keyHooks(registry, binding).length > 0);
+      isPassedOn = isHooked || disposeMethodOf(inner.value) !== undefined;
     }
   }
   return due;
 }
 
+/** Adds the calls that dispose an entry's value, and says whether there are any. If not, the entry is released. */
+function addDisposers(due: Disposer[], key: Key, entry: Entry, hooks: readonly Hook[]): boolean {
+  const method = owns(entry) && hooks.length === 0 ? disposeMethodOf(entry.value) : undefined;
+  if (method !== undefined) due.push({ key, entry, fn: method, isHook: false });
+  else if (owns(entry) && hooks.length > 0) {
+    for (const { callback } of hooks) due.push({ key, entry, fn: callback, isHook: true });
+  } else {
+    release(entry);
+    return false;
+  }
+  return true;
+}
+
 function invoke({ entry, fn, isHook }: Disposer, due: readonly Disposer[]): unknown {
   const originals = originalsOf(entry);
   release(entry);
-  if (isHook) return fn(realOf(entry.value));
-  if (originals === undefined) return fn.call(entry.value);
-  return disposeWrapper(entry.value, originals, (original) => due.some((other) => other.entry.value === original));
+  const { value } = entry;
+  const isClosing = (original: object): boolean => due.some((other) => other.entry.value === original);
+  if (isHook) return promiseIfThenable(fn(realOf(value)));
+  return originals === undefined ? promiseIfThenable(fn.call(value)) : disposeWrapper(value, originals, isClosing);
 }
 
 /** Runs disposers one at a time. It waits only for those that are async. */
@@ -104,13 +121,12 @@ async function runDisposers(
 ): Promise<void> {
   const failures: [Key, unknown][] = [];
   for (const disposer of due) {
-    const { id } = disposer.entry;
-    const { key } = id instanceof Retired ? id.binding : (id as Binding);
+    const { key } = disposer;
     const activity = new Activity('disposal', waiter);
     store.disposing = key;
     try {
-      const result = activity.run(() => invoke(disposer, due), looksAsync(disposer.fn));
-      if (result !== undefined && typeof probe(result, 'then') === 'function') await (result as PromiseLike<unknown>);
+      const result = activity.run(invoke, disposer, due);
+      if (isPromise(result)) await result;
     } catch (error) {
       if (disposer.isHook || !isAutomaticMock(disposer.entry.value)) failures.push([key, error]);
     }

@@ -1,3 +1,4 @@
+import '../metadata/platform.js';
 import { type Key, NONE, isObject } from '../keys.js';
 import { lifetimeOf } from '../metadata/wrappers.js';
 import { isMock, probe } from '../probes.js';
@@ -19,8 +20,15 @@ export function disposingHooks(registry: Registry, id: unknown, value: unknown):
   if (id instanceof Retired) return id.hooks ?? NONE;
   // The hooks of a key are for the value that was built for it, not for each wrapper put around that later.
   if (!(id instanceof Binding) || id.source === 'layer' || id.source === 'borrowedLayer') return NONE;
-  const byKey = keysBuiltFor(registry, id.key).flatMap((key) => registry.hooksOf('disposing', key));
-  if (byKey.length > 0 || !registry.hasHookedClasses) return byKey;
+  const byKey = keyHooks(registry, id);
+  return byKey.length > 0 ? byKey : classHooks(registry, value);
+}
+
+export function keyHooks(registry: Registry, { key }: Binding): readonly Hook[] {
+  return keysBuiltFor(registry, key).flatMap((each) => registry.hooksOf('disposing', each));
+}
+
+export function classHooks(registry: Registry, value: unknown): readonly Hook[] {
   return inOrder(registry.hookedClassesOf(value).flatMap((type) => registry.hooksNaming('disposing', type)));
 }
 
@@ -33,62 +41,25 @@ function keysBuiltFor(registry: Registry, key: Key): Key[] {
   return end < 0 ? keys : keys.slice(0, end);
 }
 
-export function hasDisposer(registry: Registry, id: unknown, value: unknown): boolean {
-  return disposeMethodOf(value) !== undefined || disposingHooks(registry, id, value).length > 0;
-}
+/**
+ * The names of dispose methods, in order of preference. Before Node 24, its own resources use the registered ones,
+ * which are not `Symbol.asyncDispose` and `Symbol.dispose` in a realm that Jest has made.
+ */
+export const DISPOSE_METHODS: readonly symbol[] = [
+  ...new Set([Symbol.asyncDispose, Symbol.for('nodejs.asyncDispose'), Symbol.dispose, Symbol.for('nodejs.dispose')]),
+];
 
 /** The value's own dispose method. */
 export function disposeMethodOf(value: unknown): ((this: unknown) => unknown) | undefined {
   if (!isObject(value)) return undefined;
-  let method: unknown;
-  try {
-    // Not through `probe`, where reads of every name would share one slow cache.
-    method = (value as Partial<AsyncDisposable>)[Symbol.asyncDispose] ?? (value as Partial<Disposable>)[Symbol.dispose];
-  } catch {
-    method = probe(value, Symbol.dispose);
+  for (const name of DISPOSE_METHODS) {
+    const method = probe(value, name);
+    if (typeof method === 'function') return method as () => unknown;
   }
-  return typeof method === 'function' ? (method as () => unknown) : undefined;
+  return undefined;
 }
 
 /** Whether a value is an automatic mock, which has every member. A strict one throws if its dispose method is called. */
 export function isAutomaticMock(value: unknown): boolean {
   return isMock(probe(value, Symbol()));
-}
-
-/** Makes an object's dispose methods do nothing, and gives a function that puts them back. */
-function mute(object: object): () => void {
-  const names = [Symbol.asyncDispose, Symbol.dispose].filter((name) => typeof probe(object, name) === 'function');
-  const own = names.map((name) => Reflect.getOwnPropertyDescriptor(object, name));
-  for (const name of names) Reflect.defineProperty(object, name, { value: () => {}, configurable: true });
-  return () =>
-    names.forEach((name, at) =>
-      own[at] ? Reflect.defineProperty(object, name, own[at]) : Reflect.deleteProperty(object, name),
-    );
-}
-
-/**
- * Disposes a wrapper whose originals are not its to dispose. It may pass disposal on, as it would have to if it alone
- * were kept, so meanwhile their dispose methods do nothing. Others may be using one that is not `closing` too, which is
- * therefore put back at the wrapper's first `await`.
- */
-export async function disposeWrapper(
-  wrapper: unknown,
-  originals: readonly object[],
-  isClosing: (original: object) => boolean,
-): Promise<void> {
-  // A wrapper made by spreading the original has a copy of its method.
-  const isOwn =
-    Object.hasOwn(wrapper as object, Symbol.asyncDispose) || Object.hasOwn(wrapper as object, Symbol.dispose);
-  if (isOwn && originals.some((original) => disposeMethodOf(original) === disposeMethodOf(wrapper))) return;
-  const [closing, inUse] = [
-    originals.filter(isClosing).map(mute),
-    originals.filter((each) => !isClosing(each)).map(mute),
-  ];
-  try {
-    const result = disposeMethodOf(wrapper)?.call(wrapper);
-    for (const restore of inUse.splice(0)) restore();
-    await result;
-  } finally {
-    for (const restore of [...closing, ...inUse]) restore();
-  }
 }

@@ -3,43 +3,59 @@ import type { Key } from '../keys.js';
 import type { Node } from '../plan/node.js';
 import type { Binding } from '../registry/binding.js';
 import { disposeValues } from './disposal.js';
-import { Retired, disposeMethodOf, disposingHooks } from './disposers.js';
-import { claim, lend, noteWrapping, owns, release } from './owners.js';
+import { Retired, classHooks, disposeMethodOf, disposingHooks } from './disposers.js';
+import { claim, holdForCaller, isTaken, noteWrapping, owns, release } from './owners.js';
 import type { Store } from './store.js';
-import { type Entry, ValueList } from './values.js';
+import { Entry, ValueList } from './values.js';
 
 /** Keeps a node's value, which did not have to be waited for, and gives it back. */
 export function keep(store: Store, node: Node, value: unknown): unknown {
-  settle(store, store.add(node.binding, value), node);
+  claim(store, store.add(node.binding, value), node.origin);
+  if (store.phase === 'disposed') disposeLate(store);
   return value;
 }
 
 /** Keeps the value of a build, in the entry that was held for it. Says whether its key still leads to it. */
-export function keepBuilt(store: Store, node: Node, entry: Entry, value: unknown, unextended: unknown): boolean {
+export function keepBuilt(
+  store: Store,
+  node: Node,
+  entry: Entry,
+  value: unknown,
+  originals: Map<unknown, unknown> | undefined,
+): boolean {
   const isServed = entry.id === node.binding;
   entry.value = value;
   entry.build = undefined;
   store.makeNewest(entry);
-  if (unextended !== undefined && unextended !== value) noteWrapping(store, value, unextended);
   if (!isServed) entry.id = new Retired(node.binding!, hooksNow(store, node.binding, value));
-  settle(store, entry, node);
-  if (!isServed) dropUnlessDisposable(store, entry);
+  claim(store, entry, node.origin);
+  if (originals !== undefined) keepWrapped(store, entry, originals);
+  if (store.phase === 'disposed') disposeLate(store);
+  else if (!isServed) dropUnlessDisposable(store, entry);
   return isServed;
 }
 
-function settle(store: Store, entry: Entry, node: Node): void {
-  claim(store, entry, node);
-  // A termination that ran out of time did not wait for this build.
-  if (store.phase === 'disposed') disposeLate(store);
+/** Keeps what extenders wrapped to make a value, as far in as the first that is somebody's already. */
+function keepWrapped(store: Store, outermost: Entry, originals: Map<unknown, unknown>): void {
+  for (let entry = outermost; originals.has(entry.value); entry = entry.wrapped) {
+    const original = originals.get(entry.value);
+    originals.delete(entry.value);
+    if (isTaken(original)) {
+      for (let each: Entry | undefined = outermost; each; each = each.wrapped) noteWrapping(each.value, original);
+      return;
+    }
+    claim(store, (entry.wrapped = new Entry(undefined, original, undefined)), 'unknown');
+  }
 }
 
+/** A termination that ran out of time did not wait for this build. */
 function disposeLate(store: Store): void {
   disposeValues(store, store.takeAll()).catch((error: unknown) => report('A late value was not disposed', error));
 }
 
 /** Holds a value that the caller gave to a scope. */
 export function supply(store: Store, key: Key, value: unknown): void {
-  lend(store, (store.supplied ??= new ValueList()).add(key, value));
+  holdForCaller((store.supplied ??= new ValueList()).add(key, value));
 }
 
 export function withdraw(store: Store, key: Key): void {
@@ -63,7 +79,11 @@ function hooksNow({ state }: Store, binding: Binding | undefined, value: unknown
 }
 
 function dropUnlessDisposable(store: Store, entry: Entry): void {
-  if ((entry.id as Retired).hooks!.length > 0 || (owns(entry) && disposeMethodOf(entry.value))) return;
+  if ((entry.id as Retired).hooks!.length > 0) return;
+  for (let each: Entry | undefined = entry; each; each = each.wrapped) {
+    const isHooked = each !== entry && classHooks(store.state.registry, each.value).length > 0;
+    if (owns(each) && (isHooked || disposeMethodOf(each.value))) return;
+  }
   store.remove(entry);
-  release(entry);
+  for (let each: Entry | undefined = entry; each; each = each.wrapped) release(each);
 }

@@ -1,17 +1,16 @@
 /** Notes about objects that nobody else can see, and that go when the object does. */
 export interface Marks<Mark> {
   get(object: object): Mark | undefined;
-  /** The object must have no mark yet. */
-  add(object: object, mark: Mark): void;
+  /** The object must have no mark yet. `isBrief` says that many like it come and go, as a request's values do. */
+  add(object: object, mark: Mark, isBrief?: boolean): void;
 }
 
 /**
- * Like a `WeakMap`, but a mark is a private field on the object itself. A request marks each value that it keeps, and
- * an entry in a `WeakMap` costs some twenty times as much.
+ * A `WeakMap`, except that a brief object's mark is a private field on the object itself. A request marks each value
+ * that it keeps, and an entry in a `WeakMap` costs several times as much to add and to collect.
  */
 export function createMarks<Mark>(): Marks<Mark> {
-  /** For objects that refuse a private field, as a browser's `window` does. */
-  let refused: WeakMap<object, Mark> | undefined;
+  const others = new WeakMap<object, Mark>();
 
   // A constructor that returns an object makes that object the `this` of its subclass, which then adds its fields.
   class Returning {
@@ -20,24 +19,29 @@ export function createMarks<Mark>(): Marks<Mark> {
     }
   }
 
-  return class Marked extends Returning {
-    readonly #mark: Mark;
+  class Marked extends Returning {
+    readonly #mark: Mark | undefined;
 
-    private constructor(object: object, mark: Mark) {
+    constructor(object: object, mark?: Mark) {
       super(object);
       this.#mark = mark;
     }
 
     static get(object: object): Mark | undefined {
-      return #mark in object ? object.#mark : refused?.get(object);
+      return #mark in object ? object.#mark : others.get(object);
     }
 
-    static add(object: object, mark: Mark): void {
+    static add(object: object, mark: Mark, isBrief = true): void {
       try {
-        new Marked(object, mark);
+        if (isBrief) return void new Marked(object, mark);
       } catch {
-        (refused ??= new WeakMap()).set(object, mark);
+        // Some objects refuse a private field, as a browser's `window` does.
       }
+      others.set(object, mark);
     }
-  };
+  }
+
+  // React Native's compiler turns private fields into ordinary properties, which users and proxies would see.
+  const isPrivate = Reflect.ownKeys(new Marked({})).length === 0;
+  return isPrivate ? Marked : { get: (object) => others.get(object), add: (object, mark) => others.set(object, mark) };
 }

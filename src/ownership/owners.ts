@@ -10,10 +10,9 @@
 import { isObject, sharedByCopies } from '../keys.js';
 import type { Node } from '../plan/node.js';
 import { probe } from '../probes.js';
-import { disposeMethodOf, hasDisposer } from './disposers.js';
 import { createMarks } from './marks.js';
 import { STORE, type Store } from './store.js';
-import { type Entry, FEW, type ValueList } from './values.js';
+import type { Entry } from './values.js';
 
 /** Where one value stands. */
 class Status {
@@ -34,10 +33,10 @@ class Status {
 const statuses = sharedByCopies('owners', createMarks<Status>);
 
 /** Strings and numbers have no identity, so each is a value of its own. */
-function statusOf(value: unknown): Status {
+function statusOf(value: unknown, isBrief = true): Status {
   if (!isObject(value)) return new Status(value);
   let status = statuses.get(value);
-  if (status === undefined) statuses.add(value, (status = new Status(value)));
+  if (status === undefined) statuses.add(value, (status = new Status(value)), isBrief);
   return status;
 }
 
@@ -50,63 +49,25 @@ function stemsFrom(store: Store | undefined, other: unknown): boolean {
   return store !== undefined && (store === other || stemsFrom(store.parent, other) || stemsFrom(store.original, other));
 }
 
-/** Settles who owns the value that a store has just come to keep. */
-export function claim(store: Store, entry: Entry, node: Node): void {
-  const { origin } = node;
-  if (origin === 'constructed' && node.lifetime === 'scoped' && !store.isLong) {
-    node.hasDisposer ??= hasDisposer(store.state.registry, node.binding, entry.value);
-    if (!node.hasDisposer) return claimPrivately(entry, 'owner');
-  }
-  if (origin !== 'constructed') publishClaimsOn(store, realOf(entry.value));
-  const status = statusOf(entry.value);
-  if (status.isOwned) return;
+/** Settles who owns the value that a store has just come to keep. `origin` is what the plan shows of it. */
+export function claim(store: Store, entry: Entry, origin: Node['origin']): void {
+  const status = statusOf(entry.value, store.isScope);
   const isFree = status.lenders === 0 && origin !== 'borrowed';
-  entry.role = isFree && (origin === 'constructed' || !isOwnContainer(store, entry.value)) ? 'owner' : 'lender';
-  publish(entry, status);
+  const isOwner = isFree && (origin === 'constructed' || !isOwnContainer(store, entry.value));
+  take(entry, status, isOwner ? 'owner' : 'lender');
 }
 
 /** Has a scope hold a value for the caller. */
-export function lend(store: Store, entry: Entry): void {
-  claimPrivately(entry, 'lender');
-  if (store.supplied!.isLong || disposeMethodOf(entry.value)) publish(entry, statusOf(entry.value));
+export function holdForCaller(entry: Entry): void {
+  take(entry, statusOf(entry.value), 'lender');
 }
 
-/**
- * Marking a value would double the time of a request, and most of a request's values have nothing to dispose. The claim
- * on such a value is in its entry alone, until the value is passed on: within the scope, or to another container.
- */
-function claimPrivately(entry: Entry, role: Entry['role']): void {
+function take(entry: Entry, status: Status, role: Entry['role']): void {
+  if (status.isOwned) return;
   entry.role = role;
-}
-
-function publish(entry: Entry, status: Status): void {
-  if (status.isOwned) return void (entry.role = undefined);
   entry.status = status;
-  if (entry.role === 'owner') status.isOwned = true;
+  if (role === 'owner') status.isOwned = true;
   else status.lenders++;
-}
-
-const ANY = Symbol();
-
-/** Marks every private claim of a scope and its parents, since another container's factory is drawing on them. */
-export function publishClaims(store: Store): void {
-  publishClaimsOn(store, ANY);
-}
-
-function publishClaimsOn(store: Store, value: unknown): void {
-  for (let scope = store; scope.parent !== undefined; scope = scope.parent) {
-    publishAmong(scope.supplied, value);
-    publishAmong(scope, value);
-  }
-}
-
-function publishAmong(list: ValueList | undefined, value: unknown): void {
-  let entry = list?.oldest;
-  // Only a short list takes private claims, so they are among its first few entries.
-  for (let left = FEW; entry !== undefined && left > 0; entry = entry.newer, left--) {
-    const isPrivate = entry.role !== undefined && entry.status === undefined;
-    if (isPrivate && (value === ANY || entry.value === value)) publish(entry, statusOf(entry.value));
-  }
 }
 
 /** A view of a container shows the same store. */
@@ -115,12 +76,16 @@ function isOwnContainer(store: Store, value: unknown): boolean {
   return other !== undefined && stemsFrom(store, other);
 }
 
-/** Notes that extenders turned one value into another. If somebody has the first, the second must not dispose it. */
-export function noteWrapping(store: Store, wrapper: unknown, original: unknown): void {
-  publishClaimsOn(store, realOf(original));
-  const status = statusIfAny(original);
-  if (status === undefined || (!status.isOwned && status.lenders === 0)) return;
-  statusOf(wrapper).originals = [status.value as object, ...(status.originals ?? [])];
+/** Whether a container owns a value, or holds it for the caller. */
+export function isTaken(value: unknown): boolean {
+  const status = statusIfAny(value);
+  return status !== undefined && (status.isOwned || status.lenders > 0);
+}
+
+/** Notes that a value wraps one which is taken, and which it must therefore not dispose. */
+export function noteWrapping(wrapper: unknown, original: unknown): void {
+  const { value, originals = [] } = statusOf(original);
+  statusOf(wrapper).originals = [value as object, ...originals];
 }
 
 export function originalsOf({ status }: Entry): readonly object[] | undefined {
@@ -129,7 +94,7 @@ export function originalsOf({ status }: Entry): readonly object[] | undefined {
 
 /** Makes a value the caller's for good, unless it has an owner. */
 export function leaveToCaller(value: unknown): void {
-  const status = statusOf(value);
+  const status = statusOf(value, false);
   if (!status.isOwned) status.lenders++;
 }
 
@@ -149,8 +114,7 @@ export function release(entry: Entry): void {
 
 /** A value whose build failed was never kept, so it is new again. */
 export function discard(value: unknown): void {
-  const status = statusIfAny(value);
-  if (status !== undefined && !status.isOwned && status.lenders === 0) renew(status);
+  if (statusIfAny(value) && !isTaken(value)) renew(statusOf(value));
 }
 
 function renew(status: Status): void {
@@ -162,7 +126,7 @@ let hasStandIns = false;
 
 /** Has a spy's wrapper count as the value that it wraps. */
 export function standIn(wrapper: object, real: object): void {
-  statuses.add(wrapper, statusOf(real));
+  statuses.add(wrapper, statusOf(real), false);
   hasStandIns = true;
 }
 

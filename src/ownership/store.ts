@@ -51,6 +51,10 @@ export class Store extends ValueList {
     this.depth = parent === undefined ? 0 : parent.depth + 1;
   }
 
+  get isScope(): boolean {
+    return this.parent !== undefined;
+  }
+
   /** Whether it and all its parents are open. */
   get isOpen(): boolean {
     return this.phase === 'open' && (this.parent === undefined || this.parent.isOpen);

@@ -5,6 +5,8 @@ export class Entry {
   /** Whether it owns the value, or holds it for somebody else. These two are for `owners.ts` alone. */
   role: 'owner' | 'lender' | undefined = undefined;
   status: object | undefined = undefined;
+  /** The value that an extender wrapped to make this one, if it was built for nothing else. It is in no list. */
+  wrapped: Entry | undefined = undefined;
   newer: Entry | undefined = undefined;
 
   constructor(
@@ -16,22 +18,18 @@ export class Entry {
 }
 
 /** Up to this many entries, walking the list is quicker than making a Map. */
-export const FEW = 16;
+const FEW = 16;
 
 /** Values in the order in which they were completed. */
 export class ValueList {
   newest: Entry | undefined = undefined;
-  oldest: Entry | undefined = undefined;
+
   private added = 0;
   /** Made when a long list is first searched. */
   private index: Map<unknown, Entry> | undefined = undefined;
 
-  get isLong(): boolean {
-    return this.added > FEW;
-  }
-
   find(id: unknown): Entry | undefined {
-    if (this.isLong) return (this.index ?? this.makeIndex()).get(id);
+    if (this.added > FEW) return (this.index ?? this.makeIndex()).get(id);
     let entry = this.newest;
     while (entry !== undefined && entry.id !== id) entry = entry.older;
     return entry;
@@ -67,7 +65,7 @@ export class ValueList {
   /** Empties the list, and gives the newest entry, from which the rest can still be reached. */
   takeAll(): Entry | undefined {
     const { newest } = this;
-    this.newest = this.oldest = this.index = undefined;
+    this.newest = this.index = undefined;
     return newest;
   }
 
@@ -77,14 +75,13 @@ export class ValueList {
 
   private link(entry: Entry): void {
     entry.older = this.newest;
-    if (this.newest === undefined) this.oldest = entry;
-    else this.newest.newer = entry;
+    if (this.newest !== undefined) this.newest.newer = entry;
     this.newest = entry;
   }
 
   private unlink(entry: Entry): void {
     if (entry.older !== undefined) entry.older.newer = entry.newer;
-    else if (this.oldest === entry) this.oldest = entry.newer;
+
     if (entry.newer !== undefined) entry.newer.older = entry.older;
     else if (this.newest === entry) this.newest = entry.older;
     entry.older = entry.newer = undefined;

@@ -1,6 +1,7 @@
 import { type Class, type Key, NONE } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
 import { Binding } from '../registry/binding.js';
+import type { Hook } from '../registry/hooks.js';
 import { type Step, plain } from './step.js';
 
 export const MAX_DEPTH = 500;
@@ -30,10 +31,8 @@ export class Node {
 
   /** What the plan shows of the value: that it has just been constructed, or that somebody else has it already. */
   origin: 'constructed' | 'borrowed' | 'unknown' = 'unknown';
-  /** Whether the first value that a scope kept for it had a disposer. */
-  hasDisposer: boolean | undefined = undefined;
-  /** Whether a factory or an extender runs at or below it, which may be handed a value and give it back. */
-  callsFunctions = false;
+  /** Of a bound singleton: the extenders that its key had when this was planned. */
+  extenders: readonly Hook[] | undefined = undefined;
   /** Nothing at or below this node can return a promise, and every singleton there is built. */
   sync = true;
   /** All there is to do is to construct `type` from the inputs. Set once that has been done the long way. */
@@ -74,9 +73,7 @@ export class Node {
     for (const input of this.inputs) {
       if (!input.ready) below = Math.max(below, input.height);
       if (input.needsScope) this.needsScope ??= input;
-      this.callsFunctions ||= input.callsFunctions;
     }
-    this.callsFunctions ||= this.create?.fn !== undefined || (this.after.length > 0 && this.after.some(isExtender));
     this.height = below + (this.key === undefined ? 0 : 1);
     if (this.lifetime === 'scoped') this.needsScope = this;
     this.review();
@@ -94,10 +91,6 @@ export class Node {
     this.value = value;
     return this;
   }
-}
-
-function isExtender({ fn, result }: Step): boolean {
-  return fn !== undefined && result === 'value';
 }
 
 function isSync(node: Node): boolean {

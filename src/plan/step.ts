@@ -9,8 +9,6 @@ export class Step {
   timing: 'plain' | 'open' | 'async';
   /** Whether `run` hands the container on to a user's function. */
   passesContainer: boolean;
-  /** Whether it may close a cycle after an `await`. That shows the first time, unless its function varies. */
-  mayLoop: 'unknown' | 'no' | 'always' = 'unknown';
 
   constructor(
     readonly run: Run,
@@ -32,4 +30,9 @@ export function plain(run: Run, result: Step['result'] = 'value'): Step {
 /** A step that calls a user's function. */
 export function calling(fn: object, run: Run, result: Step['result'] = 'value'): Step {
   return new Step(run, result, fn);
+}
+
+/** Of the steps that follow a value's creation, only an extender has a user's function replace it. */
+export function isExtender({ fn, result }: Step): boolean {
+  return fn !== undefined && result === 'value';
 }

@@ -6,12 +6,13 @@ import { isBuiltIn } from '../metadata/platform.js';
 import type { Signature } from '../metadata/signature.js';
 import { wrappedBy } from '../metadata/wrappers.js';
 import { Node, constant } from '../plan/node.js';
-import type { Registry, Rule } from '../registry/registry.js';
+import type { Rule } from '../registry/registry.js';
 import { type Place, planDependency, planOptional, planRule, ruleFor } from './dependencies.js';
 import { badParameter, noMetadata, notPassed } from './faults.js';
 import { IS_ABSTRACT, isProvided } from './implied.js';
-import { missing, namesakeOf, sameName } from './missing.js';
-import type { Trail } from './planner.js';
+import { keyNamesOf, sameName } from './key-names.js';
+import { missing } from './missing.js';
+import type { Planner, Trail } from './planner.js';
 
 /** Something whose parameters are to be filled. */
 export interface Consumer {
@@ -108,7 +109,7 @@ function planParameter(
     node = type === undefined ? constant(optionality.absent) : planDeclared(type, optionality, trail, place);
   } else if (isPassed) node = planner.fail(notPassed(titleOf(consumer), signature, at), trail);
   else if (type !== undefined) node = planUnbound(type, signature.wired?.[at]?.abstract, trail);
-  node ??= planner.fail(unknownParameter(consumer, at, planner.registry), trail);
+  node ??= planner.fail(unknownParameter(consumer, at, planner), trail);
   return planner.link(node, { reason: isDeclared ? 'declared' : 'type', place });
 }
 
@@ -124,16 +125,16 @@ function planDeclared(asked: unknown, optionality: Optionality | undefined, trai
 /** Plans a required parameter whose type nothing provides. A built-in type is no dependency, and gives `undefined`. */
 function planUnbound(type: Key, isAbstract: boolean | undefined, trail: Trail): Node | undefined {
   const { planner } = trail;
-  if (isAbstract) return planner.fail(missing(type, planner.registry, trail, IS_ABSTRACT), trail, [type]);
+  if (isAbstract) return planner.fail(missing(type, planner, trail, IS_ABSTRACT), trail, [type]);
   if (typeof type !== 'function' || declarationOf(type)) return planner.key(type, trail);
   return isBuiltIn(wrappedBy(type as Class).at(-1) ?? type) ? undefined : planner.key(type, trail);
 }
 
 /** A class that was bound to a factory has no need of metadata, until a reload puts a new class in its place. */
-function unknownParameter(consumer: Consumer, at: number, registry: Registry): Fault {
+function unknownParameter(consumer: Consumer, at: number, planner: Planner): Fault {
   const { subject, signature } = consumer;
   const fault = noMetadata(titleOf(consumer), subject, signature, at);
-  const namesake = consumer.method === undefined ? namesakeOf(subject, registry.allKeys()) : undefined;
+  const namesake = consumer.method === undefined ? keyNamesOf(planner).namesakeOf(subject as Class) : undefined;
   return namesake ? { ...fault, advice: `${sameName(namesake)}\n  ${fault.advice}` } : fault;
 }
 

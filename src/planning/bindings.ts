@@ -78,7 +78,7 @@ function faultOf({ key, binding, planner, outer, depth }: Trail): Fault | undefi
 function nodeFor(binding: Binding, { key, planner }: Trail, parameters: Overrides | undefined): Node {
   const node = new Node(key);
   node.binding = binding;
-  binding.planned = true;
+
   if (!parameters) node.lifetime = binding.lifetime;
   node.ownerDepth = binding.depth;
   const built = binding.begun && node.lifetime === 'singleton' ? planner.store!.find(binding) : undefined;
@@ -99,9 +99,10 @@ function finish(
   extenders: readonly Hook[],
   layers: readonly Hook[],
 ): Node | undefined {
+  if (node.lifetime === 'singleton') node.extenders = extenders;
   if (extenders.length > 0) extendAtBirth(node, extenders, layers);
   const { registry } = trail.planner;
-  const firesHooks = !variant?.withoutHooks || node.lifetime !== 'transient';
+  const firesHooks = !variant?.isConcrete || node.lifetime !== 'transient';
   if (firesHooks && hasResolvingHooks(registry)) attachHooks(registry, node, variant?.parameters);
   return check(node.seal(), trail);
 }
@@ -156,7 +157,7 @@ function planSource(node: Node, trail: Trail, parameters: Overrides | undefined,
     if (implementation === undefined) return void planConstructor(node, type, trail, parameters);
     if (!isKey((target = implementation()))) return planner.fail(noKey(target), trail);
   }
-  const variant = { parameters, withoutHooks: hasResolvingHooks(planner.registry), named: true };
+  const variant = { parameters, isConcrete: true };
   const input = isKey(target) ? planner.key(target, trail, variant) : planDependency(planner, target, trail, place);
   node.forwardTo(planner.link(input, { reason: 'concrete' }));
   return undefined;

@@ -1,4 +1,5 @@
 import type { Container } from '../container/container.js';
+import { type Fault, errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
 import { Store } from '../ownership/store.js';
 import { Binding } from '../registry/binding.js';
@@ -9,6 +10,18 @@ import type { Settings } from './settings.js';
 
 /** A scope with more overrides than this gets a registry of its own. */
 const MOST_OVERRIDES = 8;
+
+/** So does one that is nested deeper than this, since each override lengthens the chain of registries below it. */
+const DEEPEST_OVERRIDES = 8;
+
+/** Looking a key up recurses through every parent. */
+const MAX_NESTING = 1000;
+
+const TOO_NESTED: Fault = {
+  code: 'TOO_DEEP',
+  summary: `Scopes nest more than ${MAX_NESTING} levels deep.`,
+  advice: 'Open each scope from the root container, and not from the scope before it.',
+};
 
 function fitsAmong(overrides: readonly Binding[], binding: Binding): boolean {
   return overrides.length < MOST_OVERRIDES && overrides.every(({ key }) => key !== binding.key);
@@ -37,6 +50,7 @@ export class ContainerState {
     readonly settings: Settings,
   ) {
     this.store = new Store(container, parent?.store, this);
+    if (this.store.depth > MAX_NESTING) throw errorOf(TOO_NESTED);
     this.base = this.current = parent?.planner;
     if (parent === undefined) this.own = new Registry(undefined, 0);
   }
@@ -75,7 +89,7 @@ export class ContainerState {
 
   bind(binding: Binding): void {
     const isListed = this.own === undefined && (this.overrides === undefined || fitsAmong(this.overrides, binding));
-    if (!isListed || !suitsOverlay(binding)) return this.edit().bind(binding);
+    if (!isListed || !suitsOverlay(binding) || this.store.depth > DEEPEST_OVERRIDES) return this.edit().bind(binding);
     (this.overrides ??= []).push(binding);
     this.outdate();
   }

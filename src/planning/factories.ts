@@ -34,7 +34,6 @@ export function planScopeFunction(node: Node, { key, target }: Binding, paramete
   };
   node.create = calling(run, run);
   node.create.timing = isAsync ? 'async' : 'open';
-  node.create.mayLoop = 'always';
 }
 
 /** Plans a factory that `injecting` gave a list. */

@@ -1,6 +1,7 @@
 import { type Fault, IMPORT_CYCLE } from '../errors.js';
 import { type Class, type Key, nameOf } from '../keys.js';
 import type { Signature } from '../metadata/signature.js';
+import { isWrittenAsClass } from '../source/subclasses.js';
 
 export function notBound(key: Key, why: string): Fault {
   const name = nameOf(key);
@@ -49,7 +50,7 @@ function whyUnknown(subject: string, consumer: unknown, signature: Signature, at
     const advice = `Declare a token with the type's name, or pass the value to make(). ${asValue}`;
     return [`its type, ${wired[at]?.type ?? 'which is not written'}, stands for no key`, advice];
   }
-  if (!types && author !== consumer && /^class\b/.test(String(author)) && !isDeclared) {
+  if (!types && author !== consumer && isWrittenAsClass(author) && !isDeclared) {
     const fix = `Put @injectable() on ${nameOf(author)}, or a list on ${subject}; @injectable([]) passes no arguments.`;
     return [`its constructor comes from ${nameOf(author)}, which declares nothing`, `${fix}\n  ${fromPackage}`];
   }

@@ -4,6 +4,7 @@ import type { Overrides } from '../metadata/dependencies.js';
 import { hasSeen, markSeen, realOf } from '../ownership/owners.js';
 import { type Node, follow } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
+import { promiseIfThenable } from '../probes.js';
 import { type Hook, type HookEvent, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
 
@@ -35,8 +36,7 @@ export function attachHooks(registry: Registry, node: Node, parameters: Override
   const hooks = AFTER.flatMap((event) => hooksFor(registry, event, known, isNew));
   const matchesClasses = isNew && !isConstructed && registry.hasHookedClasses;
   if (hooks.length === 0 && !matchesClasses) return;
-  const step = isConstructed ? selectingForNew(hooks) : selecting(hooks, matchesClasses ? registry : undefined);
-  node.after = [...node.after, step];
+  node.after = [...node.after, selecting(hooks, matchesClasses ? registry : undefined)];
 }
 
 function basesOf(registry: Registry, key: Key | undefined): readonly Class[] {
@@ -54,7 +54,7 @@ function stepsBefore(registry: Registry, keys: readonly Key[], parameters: Overr
 }
 
 function announcing({ callback }: Hook, key: Key, parameters: Overrides | undefined): Step {
-  return calling(callback, (_, container) => callback(key, parameters ?? {}, container), 'ignored');
+  return calling(callback, (_, container) => outcomeOf(callback(key, parameters ?? {}, container)), 'ignored');
 }
 
 /**
@@ -71,18 +71,6 @@ function selecting(hooks: readonly Hook[], registry: Registry | undefined): Step
   }, 'steps');
 }
 
-/** Every hook is due for a value that has just been constructed. They note it only if a factory could return it again. */
-function selectingForNew(hooks: readonly Hook[]): Step {
-  const noting = hooks.map(observing);
-  const brief = hooks.map(({ callback }) =>
-    calling(callback, (value, container) => callback(realOf(value), container), 'ignored'),
-  );
-  return plain(() => {
-    const { outer, within, entry, store } = stack.top!;
-    return outer || within || entry.callsFunctions || store.at(0).builds > 0 ? noting : brief;
-  }, 'steps');
-}
-
 function withHooksOf(registry: Registry, classes: readonly Class[], hooks: readonly Hook[]): readonly Hook[] {
   return AFTER.flatMap((event) =>
     inOrder([...hooks.filter((hook) => hook.event === event), ...hooksFor(registry, event, classes, false)]),
@@ -94,7 +82,12 @@ function observing(hook: Hook): Step {
     // An earlier hook may have resolved the value again.
     if (hasSeen(hook, value)) return undefined;
     markSeen(hook, value);
-    return hook.callback(realOf(value), container);
+    return outcomeOf(hook.callback(realOf(value), container), realOf(value));
   };
   return calling(hook.callback, run, 'ignored');
+}
+
+/** Under `makeAsync`, a thenable that a hook returns is awaited. A chainable value that it hands back is still a value. */
+function outcomeOf(result: unknown, value?: unknown): unknown {
+  return result !== value && stack.top!.mode === 'async' ? promiseIfThenable(result) : result;
 }

@@ -5,7 +5,7 @@ import { injectedMembersOf } from '../metadata/members.js';
 import { type Signature, constructorSignature, methodsTake } from '../metadata/signature.js';
 import { Node } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
-import { probe } from '../probes.js';
+import { probe, promiseIfThenable } from '../probes.js';
 import { type Arguments, type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
 import { planDependency, planRule } from './dependencies.js';
 import { badParameter, noProperty } from './faults.js';
@@ -27,7 +27,11 @@ export function planConstructor(node: Node, type: Class, trail: Trail, parameter
 function initializing({ declared, name, of }: Initializer, type: Class): Step {
   // A subclass may have overridden the method.
   const method = (name !== undefined && probe(type.prototype, name)) || declared;
-  const step = calling(method, (object: object) => Reflect.apply(of(object) as Callable, object, []), 'ignored');
+  const run = (object: object): unknown => {
+    const result: unknown = Reflect.apply(of(object) as Callable, object, []);
+    return result === object ? undefined : promiseIfThenable(result);
+  };
+  const step = calling(method, run, 'ignored');
   step.passesContainer = false;
   return step;
 }

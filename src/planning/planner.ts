@@ -11,7 +11,9 @@ import type { Binding } from '../registry/binding.js';
 import type { Interceptor, Registry, Rule } from '../registry/registry.js';
 import { planBinding } from './bindings.js';
 import { type Place, planDependency } from './dependencies.js';
+import { hasResolvingHooks } from './hooks.js';
 import { counterpartOf, impliedBinding, whyNotBuilt } from './implied.js';
+import type { KeyNames } from './key-names.js';
 import { missing } from './missing.js';
 import type { Overlays } from './overlays.js';
 import type { Later } from './postponed.js';
@@ -34,13 +36,14 @@ export function startTrail(planner: Planner, key: Key | undefined, depth = 0): T
   return { key, binding: undefined, planner, asker: planner, outer: undefined, depth };
 }
 
-/** What makes the plan of a key differ from the one that is cached. */
+/** What makes the plan of a key differ from the usual one. */
 export interface Variant {
   readonly parameters?: Overrides | undefined;
-  /** The key that forwards to this one fires the hooks, so that they fire once, on the finished value. */
-  readonly withoutHooks?: boolean;
-  /** A binding names the class, which satisfies `strict`. */
-  readonly named?: boolean;
+  /**
+   * A binding or a rule names the key as its concrete. That satisfies `strict`, and the key that forwards to this one
+   * fires the hooks, so that they fire once, on the finished value.
+   */
+  readonly isConcrete?: boolean;
   /** Where the binding of a rule is being injected. */
   readonly place?: Place | undefined;
 }
@@ -84,8 +87,12 @@ const HOT_AFTER = 64;
 export class Planner {
   private readonly plans = new Map<unknown, Node>();
   private weakPlans: WeakMap<object, Node> | undefined = undefined;
+  /** The plans of keys as concretes, where those differ from the usual ones. */
+  private concretes: Map<Key, Node> | undefined = undefined;
   private unbound = 0;
   overlays: Overlays | undefined = undefined;
+  /** Made for the first key that is missing. */
+  keyNames: KeyNames | undefined = undefined;
   /** The arguments of the functions and methods that were called. */
   calls: WeakMap<object, { consumer: unknown; node: Node }> | undefined = undefined;
 
@@ -121,8 +128,8 @@ export class Planner {
   }
 
   key(key: Key, trail: Trail | undefined, variant?: Variant): Node {
-    const isUsual = !variant?.parameters && !variant?.withoutHooks;
-    let node = isUsual ? this.cached(key) : undefined;
+    const isApart = variant?.isConcrete === true && (this.settings.strict || hasResolvingHooks(this.registry));
+    let node = variant?.parameters ? undefined : isApart ? this.concretes?.get(key) : this.cached(key);
     if (node !== undefined) return node;
     const bound = this.registry.binding(key);
     node =
@@ -131,7 +138,9 @@ export class Planner {
         : this.intercept({ planner: this, key, route: 'key', trail, parameters: variant?.parameters }, () =>
             this.direct(key, bound, trail, variant),
           );
-    if (isUsual && !(variant?.named && this.settings.strict && !bound)) this.keep(key, node, bound !== undefined);
+    if (variant?.parameters || !this.canKeep(node)) return node;
+    if (isApart) (this.concretes ??= new Map()).set(key, node);
+    else this.keep(key, node, bound !== undefined);
     return node;
   }
 
@@ -173,7 +182,11 @@ export class Planner {
     return node;
   }
 
-  protected keep(key: Key, node: Node, isBound: boolean): void {
+  protected canKeep(_node: Node): boolean {
+    return true;
+  }
+
+  private keep(key: Key, node: Node, isBound: boolean): void {
     this.compileWhenHot(node, this.parent === undefined);
     if (isBound || !isObject(key) || this.unbound++ < MANY) this.plans.set(key, node);
     else (this.weakPlans ??= new WeakMap()).set(key, node);
@@ -187,8 +200,8 @@ export class Planner {
     if (key === this.settings.self) return planSelf(key);
     const counterpart = counterpartOf(this, key);
     if (counterpart !== undefined) return this.key(counterpart, trail, variant);
-    const why = this.whyMissing(key, variant?.named);
-    if (why !== undefined) return this.fail(missing(key, this.registry, trail, why), trail, [key]);
+    const why = this.whyMissing(key, variant?.isConcrete);
+    if (why !== undefined) return this.fail(missing(key, this, trail, why), trail, [key]);
     return planBinding(this, impliedBinding(this.settings, key), key, trail, variant);
   }
 

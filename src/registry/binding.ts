@@ -21,8 +21,7 @@ export type Source =
 export class Binding {
   /** Whether it has ever produced a value. */
   resolved = false;
-  /** Whether it is in some plan. */
-  planned = false;
+
   /** Whether a build of it has ever begun. Until then, a singleton need not be looked for. */
   begun = false;
   /** The registry that it is in, whose container owns a singleton. */

@@ -2,10 +2,11 @@ import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
 import { withValue } from '../container/extension.js';
 import { check, errorOf } from '../errors.js';
+import { ownContainer } from '../execution/context.js';
 import { type Callable, type Class, type Key, type Token, isKey, isObject, kindOf } from '../keys.js';
-import { isClass } from '../metadata/declarations.js';
+import { isHandlerClass, isKnownClass } from '../metadata/classes.js';
 import { noMethod } from '../planning/faults.js';
-import { isPromise } from '../probes.js';
+import { isPromise, promiseIfThenable } from '../probes.js';
 import { type EventType, Listeners, hears } from './listeners.js';
 
 export type { EventType };
@@ -19,8 +20,13 @@ export interface Subscriber {
   subscribe(events: Dispatcher): unknown;
 }
 
+/** Nothing else is expected where an event's class is, so any function that has instances will do. */
+function isEventClass(type: unknown): boolean {
+  return typeof type === 'function' && isKnownClass(type) !== false;
+}
+
 export function checkEventType(caller: string, type: unknown): void {
-  check(typeof type === 'string' || isClass(type), caller, 'an event class or name', type);
+  check(typeof type === 'string' || isEventClass(type), caller, 'an event class or name', type);
 }
 
 /**
@@ -77,14 +83,15 @@ export class Dispatcher {
 
   /** Whether a listener would hear this name, this event object, or an instance of this class. Wildcards count. */
   hasListeners(event: EventType | object): boolean {
-    const isEvent = typeof event === 'string' || (typeof event === 'function' ? isClass(event) : isObject(event));
+    const isEvent = typeof event === 'string' || (typeof event === 'function' ? isEventClass(event) : isObject(event));
     check(isEvent, 'hasListeners', 'an event, or its class or name', event);
     return this.#listeners.has(event) || this.#early.has(event);
   }
 
   /** Lets a subscriber add its listeners. A class is resolved now. */
   subscribe(subscriber: Subscriber | Class<Subscriber>): void {
-    const object = isClass(subscriber) ? this.#current().make(subscriber) : subscriber;
+    const isKeyed = typeof subscriber === 'function' && (isKnownClass(subscriber) ?? !('subscribe' in subscriber));
+    const object = (isKeyed ? this.#current().make(subscriber) : subscriber) as Subscriber;
     check(
       isObject(object) && typeof object.subscribe === 'function',
       'subscribe',
@@ -141,7 +148,7 @@ export class Dispatcher {
     const results: unknown[] = [];
     for (const each of this.#listeners.candidates(event)) {
       if (!hears(each, event)) continue;
-      let result = this.#call(each.listener, each.pattern ? [name, ...args] : args);
+      let result = promiseIfThenable(this.#call(each.listener, each.pattern ? [name, ...args] : args));
       if (isPromise(result)) result = await result;
       if (caller === 'until' && result != null) return result;
       if (result === false) break;
@@ -151,7 +158,8 @@ export class Dispatcher {
   }
 
   #call(listener: unknown, args: unknown[]): unknown {
-    if (typeof listener === 'function' && !isClass(listener)) return Reflect.apply(listener, undefined, args);
+    if (typeof listener === 'function' && !isHandlerClass(listener, this.#container?.current() ?? ownContainer()))
+      return Reflect.apply(listener, undefined, args);
     const [holder, name] = Array.isArray(listener) ? (listener as [unknown, string]) : [listener, 'handle'];
     const callOn = (object: unknown): unknown => {
       const method = (object as Record<string, unknown> | undefined)?.[name];

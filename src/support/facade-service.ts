@@ -37,7 +37,7 @@ export function serviceOf(key: Key): () => unknown {
 export function isGivenFunction(key: Key): boolean {
   const store = ambient() ?? context.global;
   if (!store?.isOpen) return false;
-  const { registry } = registrationsIn(store);
+  const { registry } = stateIn(store);
   const binding = registry.binding(registry.chain(key).at(-1)!);
   return binding?.source === 'instance' && typeof binding.target === 'function';
 }

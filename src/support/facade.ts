@@ -64,11 +64,11 @@ function inheritedNames(object: object): Name[] {
 function asFunction(key: Key, service: unknown): Callable {
   if (typeof service === 'function') return service as Callable;
   throw errorOf(
-    [
-      'BAD_ARGUMENT',
-      `The facade of ${nameOf(key)} was called, but its service is ${nameOf(service)}.`,
-      'Bind the key to a function, or call one of its methods.',
-    ],
+    {
+      code: 'BAD_ARGUMENT',
+      summary: `The facade of ${nameOf(key)} was called, but its service is ${nameOf(service)}.`,
+      advice: 'Bind the key to a function, or call one of its methods.',
+    },
     [key],
   );
 }

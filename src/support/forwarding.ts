@@ -1,8 +1,7 @@
 import { errorOf } from '../errors.js';
 import { type Name, isObject } from '../keys.js';
-import { hasClassSyntax } from '../metadata/declarations.js';
 import { noMethod } from '../planning/faults.js';
-import { isMock, probe } from '../probes.js';
+import { hasClassSyntax, isMock, probe } from '../probes.js';
 import { ifResolved, isProbe } from './member-probes.js';
 import { Replacement, Stubs, lookUp } from './replacements.js';
 

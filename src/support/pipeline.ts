@@ -2,9 +2,10 @@ import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
 import { withValue } from '../container/extension.js';
 import { check } from '../errors.js';
+import { ownContainer } from '../execution/context.js';
 import { type Key, isKey, isName, isObject } from '../keys.js';
-import { isClass } from '../metadata/declarations.js';
-import { isPromise } from '../probes.js';
+import { isHandlerClass } from '../metadata/classes.js';
+import { isPromise, promiseIfThenable } from '../probes.js';
 import { forwarder } from './forwarding.js';
 
 /** Passes a value to the rest of the pipeline. It gives a promise if anything further on is async. */
@@ -25,7 +26,7 @@ function stagesOf(caller: string, pipes: readonly unknown[]): unknown[][] {
 /** `try` and `finally`, for an action and a clean-up that may each be async. It gives a promise only if one is. */
 function withCleanUp(action: () => unknown, cleanUp: () => unknown): unknown {
   const finish = (outcome: () => unknown): unknown => {
-    const cleaning = cleanUp();
+    const cleaning = promiseIfThenable(cleanUp());
     return isPromise(cleaning) ? cleaning.then(outcome) : outcome();
   };
   let result: unknown;
@@ -113,10 +114,17 @@ export class Pipeline<T = unknown> {
           typeof pipe === 'function'
             ? Reflect.apply(pipe, undefined, args)
             : forwarder(() => Object(pipe) as object, method)(...args);
-        if (typeof stage === 'function' ? !isClass(stage) : !isKey(stage)) return use(stage);
-        return withValue(this.#container?.current() ?? currentContainer(), stage as Key, use);
+        const isKeyed =
+          typeof stage === 'function'
+            ? isHandlerClass(stage, this.#container?.current() ?? ownContainer())
+            : isKey(stage);
+        return isKeyed ? withValue(this.#current(), stage as Key, use) : use(stage);
       };
     const start = (): unknown => from(0)(sent as T);
     return (last ? withCleanUp(start, () => last(sent as never)) : start()) as Result;
+  }
+
+  #current(): Container {
+    return this.#container?.current() ?? currentContainer();
   }
 }

@@ -1,4 +1,4 @@
-import { Container } from 'keelson';
+import { Container, singleton, validate } from 'keelson';
 import { expect, test, vi } from 'vitest';
 import { thrown } from '../support/helpers.js';
 
@@ -48,4 +48,23 @@ test.each([true, 'eager'])('a plan that is used once is never compiled (compile:
   }
   vi.unstubAllGlobals();
   expect(programs).toBe(0);
+});
+
+test.each([
+  ['a hook', () => new Container().resolving(class {}, () => {})],
+  ['strict', () => new Container({ strict: true })],
+])('with %s, each rung of a ladder that rules join is planned at most twice', (_, create) => {
+  const c = create();
+  let planned = 0;
+  let below = Container;
+  for (let rung = 0; rung < 40; rung++) {
+    const service = class {};
+    singleton(['reader', 'writer', () => (planned++, Container)])(service);
+    for (const need of ['reader', 'writer']) c.when(service).needs(need).give(below);
+    below = service;
+  }
+  c.make(below);
+  expect(planned).toBe(40);
+  expect(validate(c).ok).toBe(true);
+  expect(planned).toBeLessThanOrEqual(120);
 });

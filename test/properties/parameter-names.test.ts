@@ -5,11 +5,11 @@ import { full } from 'acorn-walk';
 import fc from 'fast-check';
 import { expect, test, vi } from 'vitest';
 // The one test that reaches past the public API: most of these classes cannot be evaluated, only read.
-import { readParameters } from '../../src/metadata/parameters.js';
+import { readParameters } from '../../src/source/parameters.js';
 import { runs } from '../support/helpers.js';
 
 const sources = vi.hoisted(() => new WeakMap());
-vi.mock('../../src/metadata/platform.js', async (original) => ({
+vi.mock('../../src/source/text.js', async (original) => ({
   ...(await original()),
   sourceOf: (fn) => sources.get(fn),
 }));

@@ -1,7 +1,8 @@
-import { hasClassSyntax } from './declarations.js';
+import { hasClassSyntax } from '../probes.js';
+import { piecesOf } from './functions.js';
 import { withLowered } from './lowered.js';
-import { isNative, sourceOf } from './platform.js';
-import { type Piece, scan } from './scanner.js';
+import { type Piece, isGroup } from './scanner.js';
+import { sourceOf } from './text.js';
 
 export interface Parameter {
   /** `undefined` where it is destructured. */
@@ -21,9 +22,19 @@ export function readParameters(fn: object): Reading {
   return readings.get(fn);
 }
 
-function read(fn: object): Reading {
+/** Whether a function may have defaults that its `length` does not show, having been compiled to ES5. */
+export function mayBeLowered(fn: object): boolean {
   const source = sourceOf(fn);
-  const pieces = isNative(source) ? undefined : scan(source);
+  return source.startsWith('function') && source.includes('void 0');
+}
+
+/** A quick test that spares most classes without parameters a full reading. */
+export function mayHaveParameters(fn: object): boolean {
+  return /^(?!class\b)|constructor\s*\((?!\))/.test(sourceOf(fn));
+}
+
+function read(fn: object): Reading {
+  const pieces = piecesOf(fn);
   if (!pieces) return undefined;
   if (pieces[0] === 'class' && hasClassSyntax(fn)) {
     const body = pieces.at(-1) as Piece[];
@@ -63,10 +74,6 @@ function split(group: Piece[]): Parameter[] {
     parameters.push({ name, isRest, hasDefault: group[at + 1] === '=' });
   });
   return parameters;
-}
-
-function isGroup(piece: Piece | undefined, bracket: string): boolean {
-  return Array.isArray(piece) && piece[0] === bracket;
 }
 
 function unescape(name: string): string {
