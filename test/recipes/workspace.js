@@ -6,9 +6,9 @@ export const here = (...path) => join(import.meta.dirname, ...path);
 export const tool = (path) => here('node_modules', path);
 
 /** Gives what a command printed. If it fails, so does this, with all that it printed in the message. */
-export async function exec(cwd, [file, ...args]) {
+export async function exec(cwd, [file, ...args], env = {}) {
   try {
-    return (await promisify(execFile)(file, args, { cwd, env: { ...process.env, NO_COLOR: '1' } })).stdout;
+    return (await promisify(execFile)(file, args, { cwd, env: { ...process.env, NO_COLOR: '1', ...env } })).stdout;
   } catch (error) {
     throw new Error(`${error.message}\n${error.stdout}`, { cause: error });
   }
