@@ -72,11 +72,22 @@ export function requireExchange(caller: 'action' | 'scopeOf', request: unknown, 
   });
 }
 
+/** Refuses a version of a framework that no longer has a private member through which an adapter follows requests. */
+export function requireMember(isThere: boolean, adapter: string, member: string): asserts isThere {
+  if (isThere) return;
+  throw errorOf({
+    code: 'BAD_ARGUMENT',
+    summary: `keelson/${adapter} cannot follow requests in this version of the framework, since it cannot find ${member}.`,
+    advice:
+      'Upgrade Keelson, go back to an earlier version of the framework, or wrap the server with keelson/http or keelson/fetch.',
+  });
+}
+
 /** The error for a framework that an adapter does not know how to follow. */
 export function unsupported(adapter: string, supported: string, found = 'something else'): ContainerError {
   return errorOf({
     code: 'BAD_ARGUMENT',
     summary: `keelson/${adapter} needs ${supported}, but was used with ${found}.`,
-    advice: `Use ${supported}, or open each request's scope yourself with runInScope() from keelson/node.`,
+    advice: `Use ${supported}, or wrap the server with keelson/http or keelson/fetch.`,
   });
 }

@@ -1,12 +1,18 @@
 /** Hono's WebSockets on Bun, whose server runs them in native code. */
 import type { Context } from 'hono';
+import { requireMember } from './adapter.js';
 import type { Exchange } from './exchange.js';
 
 type Listener = (...args: unknown[]) => unknown;
 type Events = Partial<Record<'onOpen' | 'onMessage' | 'onError' | 'onClose', Listener>>;
 
 interface Server {
-  upgrade(request: Request, options?: { data?: { events?: Events } }): boolean;
+  upgrade(request: Request, options?: { data?: { events?: Events; url?: unknown } }): boolean;
+}
+
+function isEvents(value: unknown): boolean {
+  const { constructor, onOpen, onMessage, onClose } = (value ?? {}) as Events;
+  return constructor === Object && Boolean(onOpen ?? onMessage ?? onClose);
 }
 
 const upgrading = new WeakMap<Request, Exchange>();
@@ -17,8 +23,13 @@ function followUpgrades(server: Server): void {
   const upgrade = server.upgrade.bind(server);
   server.upgrade = (request, options) => {
     const exchange = upgrading.get(request);
-    const events = options?.data?.events;
-    if (exchange === undefined || events === undefined) return upgrade(request, options);
+    const data = options?.data ?? {};
+    const { events } = data;
+    if (exchange === undefined) return upgrade(request, options);
+    if (events === undefined) {
+      requireMember(!(data.url instanceof URL && Object.values(data).some(isEvents)), 'hono', "a WebSocket's events");
+      return upgrade(request, options);
+    }
     const release = exchange.hold();
     const inScope = (name: keyof Events): Listener | undefined =>
       events[name] && ((...args) => exchange.run(() => events[name]!(...args)));
@@ -30,7 +41,7 @@ function followUpgrades(server: Server): void {
     };
     let isUpgraded = false;
     try {
-      return (isUpgraded = upgrade(request, { ...options, data: { ...options?.data, events: scoped } }));
+      return (isUpgraded = upgrade(request, { ...options, data: { ...data, events: scoped } }));
     } finally {
       if (!isUpgraded) release();
     }

@@ -76,10 +76,14 @@ export class Exchange {
   }
 
   /** Gives the promise to use in place of `work`, since a lazy thenable, such as a query, runs again for each `then`. */
-  holdUntil<T>(work: PromiseLike<T>, release: Release = this.hold()): Promise<T> {
+  holdUntil<T>(work: PromiseLike<T>, release: Release = this.hold(), onSettled?: () => void): Promise<T> {
     const promise = Promise.resolve(work);
-    // The framework hears of the result after this does, and must have the chance to start its next step.
-    const settled = (): void => (this.#holds > 1 ? release() : queueMicrotask(release));
+    const settled = (): void => {
+      onSettled?.();
+      // The framework hears of the result after this does, and must have the chance to start its next step.
+      if (this.#holds > 1) release();
+      else queueMicrotask(release);
+    };
     promise.then(settled, settled);
     return promise;
   }

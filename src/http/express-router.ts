@@ -3,9 +3,9 @@
  * handler is intercepted, once, in the stack that holds it.
  */
 import type { NextFunction, Response } from 'express';
-import { exchangeOf, unsupported } from './adapter.js';
+import { exchangeOf, requireMember, unsupported } from './adapter.js';
 import { isThenable } from './exchange.js';
-import { type Around, type Step, intercept, interceptAll } from './intercept.js';
+import { type Around, type Step, intercept, interceptAll, takesNoCallback } from './intercept.js';
 
 /** A router or a route. */
 interface Stack {
@@ -24,14 +24,11 @@ export interface App {
   _router?: Stack;
   router?: unknown;
   parent?: App;
+  path?(): string;
 }
 
 /** The applications, layers and router prototypes that have been dealt with. */
 const followed = new WeakSet<object>();
-
-function isNew(item: object): boolean {
-  return !followed.has(item) && Boolean(followed.add(item));
-}
 
 /** Runs middleware, an error handler or a `param` callback in its request's scope, and so too what its `next` starts. */
 const inScope: Around = (call, args, handler) => {
@@ -50,7 +47,7 @@ const inScope: Around = (call, args, handler) => {
     });
   const succeed = (): void => {
     // A handler that takes no `next` is the last. If it gave no answer, there will be none.
-    if (handler.length <= at + 2 && passed.length === 0) exchange.answered();
+    if (takesNoCallback(handler, at + 2) && passed.length === 0) exchange.answered();
   };
   // Express 4 would leave a rejection unhandled, unless a library has passed it on already.
   const fail = (error: unknown): void => {
@@ -64,6 +61,8 @@ const inScope: Around = (call, args, handler) => {
 
 function followLayer(layer: Layer): void {
   const { handle, route } = layer;
+  requireMember(typeof route !== 'object' || Array.isArray(route.stack), 'express', "a route's stack");
+  followed.add(layer);
   followStack(route ?? handle);
   // A route may gain handlers at any time.
   const dispatch: Around = (call, args) => (followStack(route!), call(args));
@@ -73,15 +72,17 @@ function followLayer(layer: Layer): void {
 
 function followStack({ stack, params = {} }: Stack): void {
   if (!Array.isArray(stack)) return;
-  for (const layer of stack) if (isNew(layer)) followLayer(layer);
+  for (const layer of stack) if (!followed.has(layer)) followLayer(layer);
   for (const callbacks of Object.values(params)) interceptAll(callbacks, inScope);
 }
 
 /** A sub-app, or a router that a function calls, is in no stack. It shows itself only when it handles a request. */
 function followRoutersLike(router: object): void {
   let prototype = router as { handle: (this: Stack, ...args: unknown[]) => unknown };
+  requireMember(typeof prototype.handle === 'function', 'express', "a router's handle method");
   while (!Object.hasOwn(prototype, 'handle')) prototype = Object.getPrototypeOf(prototype) as typeof prototype;
-  if (!isNew(prototype)) return;
+  if (followed.has(prototype)) return;
+  followed.add(prototype);
   const { handle } = prototype;
   prototype.handle = function (...args) {
     followStack(this);
@@ -89,14 +90,25 @@ function followRoutersLike(router: object): void {
   };
 }
 
+function routerOf(app: App): Stack {
+  app.lazyrouter?.();
+  const router = app._router ?? (app.lazyrouter ? undefined : (app.router as Stack | undefined));
+  requireMember(Array.isArray(router?.stack), 'express', "the stack of an application's router");
+  const { stack, params } = router;
+  requireMember(typeof params === 'object', 'express', "a router's params");
+  const hasLayers = stack.length === 0 || stack.some((layer) => 'route' in layer && typeof layer.handle === 'function');
+  requireMember(hasLayers, 'express', "a layer's route and handle");
+  return router;
+}
+
 /** Makes all that an application runs, and the applications around it, run in the scope of the request. */
 export function followApp(app: App | undefined): void {
   if (app && followed.has(app)) return;
-  app?.lazyrouter?.();
-  const router = app?._router ?? (app?.router as Stack | undefined);
-  if (!app || !Array.isArray(router?.stack)) throw unsupported('express', 'Express 4 or 5');
-  followed.add(app);
+  if (typeof app?.path !== 'function') throw unsupported('express', 'Express 4 or 5');
+  const router = routerOf(app);
+  requireMember(app.parent !== undefined || app.path() === '', 'express', "a sub-app's parent");
   followRoutersLike(router);
   followStack(router);
   if (app.parent) followApp(app.parent);
+  followed.add(app);
 }

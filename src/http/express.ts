@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream';
 import type { Request, RequestHandler, Response } from 'express';
 import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
+import { callSoon } from '../container/extension.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
@@ -9,8 +10,7 @@ import { type RequestScopeOptions, exchangeOf, exchanges, requireExchange } from
 import type { Exchange } from './exchange.js';
 import { followApp } from './express-router.js';
 import { followResponse, whenClosed } from './response.js';
-import { bufferOf, bytesOf, isNodeStream } from './streams.js';
-import { isWebStream } from './web-streams.js';
+import { bufferOf, bytesOf, isChunks } from './streams.js';
 
 export type { RequestScopeOptions };
 
@@ -73,8 +73,9 @@ function sendStream(body: Readable, response: Response): Promise<void> {
 }
 
 /**
- * A route handler that resolves a controller from the request's scope and calls a method with injection. A string, bytes
- * or a stream are sent as they are, and other values as JSON. With `undefined`, the method answers for itself.
+ * A route handler that resolves a controller from the request's scope and calls a method with injection. A string, bytes,
+ * a stream or a generator's chunks are sent as they are, and other values as JSON. With `undefined`, the method answers for
+ * itself.
  *
  * @example
  * server.get('/orders', action([OrderController, 'list']));
@@ -83,13 +84,17 @@ export function action<const H extends object | Key, const N extends string | sy
   target: MethodTarget<H, N> | Callable,
 ): RequestHandler {
   checkTarget('action', target);
-  // Not async itself, so that Express 4 too catches the error of a request that has no scope.
-  return (request, response) => {
+  // Not async itself, so that Express 4 too catches the error of a request that has no scope. It declares `next` since
+  // its promise does not say whether there will be an answer.
+  return (request, response, _next) => {
     const exchange = requireExchange('action', request);
     return exchange.run(async () => {
-      const result = await exchange.scope.callAsync(target as Callable);
-      if (result === undefined || result === response || response.headersSent) return;
-      if (isNodeStream(result) || isWebStream(result)) await sendStream(bytesOf(exchange, result), response);
+      const result = await callSoon(exchange.scope, target, response);
+      // A method that gives no promise may answer from a callback, even after the client has gone.
+      if (result === response) return;
+      exchange.answered();
+      if (result === undefined || response.headersSent) return;
+      if (isChunks(result)) await sendStream(bytesOf(exchange, result), response);
       else if (typeof result === 'string') response.send(result);
       else if (result instanceof Uint8Array) response.send(bufferOf(result));
       else response.json(result);

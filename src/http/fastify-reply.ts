@@ -1,42 +1,45 @@
 /** Brings `reply.send()` into the scope from any context, and notices code that waits for a reply in vain. */
+import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { exchangeOf } from './adapter.js';
 import type { Exchange, Release } from './exchange.js';
 import { whenClosed } from './response.js';
-import { followStream, isNodeStream } from './streams.js';
+import { type Chunks, bytesOf, followStream, isGenerated, isNodeStream } from './streams.js';
 import { followWebStream, isResponse, isWebStream } from './web-streams.js';
 
 const WAITING = Symbol('keelson.waiting');
+const IS_ACTION = Symbol('keelson.isAction');
 const IS_AWAITED = Symbol('keelson.isAwaited');
 
 /** A reply knows the holds of the hooks and handlers that may be waiting for it, and whether one is. */
-type Reply = FastifyReply & { [WAITING]?: Release[]; [IS_AWAITED]?: boolean };
-type Continuation = (outcome: unknown) => void;
+type Reply = FastifyReply & { [WAITING]?: Release[]; [IS_AWAITED]?: boolean; [IS_ACTION]?: boolean };
 
-/**
- * Holds the scope until Fastify has acted on the outcome of a step that can reply, or the step is left waiting for a reply
- * that cannot be sent. Fastify only calls `then` on the result, and a second promise would show in a route's throughput.
- */
+/** Holds the scope until a step that can reply has settled, or is left waiting for a reply that cannot be sent. */
 export function holdFor(
   exchange: Exchange,
   reply: Reply,
   work: PromiseLike<unknown>,
   step: 'hook' | 'handler',
-): { then(fulfilled: Continuation, rejected: Continuation): void } {
+): Promise<unknown> {
   const release = exchange.hold();
-  const before = (next: Continuation) => (outcome: unknown) => {
-    // This comes first, since an error handler may go on to expect an answer of its own. A handler that waits for the
-    // reply has left the answer to a callback, which may still be to come.
-    if (step === 'handler' && !reply[IS_AWAITED]) exchange.answered();
-    try {
-      // A promise comes back in the context that awaits it, but any other thenable may not.
-      exchange.enter(() => next(outcome));
-    } finally {
-      release();
-    }
-  };
   (reply[WAITING] ??= []).push(release);
-  return { then: (fulfilled, rejected) => void work.then(before(fulfilled), before(rejected)) };
+  if (step === 'hook') return exchange.holdUntil(work, release);
+  // A handler that waits for the reply has left the answer to a callback, which may still be to come.
+  return exchange.holdUntil(work, release, () => reply[IS_AWAITED] || exchange.answered());
+}
+
+/** Has a reply stream a generator. That is done as it is sent, since another promise shows in a route's throughput. */
+export function streamGenerators(reply: Reply): void {
+  reply[IS_ACTION] = true;
+}
+
+function streamOf(exchange: Exchange, reply: Reply, chunks: Chunks): Readable {
+  // Fastify would run a generator to its end, which may never come, for a response that has no body.
+  return bytesOf(exchange, hasNoBody(reply) ? Readable.from([]) : chunks);
+}
+
+function hasNoBody(reply: Reply): boolean {
+  return reply.request.method === 'HEAD' || reply.statusCode === 204;
 }
 
 function followPayload(exchange: Exchange, reply: Reply, payload: unknown): void {
@@ -46,7 +49,7 @@ function followPayload(exchange: Exchange, reply: Reply, payload: unknown): void
     // A hook may send another stream in its place, as compression does.
     followStream(exchange, body);
     // Where a response has no body, Fastify reads the stream to its end without piping it.
-    if (reply.request.method === 'HEAD' || reply.statusCode === 204) body.once('close', exchange.expect());
+    if (hasNoBody(reply)) body.once('close', exchange.expect());
   }
   // A stream learns that the client has gone only on a later tick.
   if (reply.raw.destroyed) exchange.linger();
@@ -65,6 +68,7 @@ export function followReplies(sample: FastifyReply): void {
     const exchange = exchangeOf(this.request);
     if (exchange === undefined) return send.call(this, payload);
     return exchange.enter(() => {
+      if (this[IS_ACTION] && isGenerated(payload)) payload = streamOf(exchange, this, payload);
       followPayload(exchange, this, payload);
       exchange.answered();
       return send.call(this, payload);

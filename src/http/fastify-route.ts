@@ -3,11 +3,11 @@
  * routes that were added before a plugin. All of them meet in a route's context, so they are intercepted there, once.
  */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { type Carrier, EXCHANGE, exchangeOf, unsupported } from './adapter.js';
+import { type Carrier, EXCHANGE, exchangeOf, requireMember } from './adapter.js';
 import { type Exchange, isThenable } from './exchange.js';
 import { type App, followApp } from './express-router.js';
 import { followReplies, holdFor } from './fastify-reply.js';
-import { type Around, type Step, intercept, interceptAll, symbolOf } from './intercept.js';
+import { type Around, type Step, intercept, interceptAll, symbolOf, takesNoCallback } from './intercept.js';
 
 /** These hooks may reply in place of calling `done`. */
 const LEADING_HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const;
@@ -47,7 +47,7 @@ const trailingHook: Around = (call, args, hook) => {
     let willCallDone = false;
     try {
       const result = call(withDone(exchange, args, release));
-      willCallDone = hook.length >= args.length && !isThenable(result);
+      willCallDone = !isThenable(result) && !takesNoCallback(hook, args.length - 1);
       return result;
     } finally {
       if (!willCallDone) release();
@@ -67,6 +67,19 @@ const handler: Around = (call, args) => {
   });
 };
 
+/** Follows a route, and the 404 handler to which its `reply.callNotFound()` leads. */
+function followRoute(context: RouteContext): void {
+  for (const name of [...LEADING_HOOKS, ...TRAILING_HOOKS, 'handler'] as const) {
+    requireMember(name in context, 'fastify', `a route's ${name}`);
+  }
+  requireMember(typeof context.errorHandler?.func === 'function', 'fastify', "a route's error handler");
+  const key = symbolOf(context, 'fastify.404ContextKey');
+  requireMember(key !== undefined, 'fastify', "a route's 404 handler");
+  followContext(context);
+  const notFound = Reflect.get(context, key) as RouteContext | null;
+  if (notFound) followContext(notFound);
+}
+
 function followContext(context: RouteContext): void {
   for (const name of LEADING_HOOKS) interceptAll(context[name] ?? [], leadingHook);
   for (const name of TRAILING_HOOKS) interceptAll(context[name] ?? [], trailingHook);
@@ -76,10 +89,6 @@ function followContext(context: RouteContext): void {
     if (next.func) link.func = intercept(link.func, handler);
     link = next;
   }
-  // Where `reply.callNotFound()` leads.
-  const key = symbolOf(context, 'fastify.404ContextKey');
-  const notFound = key && (Reflect.get(context, key) as RouteContext | null);
-  if (notFound) followContext(notFound);
 }
 
 /** Follows the Express application in which @fastify/express runs middleware, and says whether there is one. */
@@ -91,19 +100,17 @@ function followExpress(server: FastifyInstance): boolean {
 }
 
 /** Gives the way to make all that one server runs for a request's route run in the scope of the request. */
-export function routeFollower(
-  version: string,
-): (exchange: Exchange, request: FastifyRequest, reply: FastifyReply) => void {
+export function routeFollower(): (exchange: Exchange, request: FastifyRequest, reply: FastifyReply) => void {
   /** The routes that have been followed, and whether each runs Express middleware. */
   const followed = new WeakMap<RouteContext, boolean>();
   let key: symbol | undefined;
   return (exchange, request, reply) => {
     key ??= symbolOf(request, 'fastify.context');
-    if (key === undefined) throw unsupported('fastify', 'Fastify 5', `Fastify ${version}`);
+    requireMember(key !== undefined, 'fastify', "a request's route context");
     const context = Reflect.get(request, key) as RouteContext;
     let hasExpress = followed.get(context);
     if (hasExpress === undefined) {
-      followContext(context);
+      followRoute(context);
       followReplies(reply);
       followed.set(context, (hasExpress = followExpress(request.server)));
     }
@@ -125,6 +132,7 @@ function followWebSocketHandler(route: { handler: Step; websocket?: boolean; wsH
 /** Follows the WebSocket handlers of the routes that are added from now on, whichever plugin was registered first. */
 export function followWebSocketHandlers(server: FastifyInstance): void {
   const key = symbolOf(server, 'fastify.hooks');
-  if (key === undefined) server.addHook('onRoute', followWebSocketHandler);
-  else (Reflect.get(server, key) as { onRoute: Step[] }).onRoute.unshift(followWebSocketHandler);
+  const hooks = key && (Reflect.get(server, key) as { onRoute?: Step[] }).onRoute;
+  requireMember(Array.isArray(hooks), 'fastify', "a server's onRoute hooks");
+  hooks.unshift(followWebSocketHandler);
 }

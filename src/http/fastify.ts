@@ -6,6 +6,7 @@ import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
 import { EXCHANGE, type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
+import { streamGenerators } from './fastify-reply.js';
 import { followWebSocketHandlers, routeFollower } from './fastify-route.js';
 import { followResponse } from './response.js';
 
@@ -29,20 +30,24 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     if (!(parseInt(server.version) >= 5)) {
       return ready(unsupported('fastify', 'Fastify 5', `Fastify ${server.version}`));
     }
-    const followRoute = routeFollower(server.version);
+    const followRoute = routeFollower();
     // Without a logger Fastify's log is silent, and a failure must be heard.
     const log =
       server.log.level === undefined
         ? undefined
         : (error: unknown): void => server.log.error({ err: error }, 'Could not dispose a request scope');
     if (!server.hasRequestDecorator(EXCHANGE)) server.decorateRequest(EXCHANGE, undefined);
-    followWebSocketHandlers(server);
+    try {
+      followWebSocketHandlers(server);
+    } catch (error) {
+      return ready(error as Error);
+    }
     server.addHook('onRequest', (request, reply, done) => {
       const exchange = open(request, log);
-      followRoute(exchange, request, reply);
       exchange.scope.instance(HttpRequest, request);
       exchange.scope.instance(HttpResponse, reply);
       followResponse(exchange, request.raw, reply.raw);
+      followRoute(exchange, request, reply);
       exchange.enter(done);
     });
     // Or else `close()` would wait a minute for the kept-alive connection of each request that was in flight.
@@ -71,7 +76,7 @@ export function scopeOf(request: FastifyRequest): Container {
 
 /**
  * A route handler that resolves a controller from the request's scope and calls a method with injection. What the method
- * returns is the reply, as with any Fastify handler.
+ * returns is the reply, as with any Fastify handler, and a generator's chunks are streamed.
  *
  * @example
  * server.get('/orders', action([OrderController, 'list']));
@@ -80,6 +85,10 @@ export function action<const H extends object | Key, const N extends string | sy
   target: MethodTarget<H, N> | Callable,
 ): (request: FastifyRequest, reply: FastifyReply) => unknown {
   checkTarget('action', target);
-  // A method that returns nothing will reply later, which Fastify is told by the reply itself.
-  return (request, reply) => callSoon(requireExchange('action', request).scope, target, reply);
+  return (request, reply) => {
+    const { scope } = requireExchange('action', request);
+    streamGenerators(reply);
+    // A method that returns nothing will reply later, which Fastify is told by the reply itself.
+    return callSoon(scope, target, reply);
+  };
 }

@@ -24,6 +24,14 @@ export function interceptAll(steps: Step[], around: Around): void {
   steps.forEach((step, at) => (steps[at] = intercept(step, around)));
 }
 
+/**
+ * Whether a step declares its parameters, and stops short of the callback at this index. A wrapper's `length` says nothing
+ * of what it passes on, so one that may use `...args`, or that has `arguments` and with it a `prototype`, is not believed.
+ */
+export function takesNoCallback(step: Step, index: number): boolean {
+  return step.length > 0 && step.length <= index && !Object.hasOwn(step, 'prototype');
+}
+
 /** Tells `listener` of the value of a plain property, now and whenever it is assigned. */
 export function watch(holder: object, name: string, listener: (value: unknown) => void): void {
   let value: unknown = Reflect.get(holder, name);

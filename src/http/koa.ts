@@ -4,12 +4,12 @@ import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
-import { type Step, interceptAll, watch } from './intercept.js';
+import { type RequestScopeOptions, exchanges, requireExchange, requireMember, unsupported } from './adapter.js';
+import type { Exchange } from './exchange.js';
+import { type Around, type Step, interceptAll, watch } from './intercept.js';
 import { nextInScope } from './middleware.js';
 import { followResponse, followSocket } from './response.js';
-import { bufferOf, bytesOf, followStream, isNodeStream } from './streams.js';
-import { isWebStream } from './web-streams.js';
+import { bufferOf, bytesOf, followStream, isChunks, isNodeStream } from './streams.js';
 
 export type { RequestScopeOptions };
 
@@ -21,24 +21,50 @@ export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
 export const HttpContext: Token<Context> = suppliedToken('HttpContext');
 
 /** A router of @koa/router, whose routes each have a list of middleware. */
-type Router = { stack?: { stack?: Step[] }[] } | null | undefined;
+interface Router {
+  stack?: { stack?: Step[] }[];
+  allowedMethods?: unknown;
+  param?: unknown;
+}
 
-const inScope = nextInScope('request');
+const withNext = nextInScope('request');
+const inScope: Around = (call, args, step) => {
+  followRouter((step as { router?: unknown }).router);
+  return withNext(call, args, step);
+};
+
 /** How long each list of middleware or routes was when it was last followed. */
 const followed = new WeakMap<unknown[], number>();
 
-function hasGrown(list: unknown[]): boolean {
-  return followed.get(list) !== list.length && Boolean(followed.set(list, list.length));
-}
-
 /** Koa has no hook around middleware, so each is intercepted, once, in the list that holds it. */
-function followMiddleware(middleware: Step[] = []): void {
-  if (hasGrown(middleware)) interceptAll(middleware, inScope);
+function followMiddleware(middleware: Step[]): void {
+  if (followed.get(middleware) === middleware.length) return;
+  interceptAll(middleware, inScope);
+  followed.set(middleware, middleware.length);
 }
 
-function followRouter(router: unknown): void {
-  const routes = (router as Router)?.stack;
-  if (Array.isArray(routes) && hasGrown(routes)) for (const route of routes) followMiddleware(route.stack);
+function followRouter(value: unknown): void {
+  const { stack: routes, allowedMethods, param } = (value ?? {}) as Router;
+  if (!allowedMethods || !param) return;
+  requireMember(Array.isArray(routes), 'koa', "a router's stack");
+  if (followed.get(routes) === routes.length) return;
+  for (const { stack } of routes) {
+    requireMember(Array.isArray(stack), 'koa', "a route's stack");
+    followMiddleware(stack);
+  }
+  followed.set(routes, routes.length);
+}
+
+/** Koa destroys every stream that was ever the body, also one that it never pipes or that middleware has replaced. */
+function followBodies(exchange: Exchange, response: Response): void {
+  const inherited = Object.getPrototypeOf(response) as Response;
+  const follow = (body: unknown): unknown => isNodeStream(body) && followStream(exchange, body);
+  Object.defineProperty(response, 'body', {
+    get: (): unknown => Reflect.get(inherited, 'body', response),
+    set: (body: unknown) => void (follow(body), Reflect.set(inherited, 'body', body, response)),
+    configurable: true,
+  });
+  follow(response.body);
 }
 
 /**
@@ -65,8 +91,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
       return exchange.run(next);
     }
     followResponse(exchange, context.req, context.res);
-    // Koa destroys every stream that was ever the body, also one that it never pipes or that middleware has replaced.
-    watch(context.response, '_body', (body) => isNodeStream(body) && followStream(exchange, body));
+    followBodies(exchange, context.response);
     // Koa reports an error from outside all middleware.
     const onerror = context.onerror.bind(context);
     context.onerror = (error) => exchange.enter(() => onerror(error));
@@ -94,7 +119,7 @@ export function scopeOf(context: ParameterizedContext | Request): Container {
 
 /**
  * Middleware that resolves a controller from the request's scope and calls a method with injection. What the method
- * returns becomes `context.body`, unless it is `undefined`.
+ * returns becomes `context.body`, unless it is `undefined`. A generator becomes a stream of its chunks.
  *
  * @example
  * router.get('/orders', action([OrderController, 'list']));
@@ -109,7 +134,7 @@ export function action<const H extends object | Key, const N extends string | sy
     if (result === undefined) return;
     // Koa 2, and middleware that pipes the body on, would leave the client waiting for the rest of a failed stream.
     const breakOff = (): void => void (context.res.headersSent && context.res.destroy());
-    if (isNodeStream(result) || isWebStream(result)) context.body = bytesOf(exchange, result).once('error', breakOff);
+    if (isChunks(result)) context.body = bytesOf(exchange, result).once('error', breakOff);
     else if (result instanceof Uint8Array) context.body = bufferOf(result);
     else context.body = result;
   };

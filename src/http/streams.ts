@@ -8,6 +8,24 @@ export function isNodeStream(value: unknown): value is Readable {
   return typeof stream?.pipe === 'function' && typeof stream.on === 'function';
 }
 
+/** What an action's result can be sent from, a chunk at a time. */
+export type Chunks = Readable | ReadableStream<Uint8Array> | AsyncIterable<unknown> | Generator;
+
+/**
+ * Whether a value gives chunks only by being iterated, as a generator does, and would be `{}` as JSON. A page of results
+ * that can also be iterated has data of its own, and is not one.
+ */
+export function isGenerated(value: unknown): value is AsyncIterable<unknown> | Generator {
+  if (typeof value !== 'object' || value === null) return false;
+  if (!(Symbol.asyncIterator in value)) return Reflect.get(value, Symbol.toStringTag) === 'Generator';
+  if (isNodeStream(value) || isWebStream(value) || 'toJSON' in value) return false;
+  return ('next' in value && 'return' in value) || Object.keys(value).length === 0;
+}
+
+export function isChunks(value: unknown): value is Chunks {
+  return isNodeStream(value) || isWebStream(value) || isGenerated(value);
+}
+
 /** Express 4 and Koa would send any other array of bytes as JSON. */
 export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -37,14 +55,18 @@ function patch(source: Readable): void {
   };
 }
 
+function nodeStreamOf(chunks: Chunks): Readable {
+  if (isNodeStream(chunks)) return chunks;
+  const options = { objectMode: true, highWaterMark: 1 };
+  return isWebStream(chunks) ? Readable.fromWeb(chunks as never, options) : Readable.from(chunks, options);
+}
+
 /**
- * A stream of either kind, as a Node stream of bytes. A chunk that is neither text nor bytes is an error of that stream,
- * where writing it to a response would throw out of an event listener.
+ * Chunks of any kind, as a Node stream of bytes. A chunk that is neither text nor bytes is an error of that stream, where
+ * writing it to a response would throw out of an event listener.
  */
-export function bytesOf(exchange: Exchange, stream: Readable | ReadableStream<Uint8Array>): Readable {
-  const source = isWebStream(stream)
-    ? Readable.fromWeb(stream as never, { objectMode: true, highWaterMark: 1 })
-    : stream;
+export function bytesOf(exchange: Exchange, chunks: Chunks): Readable {
+  const source = nodeStreamOf(chunks);
   const bytes = new Transform({
     writableObjectMode: true,
     writableHighWaterMark: 1,

@@ -41,6 +41,16 @@ export function followBody(exchange: Exchange, response: Response): void {
   if (body) followWebStream(exchange, body);
 }
 
+/** Follows the body if middleware takes it out of this response, as compression does, and leaves it alone until then. */
+export function followBodyIfTaken(exchange: Exchange, response: Response): void {
+  const get = (): unknown => {
+    const body: unknown = Reflect.get(Object.getPrototypeOf(response) as Response, 'body', response);
+    if (isWebStream(body)) followWebStream(exchange, body);
+    return body;
+  };
+  if (!Object.hasOwn(response, 'body')) Reflect.defineProperty(response, 'body', { get, configurable: true });
+}
+
 /** Anywhere else, only the body can say when the response has ended. Gives the response to send in this one's place. */
 export function holdForBody(exchange: Exchange, request: Request, response: Response): Response {
   const body = streamOf(response);

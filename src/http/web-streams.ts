@@ -12,11 +12,17 @@ export function isResponse(value: unknown): value is Response {
   return (value as Record<symbol, unknown> | null | undefined)?.[Symbol.toStringTag] === 'Response';
 }
 
+/** A stream passes through each middleware of its request, and is patched once. */
+const followed = new WeakSet<Bytes>();
+
 /** The stream itself stays in the response, so whoever sends it cannot tell the difference. */
 export function followWebStream(exchange: Exchange, source: Bytes): void {
-  const followCancel = (target: { cancel(reason?: unknown): Promise<void> }): void => {
+  if (followed.has(source)) return;
+  followed.add(source);
+  const awaited = <T>(start: () => Promise<T>): Promise<T> => exchange.enter(() => start().finally(exchange.expect()));
+  const followCancel = (target: Pick<Bytes, 'cancel'>): void => {
     const cancel = target.cancel.bind(target);
-    target.cancel = (reason) => exchange.enter(() => cancel(reason).finally(exchange.expect()));
+    target.cancel = (reason) => awaited(() => cancel(reason));
   };
   const getReader = source.getReader.bind(source) as (options?: unknown) => ReadableStreamDefaultReader<Uint8Array>;
   followCancel(source);
@@ -27,6 +33,16 @@ export function followWebStream(exchange: Exchange, source: Bytes): void {
     followCancel(reader);
     return reader;
   }) as typeof source.getReader;
+
+  // A pipe uses none of those methods. Its promise settles once the source has ended or has been cancelled.
+  const [pipeTo, pipeThrough] = [source.pipeTo?.bind(source), source.pipeThrough?.bind(source)];
+  source.pipeTo = (...args) => awaited(() => pipeTo(...args));
+  source.pipeThrough = (transform, options) => {
+    if (source.locked || transform.writable.locked) return pipeThrough(transform, options);
+    // The reader of `readable` hears of a failure.
+    source.pipeTo(transform.writable, options).catch(() => {});
+    return transform.readable;
+  };
 }
 
 /** Stops a stream that nobody will read. A failure has nobody to hear it, as when a server cancels a body. */
