@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { Container } from 'keelson';
 import { expect, test } from 'vitest';
+import { CONDITIONS, Cold } from '../support/conditions.js';
 import { runs } from '../support/helpers.js';
 import { Reference } from '../support/reference.js';
 
@@ -110,7 +111,7 @@ function attempt(action) {
 }
 
 /** Plays a script, and gives what was returned, built, hooked and disposed, with objects numbered as they appear. */
-async function play(steps, driver, state?) {
+async function play(steps, driver, state?, condition = new Cold()) {
   const [results, events, disposed] = [[], [], []];
   const ids = new Map();
   const describe = (value) =>
@@ -131,6 +132,17 @@ async function play(steps, driver, state?) {
   const types = new Map();
   const played = [];
   if (state) state.references = containers;
+  condition.begin(driver.root);
+
+  const open = async (parent) => {
+    const scope = driver.scope(parent);
+    await condition.enter(scope);
+    return scope;
+  };
+  const dispose = async (c) => {
+    if (c === driver.root) await condition.end();
+    await c.dispose();
+  };
 
   for (const step of steps) {
     const { op, key } = step;
@@ -166,17 +178,25 @@ async function play(steps, driver, state?) {
       if (op === 'extend') driver.extend(c, key, (value) => new Thing(label, [value]));
       if (op === 'hook') driver.hook(c, key, (value) => void events.push(`${label} saw ${value.label}`));
       if (op === 'forget') driver.forget(c, key);
-      if (op === 'scope') containers.push(driver.scope(c));
-      if (op === 'dispose') await c.dispose();
+      if (op === 'scope') containers.push(await open(c));
+      if (op === 'dispose') await dispose(c);
+      if (op === 'request') {
+        const scope = await open(c);
+        try {
+          results.push(describe(await driver.make(scope, key)));
+        } finally {
+          await dispose(scope);
+        }
+      }
       if (op === 'make') results.push(describe(await driver.make(c, key)));
     } catch (error) {
       if (!error.code) throw error;
       results.push(error.code);
       if (state) state.firstFailure ??= played.length;
     }
-    if (state && (op === 'make' || op === 'instance')) state.hasMade = true;
+    if (state && ['make', 'request', 'instance'].includes(op)) state.hasMade = true;
   }
-  for (const c of containers.reverse()) await c.dispose();
+  for (const c of containers.reverse()) await dispose(c);
   return { played, outcome: { results, events, disposed } };
 }
 
@@ -213,3 +233,21 @@ test('the interpreter, the compiled path and the async path agree with the refer
   );
   expect([...seen].sort()).toEqual(['CAPTIVE', 'CIRCULAR', 'DISPOSED', 'NO_SCOPE', 'number', 'object']);
 }, 3_600_000);
+
+/** Serves each key to two requests before it is made. The reference has no history, so it says what must come of that. */
+const rehearsed = (steps) =>
+  steps.flatMap((step) => (step.op === 'make' ? [{ ...step, op: 'request' }, { ...step, op: 'request' }, step] : step));
+
+test.each(CONDITIONS)(
+  'they agree with the reference %s too',
+  async (_, Condition) => {
+    const property = async (steps, compile, make) => {
+      const condition = new Condition();
+      const { played, outcome } = await play(condition.isWarmed ? rehearsed(steps) : steps, drivers.reference(), {});
+      expect((await play(played, drivers.keelson(compile, make), undefined, condition)).outcome).toEqual(outcome);
+    };
+    const ways = [fc.constantFrom(false, 'eager'), fc.constantFrom('make', 'makeAsync')];
+    await fc.assert(fc.asyncProperty(script, ...ways, property), runs(500));
+  },
+  3_600_000,
+);

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { Container, ContainerError, factory, lazy, token } from 'keelson';
 import { runInScope } from 'keelson/node';
 import { describe, expect, test } from 'vitest';
+import { CONDITIONS, Cold } from '../support/conditions.js';
 import { runs, tick } from '../support/helpers.js';
 import { PASSING } from '../support/owners.js';
 import { BINDABLE, Play } from '../support/ownership-play.js';
@@ -81,7 +82,7 @@ describe.each(MODES)('%s', (_, compile) => {
     const met = new Set();
     await fc.assert(
       fc.asyncProperty(script, fc.boolean(), async (steps, isAsync) => {
-        const play = new Play(compile, isAsync);
+        const play = new Play(compile, isAsync, new Cold());
         await ends(play.run(steps));
         for (const situation of play.met) met.add(situation);
       }),
@@ -97,6 +98,15 @@ describe.each(MODES)('%s', (_, compile) => {
       'a second loan from methodPool',
     ]);
   }, 3_600_000);
+
+  test.each(CONDITIONS)(
+    'each kept value is served, hooked and disposed in the same way %s',
+    async (_, Condition) => {
+      const property = (steps, isAsync) => ends(new Play(compile, isAsync, new Condition()).run(steps));
+      await fc.assert(fc.asyncProperty(script, fc.boolean(), property), runs(100));
+    },
+    3_600_000,
+  );
 
   test('under any interleaving, requests that share a small pool all end, each with a connection set up for it', async () => {
     const pool = fc.record({

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { Container, ContainerError, injecting } from 'keelson';
 import { expect, test } from 'vitest';
+import { CONDITIONS, Cold } from '../support/conditions.js';
 import { runs, tick } from '../support/helpers.js';
 
 const SIZE = 5;
@@ -26,6 +27,9 @@ const action = fc.oneof(
 );
 const hooked = fc.subarray([0, 1, 2, 3, 4], { maxLength: 1 });
 
+// Its factories fail by turn and its calls overlap, so it has no request to rehearse.
+const conditions = [Cold, ...CONDITIONS.map(([, Condition]) => Condition).filter((Each) => !new Each().isWarmed)];
+
 class Refused extends Error {}
 
 test('under any interleaving, shared values are built once, calls settle, and disposal is complete and in order', async () => {
@@ -34,9 +38,12 @@ test('under any interleaving, shared values are built once, calls settle, and di
   const seen = new Set();
   process.on('unhandledRejection', note);
 
-  const property = async (scheduler, services, hookedKeys, actions, compile) => {
+  const property = async (scheduler, services, hookedKeys, actions, compile, Condition) => {
     const root = new Container({ compile });
     const scopes = [root, root.createScope(), root.createScope()];
+    const condition = new Condition();
+    condition.begin(root);
+    for (const scope of scopes.slice(1)) await condition.enter(scope);
     const pause = () => scheduler.schedule(Promise.resolve());
     const things = [];
     const problems = [];
@@ -98,7 +105,7 @@ test('under any interleaving, shared values are built once, calls settle, and di
 
     // A container's scopes are closed before it is, as an application would.
     const close = (at) =>
-      at === 0 ? Promise.all([close(1), close(2)]).then(() => root.dispose()) : scopes[at].dispose();
+      at === 0 ? Promise.all([close(1), close(2), condition.end()]).then(() => root.dispose()) : scopes[at].dispose();
     const perform = async ({ op, key, at, service }) => {
       await pause();
       if (op === 'rebind') return bind(key, service);
@@ -149,6 +156,7 @@ test('under any interleaving, shared values are built once, calls settle, and di
         hooked,
         fc.array(action, { minLength: 2, maxLength: 10 }),
         fc.constantFrom(false, 'eager'),
+        fc.constantFrom(...conditions),
         property,
       ),
       runs(1500),

@@ -49,11 +49,13 @@ export class Play {
   /** Each life and the model's value that it stands for, both ways round. */
   #twins = new Map();
   #isAsync;
+  #condition;
   #Closable;
 
-  constructor(compile, isAsync) {
+  constructor(compile, isAsync, condition) {
     const close = (thing) => this.#close(thing);
     this.#isAsync = isAsync;
+    this.#condition = condition;
     this.#Closable = class extends Thing {
       [Symbol.dispose]() {
         close(this);
@@ -61,6 +63,7 @@ export class Play {
     };
     const real = new Container({ compile }).supplied(TOKENS.user).disposing(TOKENS.hookPool, close);
     for (const key of KEYS) real.alias(TOKENS[key], ALIASES[key]);
+    condition.begin(real);
     const model = new Owner('root');
     model.bind('user', { lifetime: 'scoped', needs: [] });
     this.#live.push({ real, model });
@@ -69,9 +72,12 @@ export class Play {
   async run(steps) {
     try {
       for (const step of steps) {
-        await this[step.op](this.#live[step.at % this.#live.length], step);
+        const place = this.#live[step.at % this.#live.length];
+        if (step.op === 'make' && this.#condition.isWarmed) await this.#rehearse(place, step);
+        await this[step.op](place, step);
         this.#expectClosed([], 'nothing is disposed before its container is');
       }
+      await this.#condition.end();
       for (const place of this.#live.toReversed()) await this.#disposeOne(place);
     } catch (error) {
       error.message = `${error.message}\n\n${this.#story.join('\n')}\n`;
@@ -142,11 +148,12 @@ export class Play {
     model.forget(key);
   }
 
-  scope({ real, model }) {
+  async scope({ real, model }) {
     const place = { real: real.createScope(), model: new Owner(`scope${++this.#count}`, model) };
     this.#tell(model, `createScope ${place.model.name}`);
     if (model.parent) this.met.add('a nested scope');
     this.#live.push(place);
+    await this.#condition.enter(place.real);
     this.instance(place, { key: 'user' });
     return place;
   }
@@ -170,7 +177,7 @@ export class Play {
   }
 
   async request(parent, step) {
-    const place = this.scope(parent);
+    const place = await this.scope(parent);
     await this.make(place, step);
     await this.#disposeOne(place);
   }
@@ -194,6 +201,10 @@ export class Play {
     for (const place of this.#live.toReversed()) {
       if (place.model.lineage().includes(model)) await this.#disposeOne(place);
     }
+  }
+
+  async #rehearse(place, step) {
+    for (let count = 0; count < 2; count++) await this.request(place, step);
   }
 
   #concrete(kind, key, label, asked, waits) {
