@@ -1,6 +1,7 @@
 // How Keelson's own costs grow, and what its upper layer adds. Run with --expose-gc, and the names of some sections.
 import assert from 'node:assert/strict';
-import { Application, Container, Dispatcher, ServiceProvider, facade, injecting, token, validate } from 'keelson';
+import { Application, Container, Dispatcher, ServiceProvider } from 'keelson';
+import { facade, injecting, singleton, token, validate } from 'keelson';
 import { duration, ratio, summarise, table, times, withSpread } from './statistics.js';
 
 /** The median time of each action, in nanoseconds, with the actions taken in turn. */
@@ -220,6 +221,76 @@ function overrides() {
   return bySize(['Overrides in rotation', 'A request'], [32, 33, 330], prepare, () => requests, 11);
 }
 
+/** What else a container may have while it plans. None of it may change how planning grows. */
+const SETTINGS = {
+  'Rules alone': () => new Container(),
+  'Rules and an unrelated hook': () =>
+    new Container().resolving(class {}, () => assert.fail('An unrelated hook fired.')),
+  'Rules and a hook for everything': () => new Container().resolving(() => {}),
+  'Rules and `strict`': () => new Container({ strict: true }),
+};
+
+/** A ladder of singletons, where two rules give each the one below. Twice as many paths lead down from each level. */
+function ladderIn(container, levels) {
+  let top = class {};
+  singleton([])(top);
+  for (let level = 1; level < levels; level++) {
+    const service = class {};
+    singleton(['reader', 'writer'])(service);
+    for (const need of ['reader', 'writer']) container.when(service).needs(need).give(top);
+    top = service;
+  }
+  return top;
+}
+
+async function planning() {
+  const [total, heights] = [1000, [10, 100]];
+  const rows = [];
+  for (const [title, create] of Object.entries(SETTINGS)) {
+    // Each height has the same number of classes in all. Wiring is timed too, since a plan is made only once.
+    const wired = (levels, use) => () => {
+      for (let count = 0; count < total / levels; count++) {
+        const container = create();
+        use(container, ladderIn(container, levels));
+      }
+    };
+    const uses = [
+      (container, top) => assert.ok(container.make(top) instanceof top),
+      (container, top) => assert.ok(validate(container, [top]).ok),
+    ];
+    const cells = [];
+    for (const use of uses) {
+      const [low, high] = await inTurns(
+        11,
+        heights.map((levels) => wired(levels, use)),
+      );
+      cells.push(each(high, total), times(ratio(high, low)));
+    }
+    rows.push([title, ...cells]);
+  }
+  const over = `Over ${heights[0]} levels`;
+  return table(
+    [`A ladder of ${heights[1]} levels`, 'Wire and `make`, a class', over, 'Wire and `validate`, a class', over],
+    rows,
+  );
+}
+
+/** Each service needs a key of its own that is one letter from a bound one, so that each problem has advice to find. */
+function missing() {
+  const prepare = (size) => {
+    const container = new Container();
+    for (let at = 0; at < size; at++) {
+      container.bind(
+        `service ${at}`,
+        injecting([`setting ${at}`], (setting) => ({ setting })),
+      );
+      container.instance(`settings ${at}`, at);
+    }
+    return () => assert.equal(validate(container).problems.length, size);
+  };
+  return bySize(['Missing keys', '`validate`, a key'], [100, 1000, 10_000], prepare, (size) => size, 5);
+}
+
 /** How many functions an action makes from source text. */
 function generatedBy(action) {
   const Original = Function;
@@ -273,7 +344,7 @@ async function once() {
 }
 
 // The facade goes first, while no other workload has shaped the engine's guesses.
-const sections = { facades, scale, hooks, disposers, listeners, overrides, once, providers };
+const sections = { facades, scale, hooks, disposers, listeners, overrides, planning, missing, once, providers };
 const asked = process.argv.slice(2);
 for (const name of asked.length > 0 ? asked : Object.keys(sections)) {
   assert.ok(name in sections, `There is no section ${name}. There are: ${Object.keys(sections).join(', ')}`);

@@ -1,5 +1,5 @@
 import { Container, singleton, validate } from 'keelson';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { thrown } from '../support/helpers.js';
 
 test.each(['bind', 'scoped', 'singleton'])(
@@ -32,6 +32,39 @@ test.each(['bind', 'scoped', 'singleton'])(
     expect(sizes[0]).toBeLessThan(60_000);
   },
 );
+
+const SETTINGS = {
+  'nothing else': () => new Container(),
+  'an unrelated hook': () => new Container().resolving(class {}, () => {}),
+  'a hook before everything': () => new Container().beforeResolving(() => {}),
+  'a hook after everything': () => new Container().afterResolving(() => {}),
+  strict: () => new Container({ strict: true }),
+};
+
+describe.each(Object.entries(SETTINGS))('a ladder of singletons that rules join, with %s', (_, create) => {
+  /** How often the bottom class is planned. Twice as many paths lead to it from each level. */
+  function timesPlanned(levels, use) {
+    const c = create();
+    let planned = 0;
+    let top = Object.assign(class {}, { inject: [() => (planned++, Container)] });
+    singleton()(top);
+    for (let level = 0; level < levels; level++) {
+      const service = class {};
+      singleton(['reader', 'writer'])(service);
+      for (const need of ['reader', 'writer']) c.when(service).needs(need).give(top);
+      top = service;
+    }
+    use(c, top);
+    return planned;
+  }
+
+  test.each([
+    ['make', (c, top) => expect(c.make(top)).toBeInstanceOf(top)],
+    ['validate', (c, top) => expect(validate(c, [top]).ok).toBe(true)],
+  ])('costs %s no more at the bottom for being tall', (_, use) => {
+    expect(timesPlanned(10, use)).toBe(timesPlanned(2, use));
+  });
+});
 
 test.each([true, 'eager'])('a plan that is used once is never compiled (compile: %s)', (compile) => {
   const Generated = Function;

@@ -14,7 +14,7 @@ const service = fc.record({
 const ask = fc.record({ of: fc.constantFrom('request', 'request', 'tenant'), key: fc.constantFrom(...SERVICES) });
 const program = fc.record({
   compile: fc.constantFrom(true, false, 'eager'),
-  closedBy: fc.constantFrom('its method', 'a hook', 'a hook'),
+  closedBy: fc.constantFrom('its method', 'a hook', 'a hook that awaits dispose()'),
   isHooked: fc.boolean(),
   isFrozen: fc.boolean(),
   isNested: fc.boolean(),
@@ -24,12 +24,15 @@ const program = fc.record({
 });
 
 /** What holds for any value in any account, so that two runs cannot agree on a wrong one. */
-function expectSound(thing) {
+function expectSound(thing, interrupted) {
   if (typeof thing !== 'object') return;
   if (thing.label.startsWith('supplied')) expect(thing.closedBy, 'what the caller gave stays open').toEqual([]);
   if (thing.label === 'shared') expect(thing.closedBy, 'a singleton is closed by the root').toEqual(['root']);
-  expect(thing.closedBy.length, 'nothing is closed twice').toBeLessThan(2);
-  expectSound(thing.held);
+  // A factory that is under way can return a value whose owner has just closed it. It is then new, as a pool's is.
+  const closers = thing.closedBy[0] === interrupted ? thing.closedBy.slice(1) : thing.closedBy;
+  expect(closers.length, 'nothing is closed twice').toBeLessThan(2);
+  expect(closers, 'no container closes a value twice').not.toContain(interrupted);
+  expectSound(thing.held, interrupted);
 }
 
 async function expectSameAsCold(play, count) {
@@ -44,7 +47,9 @@ async function expectSameAsCold(play, count) {
 }
 
 test('however values are passed on, each is closed by its owner alone', async () => {
-  const property = async (each) => (await new BorrowingPlay(each, new Cold()).run()).forEach(expectSound);
+  const property = async (each) => {
+    for (const answer of await new BorrowingPlay(each, new Cold()).run()) expectSound(answer, each.interrupted);
+  };
   await fc.assert(fc.asyncProperty(program, property), runs(1000));
 }, 3_600_000);
 
@@ -56,7 +61,7 @@ test.each(CONDITIONS)(
 );
 
 test.each(['arrow', 'function'])(
-  'a factory that gives a promise does the same as an async one, written as a plain %s',
+  'a factory or disposer that gives a promise does the same as an async one, written as a plain %s',
   (spelling) => expectSameAsCold((each) => new BorrowingPlay(each, new Cold(), SPELLINGS[spelling]), 500),
   3_600_000,
 );

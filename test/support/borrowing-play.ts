@@ -49,6 +49,10 @@ export class BorrowingPlay {
     condition.begin(root);
     root.supplied('supplied').singleton('shared', () => new this.#Thing('shared'));
     if (closedBy === 'a hook') root.disposing(this.#Thing, close);
+    if (closedBy === 'a hook that awaits dispose()') {
+      const closeAll = async (thing) => (close(thing), await tick(), this.#now[this.#closing].dispose());
+      root.disposing(this.#Thing, spell(closeAll));
+    }
     if (isHooked) root.resolving(this.#Thing, (thing) => void thing.fate.hooks++);
     services.forEach((service, at) => root[service.verb](SERVICES[at], this.#concrete(service, at)));
   }
