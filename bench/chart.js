@@ -2,7 +2,7 @@ import { fastestPeer } from './peers.js';
 import { ratio } from './statistics.js';
 
 /** An SVG of Keelson's lead over the fastest peer for each title in `results`, on a logarithmic scale. */
-export function chartOf(results) {
+export function chartOf(results, major) {
   const x = (lead) => Math.round(500 + 55 * Math.log2(lead));
   const rows = Object.entries(results).filter(([, times]) => fastestPeer(times));
   const height = rows.length * 24 + 70;
@@ -19,7 +19,7 @@ export function chartOf(results) {
   });
   return `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 800 ${height}" font-family="sans-serif" font-size="13" fill="#0f172a">
 <rect width="800" height="${height}" fill="#fff"/>
-<text x="12" y="22" font-weight="bold">Keelson's lead over the fastest peer, Node ${process.versions.node.split('.')[0]}. Red is a loss.</text>
+<text x="12" y="22" font-weight="bold">Keelson's lead over the fastest peer, Node ${major}. Red is a loss.</text>
 ${[...grid, ...bars].join('\n')}
 </svg>
 `;

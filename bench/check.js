@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { injectedInto, isRequest } from './workloads.js';
+import { injectedInto, isRequest, startUps } from './workloads.js';
 
 /**
  * Gives a function that checks one round of results, a value for each root: they must have the right classes, shared
@@ -22,8 +22,16 @@ export function checker(workload) {
       earlier.add(value);
       kept?.set(asked, value);
       injectedInto(service).forEach((dep, at) => visit(value[`d${at}`], dep));
+      if (service.property) visit(value.property, service.property);
     };
     if (workload.cold) singletons.clear();
     workload.roots.forEach((root, at) => visit(results[at], root));
   };
+}
+
+/** Checks what each container of a start-up made, and how often its hook was called in all. */
+export function checkStartUp(id, rounds, hooks) {
+  const workload = startUps[id];
+  rounds.forEach(checker(workload));
+  assert.equal(hooks, rounds.length * workload.services.filter(({ isHooked }) => isHooked).length);
 }

@@ -3,11 +3,15 @@ import assert from 'node:assert/strict';
 import { Application, Container, Dispatcher, ServiceProvider } from 'keelson';
 import { facade, injecting, singleton, token, validate } from 'keelson';
 import { duration, ratio, summarise, table, times, withSpread } from './statistics.js';
+import { isTiny } from './tiny.js';
+
+/** A count of things, which a tiny run cuts down. */
+const scaled = (count) => (isTiny ? Math.ceil(count / 100) : count);
 
 /** The median time of each action, in nanoseconds, with the actions taken in turn. */
 async function inTurns(rounds, actions) {
   const samples = actions.map(() => []);
-  for (let round = -2; round < rounds; round++) {
+  for (let round = isTiny ? 0 : -2; round < (isTiny ? 1 : rounds); round++) {
     for (const [at, action] of actions.entries()) {
       const start = performance.now();
       await action();
@@ -52,15 +56,15 @@ function bytesOf(make) {
 
 async function scale() {
   const rows = [];
-  for (const size of [1000, 10_000, 100_000]) {
+  for (const size of [1000, 10_000, 100_000].map(scaled)) {
     const { container } = wire(size);
     const spent = await inTurns(size > 10_000 ? 3 : 9, [
       () => wireAndMake(size),
       () => wire(size, (each, key) => each.make(key)),
       () => assert.ok(validate(container).ok),
     ]);
-    const copies = 100_000 / size;
-    const bytes = Math.round(bytesOf(() => Array.from({ length: copies }, () => wireAndMake(size))) / 100_000);
+    const copies = scaled(100_000) / size;
+    const bytes = Math.round(bytesOf(() => Array.from({ length: copies }, () => wireAndMake(size))) / (copies * size));
     rows.push([size.toLocaleString('en'), ...spent.map((time) => each(time, size)), `${bytes} B`]);
   }
   return table(['Bindings', 'Bind all, then make all', 'Bind and make in turn', '`validate`', 'Heap'], rows);
@@ -68,7 +72,7 @@ async function scale() {
 
 /** Calls a method of each of so many singletons in turn. Each class, and each loop, has source text of its own. */
 async function facadeRow(size) {
-  const calls = 200_000;
+  const calls = scaled(200_000);
   const app = new Application();
   const keys = Array.from({ length: size }, (_, at) =>
     new Function(`return class Counter${at} { count = 0; add() { return ++this.count; } }`)(),
@@ -81,7 +85,7 @@ async function facadeRow(size) {
     return new Function('app', 'keys', 'facades', source)(app, keys, facades);
   };
   const [direct, through] = await inTurns(61, [loop((at) => `app.make(k${at}).add()`), loop((at) => `f${at}.add()`)]);
-  for (const { count } of facades) assert.equal(count, (63 * 2 * calls) / size);
+  for (const { count } of facades) assert.equal(count, ((isTiny ? 1 : 63) * 2 * calls) / size);
   return [size, each(direct, calls), each(through, calls), times(ratio(through, direct))];
 }
 
@@ -128,7 +132,7 @@ async function bySize([sizeTitle, timeTitle], sizes, prepare, countAt, rounds = 
 }
 
 const range = (length, make) => Array.from({ length }, (_, at) => make(at));
-const BATCH = 2000;
+const BATCH = scaled(2000);
 
 /** A request whose scoped value has hooks of its own, beside hooks of every kind for other keys and classes. */
 function hooks() {
@@ -150,7 +154,7 @@ function hooks() {
       }
     };
   };
-  return bySize(['Unrelated hooks', 'A request'], [0, 100, 1000, 10_000], prepare, () => BATCH, 11);
+  return bySize(['Unrelated hooks', 'A request'], [0, 100, 1000, 10_000].map(scaled), prepare, () => BATCH, 11);
 }
 
 function disposers() {
@@ -162,7 +166,7 @@ function disposers() {
     assert.equal(closed, size);
   };
   const titles = ['Singletons with a `disposing` hook each', 'Bind, make and dispose one'];
-  return bySize(titles, [1000, 10_000], prepare, (size) => size, 7);
+  return bySize(titles, [1000, 10_000].map(scaled), prepare, (size) => size, 7);
 }
 
 async function listeners() {
@@ -187,8 +191,14 @@ async function listeners() {
     return () => listenTo(types);
   };
   return [
-    await bySize(['Unrelated listeners', 'A dispatch'], [0, 100, 1000, 10_000], dispatching, () => BATCH, 11),
-    await bySize(['Listeners', 'Adding one'], [1000, 10_000], adding, (size) => size, 11),
+    await bySize(
+      ['Unrelated listeners', 'A dispatch'],
+      [0, 100, 1000, 10_000].map(scaled),
+      dispatching,
+      () => BATCH,
+      11,
+    ),
+    await bySize(['Listeners', 'Adding one'], [1000, 10_000].map(scaled), adding, (size) => size, 11),
   ].join('\n\n');
 }
 
@@ -204,7 +214,7 @@ function handlerOf(depth = 2) {
 
 /** Each request overrides one key with the next of so many classes. */
 function overrides() {
-  const requests = 3300;
+  const requests = scaled(3300);
   const prepare = (size) => {
     const [container, Handler, stores] = [new Container(), handlerOf(), range(size, () => class {})];
     let turn = 0;
@@ -215,7 +225,7 @@ function overrides() {
       }
     };
     // Every size is timed when each of its classes has served the same number of requests.
-    while (turn < size * 300) action();
+    while (turn < size * scaled(300)) action();
     return action;
   };
   return bySize(['Overrides in rotation', 'A request'], [32, 33, 330], prepare, () => requests, 11);
@@ -244,7 +254,7 @@ function ladderIn(container, levels) {
 }
 
 async function planning() {
-  const [total, heights] = [1000, [10, 100]];
+  const [total, heights] = isTiny ? [10, [2, 10]] : [1000, [10, 100]];
   const rows = [];
   for (const [title, create] of Object.entries(SETTINGS)) {
     // Each height has the same number of classes in all. Wiring is timed too, since a plan is made only once.
@@ -288,7 +298,7 @@ function missing() {
     }
     return () => assert.equal(validate(container).problems.length, size);
   };
-  return bySize(['Missing keys', '`validate`, a key'], [100, 1000, 10_000], prepare, (size) => size, 5);
+  return bySize(['Missing keys', '`validate`, a key'], [100, 1000, 10_000].map(scaled), prepare, (size) => size, 5);
 }
 
 /** How many functions an action makes from source text. */
@@ -334,7 +344,7 @@ async function once() {
   for (const [title, action] of Object.entries(cases)) {
     // Under 'eager', the root's plans are compiled on their first use, and a scope's on their second.
     assert.ok(generatedBy(() => action(1, 'eager', 2)) > 0, 'The count does not see the compiler.');
-    for (const size of [300, 3000]) {
+    for (const size of [300, 3000].map(scaled)) {
       const [usual, uncompiled] = await inTurns(7, [() => action(size, true), () => action(size, false)]);
       const generated = generatedBy(() => action(size, true));
       rows.push([title, size.toLocaleString('en'), each(usual, size), times(ratio(usual, uncompiled)), generated]);

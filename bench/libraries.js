@@ -1,5 +1,6 @@
 // How each library wires a workload, as source text, so that every class and factory has code of its own.
 //
+// `imports` has the names that it takes from each module.
 // `declare` is what a program does once for its classes, and `wire` what it does for each container, named `root`.
 // `key` names a service, and `get` resolves a key. `scope` opens `scope`, given `request`.
 import { injectedInto, isRequest } from './workloads.js';
@@ -13,17 +14,18 @@ const withMetadata = ({ name, deps }, decorator) =>
 const decorated = (workload) =>
   lines(built(workload), (service) => withMetadata({ ...service, deps: injectedInto(service) }, 'injectable()'));
 
-function classOf(service) {
+function classOf(service, isTyped) {
   const deps = injectedInto(service).map((dep) => `$${dep}`);
   const disposers = service.disposable ? '[Symbol.dispose]() { this.closed++; } dispose() { this.closed++; }' : '';
   const fields =
     deps.map((dep, at) => `this.d${at} = ${dep};`).join(' ') + (service.disposable ? 'this.closed = 0;' : '');
-  return `class ${service.name} { constructor(${deps}) { ${fields} } ${disposers} }`;
+  const parameters = isTyped ? injectedInto(service).map((dep) => `$${dep}: ${dep}`) : deps;
+  return `class ${service.name} { constructor(${parameters}) { ${fields} } ${disposers} }`;
 }
 
-/** The head of a program: its imports, and its classes as the library wants them declared. */
-export function classesOf(library, workload) {
-  return `${library.imports ?? ''}\n${lines(workload.services, classOf)}\n${library.declare?.(workload) ?? ''}`;
+/** A workload's classes, which are the same for every library. */
+export function classesOf({ services }, { isTyped = false } = {}) {
+  return lines(services, (service) => classOf(service, isTyped));
 }
 
 /** Whether a service is async, or needs one that is. */
@@ -49,17 +51,23 @@ function listed({ name, deps }) {
   return `injecting([${deps}], async (${parameters}) => new ${name}(${parameters}))`;
 }
 
+/** The calls that a compiler makes of one class's Keelson decorators. */
+function declarationOf(service, cold) {
+  const { name, deps, property } = service;
+  if (cold === 'lists') return `injectable([${deps}])(${name});`;
+  if (cold === 'plugin') return `injectable()(${name});`;
+  const member = `Reflect.decorate([inject(${property}), Reflect.metadata('design:type', ${property})], ${name}.prototype, 'property', undefined);`;
+  return `${property ? member : ''} ${withMetadata(service, 'injectable()')}`;
+}
+
 const keelson = (options) => ({
-  imports: `import { Container, injectable, injecting } from 'keelson';`,
+  imports: { keelson: ['Container', 'inject', 'injectable', 'injecting'] },
   key: (name) => name,
   get: (container, key, workload) => `${container}.${workload.async ? 'makeAsync' : 'make'}(${key})`,
   declare: (workload) =>
     lines(
       built(workload).filter(({ factory }) => !factory),
-      (service) =>
-        workload.cold === 'lists'
-          ? `injectable([${service.deps}])(${service.name});`
-          : withMetadata(service, 'injectable()'),
+      (service) => declarationOf(service, workload.cold),
     ),
   wire: (workload) => `
     const root = new Container(${JSON.stringify(options)});
@@ -71,6 +79,10 @@ const keelson = (options) => ({
       if (factory) return `root.${verb}(${name}, ${factoryOf(workload, service, (dep) => `c.make(${dep})`)});`;
       return `root.${verb}(${name}); ${rule ? `root.when(${name}).needs(${rule.need}).give(${rule.give});` : ''}`;
     })}
+    ${lines(
+      workload.services.filter(({ isHooked }) => isHooked),
+      ({ name }) => `root.resolving(${name}, hook);`,
+    )}
     ${workload.hook ? 'root.resolving(hook);' : ''}`,
   scope: ({ scope }) =>
     `const scope = root.createScope(); ${{ supply: 'scope.instance(Request, request)', value: 'scope.instance(Log, request)', class: 'scope.bind(Log, OtherLog)', factory: 'scope.bind(Log, () => request)' }[scope]};`,
@@ -78,6 +90,7 @@ const keelson = (options) => ({
 });
 
 const byHand = {
+  imports: {},
   can: ({ cold }) => cold !== 'metadata',
   key: (name) => `make${name}`,
   get: (_, key) => `${key}(request)`,
@@ -114,7 +127,7 @@ const byHand = {
 };
 
 const inferdi = (style) => ({
-  imports: `import { Container } from '@inferdi/inferdi';`,
+  imports: { '@inferdi/inferdi': ['Container'] },
   can: ({ hook, cold }) => !hook && cold !== 'metadata',
   key: quoted,
   get: (container, key) => `${container}.get(${key})`,
@@ -144,7 +157,7 @@ const inversify = (jitless) => {
     return `${container}.bind(${name}).${to}.in${lifetime}Scope()${hooks};`;
   };
   return {
-    imports: `import 'reflect-metadata'; import { Container, injectable } from 'inversify';`,
+    imports: { 'reflect-metadata': [], inversify: ['Container', 'injectable'] },
     can: ({ cold }) => cold !== 'lists',
     key: (name) => name,
     get: (container, key, workload) => `${container}.${workload.async ? 'getAsync' : 'get'}(${key})`,
@@ -189,7 +202,7 @@ const inversifyOneGet = (jitless) => {
 };
 
 const ditox = {
-  imports: `import { createContainer, token } from 'ditox';`,
+  imports: { ditox: ['createContainer', 'token'] },
   can: ({ hook, cold }) => !hook && cold !== 'metadata',
   key: (name) => `$${name}`,
   get: (container, key) => `${container}.resolve(${key})`,
@@ -215,7 +228,7 @@ const ditox = {
 };
 
 const tsyringe = {
-  imports: `import 'reflect-metadata'; import { Lifecycle, container, injectable } from 'tsyringe';`,
+  imports: { 'reflect-metadata': [], tsyringe: ['Lifecycle', 'container', 'injectable'] },
   can: ({ async, cold }) => !async && cold !== 'lists',
   key: (name) => name,
   get: (container, key) => `${container}.resolve(${key})`,
@@ -237,7 +250,7 @@ const tsyringe = {
 };
 
 const awilix = {
-  imports: `import { asClass, asFunction, asValue, createContainer } from 'awilix';`,
+  imports: { awilix: ['asClass', 'asFunction', 'asValue', 'createContainer'] },
   can: ({ hook, cold }) => !hook && cold !== 'metadata',
   key: (name) => `'$${name}'`,
   get: (container, key) => `${container}.resolve(${key})`,
@@ -279,7 +292,7 @@ const isPerRequest = (workload, { lifetime, name }) =>
   workload.scope && lifetime !== 'singleton' && !name.endsWith('Log');
 
 const typedInject = {
-  imports: `import { Scope, createInjector } from 'typed-inject';`,
+  imports: { 'typed-inject': ['Scope', 'createInjector'] },
   can: ({ hook, cold }) => !hook && cold !== 'metadata',
   key: quoted,
   get: (container, key) => `${container}.resolve(${key})`,

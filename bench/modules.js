@@ -1,9 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 
 /** Saves generated source where it can import the libraries, and gives its URL. */
-export function writeModule(name, source) {
-  const file = new URL(`.tmp/${name.replace(/\W+/g, '-')}.js`, import.meta.url);
+export function writeModule(name, source, extension = 'js') {
+  const file = new URL(`.tmp/${name.replace(/\W+/g, '-')}.${extension}`, import.meta.url);
   mkdirSync(new URL('.', file), { recursive: true });
   writeFileSync(file, source);
-  return file.href;
+  return file;
 }

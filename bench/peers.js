@@ -7,8 +7,8 @@ import { workloads } from './workloads.js';
 /** The name under which Keelson's time for a workload's `over` is kept. */
 const BASELINE = 'keelson, baseline';
 
-function start(name) {
-  const child = fork(new URL('worker.js', import.meta.url), [name]);
+function start(name, execPath) {
+  const child = fork(new URL('worker.js', import.meta.url), [name], { execPath });
   const ask = (...message) =>
     new Promise((resolve, reject) => {
       const died = () => reject(new Error(`${name} failed at: ${message.join(' ')}`));
@@ -19,8 +19,8 @@ function start(name) {
 }
 
 /** For each workload, each library's time for one operation, in nanoseconds. */
-export async function measurePeers(ids, names, rounds = 41) {
-  const workers = names.map(start);
+export async function measurePeers(node, ids, names, rounds = 41) {
+  const workers = names.map((name) => start(name, node));
   const keelson = workers.find(({ name }) => name === 'keelson');
   const results = {};
   try {

@@ -1,24 +1,33 @@
 // `npm run bench -- [options] [names…]`, or `node bench/run.js` once it is built. With no name, all but `http` run:
 // that takes as long as the rest together.
 //
-// A name is a group (startup, graphs, requests, growth, http), one workload, or a section of growth.js (growth:hooks).
+// A name is a group (startup, graphs, requests, size, growth, http), one workload, or a section of growth.js
+// (growth:hooks).
+//   --node 24                 Only this Node. The default is 24,20, of which `growth` and `http` use the first
 //   --only inferdi,tsyringe   Keelson beside only the libraries whose names start so
 //   --rounds 5                Fewer rounds for a quick look, or more for steadier ratios, where libraries take turns
-//   --chart file.svg          Draws the leads
+//   --chart file.svg          Draws the leads on the first Node
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { NODE_20, NODE_24 } from '../test/compat/workspace.js';
 import { chartOf } from './chart.js';
-import { reportHttp } from './http.js';
 import { libraries } from './libraries.js';
 import { byTitle, measurePeers, reportPeers } from './peers.js';
-import { measureStartUps, reportStartUps } from './startup.js';
+import { coreSize } from './size.js';
+import { byStage, measureStartUps, reportStartUps } from './startup.js';
+import { reportSummary } from './summary.js';
+import { isTiny } from './tiny.js';
 import { startUps, workloads } from './workloads.js';
 
 const { values, positionals } = parseArgs({
-  options: { chart: { type: 'string' }, only: { type: 'string' }, rounds: { type: 'string' } },
+  options: {
+    chart: { type: 'string' },
+    node: { type: 'string', default: '24,20' },
+    only: { type: 'string' },
+    rounds: { type: 'string', default: isTiny ? '1' : undefined },
+  },
   allowPositionals: true,
 });
 
@@ -26,13 +35,14 @@ const groups = {
   startup: Object.keys(startUps),
   graphs: Object.keys(workloads).filter((id) => !workloads[id].scope),
   requests: Object.keys(workloads).filter((id) => workloads[id].scope),
+  size: ['size'],
   growth: ['growth'],
   http: ['http'],
 };
 const known = [...new Set([...Object.keys(groups), ...Object.values(groups).flat()])];
 const unknown = positionals.find((name) => !known.includes(name) && !name.startsWith('growth:'));
 if (unknown) throw new Error(`There is no benchmark ${unknown}. There are: ${known.join(', ')}`);
-const usual = ['startup', 'graphs', 'requests', 'growth'];
+const usual = Object.keys(groups).filter((name) => isTiny || name !== 'http');
 const asked = (positionals.length > 0 ? positionals : usual).flatMap((name) => groups[name] ?? name);
 
 const prefixes = values.only?.split(',') ?? [''];
@@ -45,26 +55,44 @@ const names = Object.keys(libraries).filter(
 const rounds = values.rounds === undefined ? undefined : Number(values.rounds);
 if (rounds !== undefined && !(Number.isInteger(rounds) && rounds > 0)) throw new Error('--rounds needs a count.');
 
-console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n`);
-const charted = {};
+const nodes = { 24: NODE_24, 20: NODE_20 };
+const majors = values.node.split(',');
+if (!majors.every((major) => Object.hasOwn(nodes, major))) throw new Error('--node needs 24, 20 or both.');
+await import('../test/compat/install-node.js');
 
 const startUpIds = asked.filter((name) => name in startUps);
-if (startUpIds.length > 0) {
-  const results = await measureStartUps(startUpIds, names, rounds);
-  console.log(`${reportStartUps(results, names)}\n`);
-  Object.assign(charted, results);
-}
-
 const ids = asked.filter((name) => name in workloads);
-if (ids.length > 0) {
-  const results = await measurePeers(ids, names, rounds);
-  console.log(`${reportPeers(results, names)}\n`);
-  Object.assign(charted, byTitle(results));
-}
-if (values.chart) writeFileSync(values.chart, chartOf(charted));
+if (asked.includes('wired')) execFileSync('npm', ['run', 'build'], { cwd: new URL('../plugin', import.meta.url) });
 
-for (const name of asked.filter((each) => each.startsWith('growth'))) {
-  const script = fileURLToPath(new URL('growth.js', import.meta.url));
-  execFileSync(process.execPath, ['--expose-gc', script, ...name.split(':').slice(1)], { stdio: 'inherit' });
+function announce(major) {
+  const version = execFileSync(nodes[major], ['--print', 'process.versions.node'], { encoding: 'utf8' }).trim();
+  console.log(`## Node ${version}, ${cpus().length} × ${cpus()[0].model}\n`);
 }
-if (asked.includes('http')) console.log(await reportHttp());
+
+async function measureOn(major) {
+  announce(major);
+  const starts = await measureStartUps(nodes[major], startUpIds, names, rounds);
+  if (startUpIds.length > 0) console.log(`${reportStartUps(starts, names)}\n`);
+  const warm = ids.length > 0 ? await measurePeers(nodes[major], ids, names, rounds) : {};
+  if (ids.length > 0) console.log(`${reportPeers(warm, names)}\n`);
+  return { major, starts, warm };
+}
+
+const runs = [];
+if (startUpIds.length + ids.length > 0) for (const major of majors) runs.push(await measureOn(major));
+
+const growths = asked.filter((name) => name.startsWith('growth'));
+const runAlone = (...args) => execFileSync(nodes[majors[0]], args, { cwd: import.meta.dirname, stdio: 'inherit' });
+if (growths.length > 0 || asked.includes('http')) announce(majors[0]);
+for (const name of growths) runAlone('--expose-gc', 'growth.js', ...name.split(':').slice(1));
+if (asked.includes('http')) {
+  runAlone('--eval', "import('./http.js').then((http) => http.reportHttp()).then(console.log)");
+}
+
+if (runs.length > 0) {
+  console.log(`## Summary\n\n${reportSummary(runs)}\n`);
+  const [{ major, starts, warm }] = runs;
+  const charted = { ...byStage(starts, ['start', 'again']), ...byTitle(warm) };
+  if (values.chart) writeFileSync(values.chart, chartOf(charted, major));
+}
+if (asked.includes('size')) console.log(`The core, minified and gzipped: ${coreSize().toLocaleString('en')} bytes`);

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { checker } from './check.js';
 import { classesOf, libraries } from './libraries.js';
 import { writeModule } from './modules.js';
+import { isTiny } from './tiny.js';
 import { workloads } from './workloads.js';
 
 const name = process.argv[2];
@@ -12,7 +13,10 @@ const library = libraries[name];
 function sourceOf(workload) {
   const { roots, scope, dispose } = workload;
   const get = library.get(scope ? 'scope' : 'root', roots.length === 1 ? library.key(roots[0]) : 'keys[at]', workload);
-  return `${classesOf(library, workload)}
+  const imports = Object.entries(library.imports).map(([from, names]) => `import { ${names} } from '${from}';`);
+  return `${imports.join('\n')}
+    ${classesOf(workload)}
+    ${library.declare?.(workload) ?? ''}
     export let results = [], hooks = 0;
     const request = undefined;
     const hook = () => { hooks++; };
@@ -49,23 +53,34 @@ const BATCH_MS = 6;
 const WARM_UP_MS = 300;
 const loaded = new Map();
 
+/** Runs a workload until it is hot, and gives the number of operations that fill a batch. */
+async function warmUp(workload, module) {
+  const unit = workload.roots.length;
+  if (isTiny) {
+    // Enough for Keelson to compile each plan.
+    await module.batch(unit * 100);
+    return unit;
+  }
+  const isLeaking = library.leaks && workload.scope;
+  const most = isLeaking ? 500 : Infinity;
+  // Every root must have run often enough for the engine to optimise it.
+  const enough = Math.max(WARM_UP_MS, unit * 6);
+  let count = unit;
+  for (let spent = 0, runs = 0; spent < enough && (!isLeaking || runs < 30); runs++) {
+    const ms = await time(module, count);
+    spent += ms;
+    count = Math.min(most, unit * Math.ceil(Math.min(count * 4, (count * BATCH_MS) / ms) / unit));
+  }
+  return count;
+}
+
 const commands = {
   async load(id) {
     const workload = workloads[id];
     if (library.can?.(workload) === false) return false;
     const module = await import(writeModule(`${name} ${id}`, sourceOf(workload)));
     await check(workload, module);
-    const unit = workload.roots.length;
-    const isLeaking = library.leaks && workload.scope;
-    const most = isLeaking ? 500 : Infinity;
-    // Every root must have run often enough for the engine to optimise it.
-    const warmUp = Math.max(WARM_UP_MS, unit * 6);
-    let count = unit;
-    for (let spent = 0, runs = 0; spent < warmUp && (!isLeaking || runs < 30); runs++) {
-      const ms = await time(module, count);
-      spent += ms;
-      count = Math.min(most, unit * Math.ceil(Math.min(count * 4, (count * BATCH_MS) / ms) / unit));
-    }
+    const count = await warmUp(workload, module);
     // Again, now that any compiled path is the one in use.
     await check(workload, module);
     loaded.set(id, { module, count });

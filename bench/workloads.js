@@ -1,4 +1,5 @@
 // What is measured. A workload is a graph of services and the way that it is asked for; libraries.js wires it.
+import { isTiny } from './tiny.js';
 
 const range = (length, make) => Array.from({ length }, (_, at) => make(at));
 const service = (name, lifetime, deps = [], more = {}) => ({ name, lifetime, deps, ...more });
@@ -43,11 +44,10 @@ function request(more = {}) {
   ];
 }
 
-/** Singletons that each need two earlier ones. */
-function layered(size) {
-  return range(size, (at) =>
-    service(`S${at}`, 'singleton', at < 3 ? [] : [...new Set([`S${at >> 1}`, `S${Math.floor(at / 3)}`])]),
-  );
+/** Singletons that each need three earlier ones, but for the first few. */
+function layered(size, more = () => ({})) {
+  const needs = (at) => (at < 3 ? [] : [...new Set([2, 3, 5].map((part) => `S${Math.floor(at / part)}`))]);
+  return range(size, (at) => service(`S${at}`, 'singleton', needs(at), more(at)));
 }
 
 const overridable = [
@@ -59,6 +59,8 @@ const overridable = [
 ];
 
 const names = (prefix, count) => range(count, (at) => prefix + at);
+
+const [MANY, FEW, HOT] = isTiny ? [30, 10, 10] : [1000, 100, 500];
 
 /** What is timed in a warm process. `over` names a workload that Keelson runs in the same rounds, for a ratio. */
 export const workloads = {
@@ -136,13 +138,29 @@ export const workloads = {
     ],
     roots: ['Wide'],
   },
-  roots: { title: '500 hot roots', services: controllers(500), roots: names('Controller', 500) },
+  roots: { title: `${HOT} hot roots`, services: controllers(HOT), roots: names('Controller', HOT) },
 };
 
-const startUp = (cold) => ({ title: `Start-up with ${cold}`, services: layered(1000), roots: names('S', 1000), cold });
+function startUp(title, cold, size, more = {}) {
+  const services = layered(size);
+  return { title: `${size.toLocaleString('en')} classes, ${title}`, services, roots: names('S', size), cold, ...more };
+}
 
-/** What is timed in a fresh process. `cold` says how the classes name their dependencies. */
-export const startUps = { metadata: startUp('metadata'), lists: startUp('lists') };
+/**
+ * What is timed in a fresh process. `cold` says how the classes name their dependencies. Only Keelson runs one that has
+ * an `over`, and it is compared with that start-up.
+ */
+export const startUps = {
+  metadata: startUp('emitted types', 'metadata', MANY),
+  small: startUp('emitted types', 'metadata', FEW),
+  required: startUp('`require`', 'metadata', MANY, { isRequired: true }),
+  lists: startUp('lists', 'lists', MANY),
+  wired: startUp('the plugin', 'plugin', MANY, { over: 'metadata' }),
+  hooked: startUp('a property and a hook', 'metadata', MANY, {
+    over: 'metadata',
+    services: layered(MANY, (at) => ({ property: at === 5 && 'S0', isHooked: at === 6 })),
+  }),
+};
 
 /** Whether a service is the request itself in this workload. */
 export function isRequest({ scope }, { name, lifetime }) {
