@@ -1,24 +1,12 @@
 import { build, context } from 'esbuild';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import {
-  buildOptions,
-  evaluate,
-  installed,
-  keelson,
-  load,
-  node,
-  pluginFor,
-  projectWith,
-  user,
-  write,
-} from './project.js';
+import { buildOptions, evaluate, keelson, load, node, pluginFor, projectWith, user, wire, write } from './project.js';
 
 /** As `load`, with keelson-wire in place of the plugin. */
 async function loadWired(files) {
   const folder = projectWith(files);
-  const wire = (...args) => node(folder, [installed('dist/wire/main.js'), ...args]);
-  const { stderr } = wire();
-  expect(wire('--check')).toMatchObject({ status: 0, stderr });
+  const { stderr } = wire(folder);
+  expect(wire(folder, '--check')).toMatchObject({ status: 0, stderr });
   return { ...evaluate(await build(buildOptions(folder, []))), warnings: stderr.split('\n').filter(Boolean) };
 }
 
@@ -39,9 +27,13 @@ const STARTS_IN_READER = {
 };
 
 describe.each([
-  ['the plugin', load],
-  ['keelson-wire', loadWired],
-])('under %s', (_, run) => {
+  ['the plugin', load, (folder) => node(folder, ['--import', 'unplugin-keelson/register', 'main.ts'])],
+  [
+    'keelson-wire',
+    loadWired,
+    (folder) => ({ stderr: wire(folder).stderr, stdout: node(folder, ['--import', 'tsx', 'main.ts']).stdout }),
+  ],
+])('under %s', (_, run, execute) => {
   test.each([
     ['a constant', READS],
     ['by a plain import of a type', { ...READS, 'a.ts': A.replace('import type', 'import') }],
@@ -132,6 +124,26 @@ describe.each([
   ])('a cycle is not wired if another program could start with the class: %s', async (_, files) => {
     const { five, warnings } = await run({ ...STARTS_IN_READER, ...files });
     expect([five, warnings]).toEqual([5, [expect.stringMatching(/import cycle, in which .*main.ts:2 could read/)]]);
+  });
+
+  test.each([
+    ['alone', `await import('./a.js');`],
+    ['for its exports', `const { User } = await import('./a.js');`],
+    ['among others', `if (B) await Promise.all([import('node:os'), import('./far.js')]);`],
+  ])('no key is imported from a file that waits for the class as it loads: %s', (_, waiting) => {
+    const folder = projectWith({
+      'a.ts': A.replace(`'./b'`, `'./main.js'`),
+      'far.ts': `export * from './a.js';`,
+      'main.ts': `export class B {}\n${waiting}\nconsole.log('loaded');`,
+    });
+    const { stdout, stderr } = execute(folder);
+    expect([stdout, stderr]).toEqual(['loaded\n', expect.stringMatching(/main.ts:2 would wait forever.* Move B /)]);
+  });
+
+  test('a key is imported from a file that imports the class later', () => {
+    const main = `export class B {} const later = async () => (await import('./a.js')).FIVE; later().then((five) => console.log('got ' + five));`;
+    const folder = projectWith({ 'a.ts': A.replace(`'./b'`, `'./main.js'`), 'main.ts': main });
+    expect(execute(folder)).toMatchObject({ stdout: 'got 5\n', stderr: '' });
   });
 
   test('a library whose index holds the class keeps its order', async () => {

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import * as esbuild from 'esbuild';
 import { inject } from 'vitest';
 
@@ -13,11 +13,15 @@ export const installed = (path) => join(home, 'node_modules/unplugin-keelson', p
 export const pluginFor = (bundler) => require(`unplugin-keelson/${bundler}`).default;
 export const keelson = require('keelson');
 
+/** Stands for a link to a folder of the project, as a workspace has in `node_modules`. */
+export const linkTo = (folder) => new URL(folder, 'file:');
+
 export function write(folder, files) {
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });
     const isJson = typeof content === 'object' && !Buffer.isBuffer(content);
-    writeFileSync(join(folder, path), isJson ? JSON.stringify(content) : content);
+    if (content instanceof URL) symlinkSync(join(folder, content.pathname), join(folder, path), 'junction');
+    else writeFileSync(join(folder, path), isJson ? JSON.stringify(content) : content);
   }
 }
 
@@ -76,3 +80,22 @@ export class User {
   constructor(${parameters}) {}
 }
 `;
+
+export const WIRE = installed('dist/wire/main.js');
+export const wire = (folder, ...args) => node(folder, [WIRE, ...args]);
+export const tsc = (folder, ...args) => node(folder, [resolve('node_modules/typescript/bin/tsc'), ...args]);
+export const read = (folder, file) => readFileSync(join(folder, file), 'utf8');
+/** The first list that keelson-wire wrote in a file. */
+export const listIn = (folder, file) => /\/\* wired \*\/ (\[.*?\])\)/.exec(read(folder, file))?.[1];
+/** Bundles `main.ts` without the plugin, and gives its exports. */
+export const bundled = async (folder) => evaluate(await esbuild.build(buildOptions(folder, [])));
+
+/** A function that gives what the plugin makes of a file, as a bundler would ask for it during one build. */
+export function transformer({ warnings = [], watched = [] } = {}) {
+  const { handler } = pluginFor('rollup')().transform;
+  const context = { warn: (message) => warnings.push(message), addWatchFile: (file) => watched.push(file) };
+  return (file) => {
+    const text = readFileSync(file, 'utf8');
+    return handler.call(context, text, file)?.code ?? text;
+  };
+}

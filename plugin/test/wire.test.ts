@@ -3,10 +3,8 @@ import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import { format } from 'prettier';
 import { describe, expect, test } from 'vitest';
-import { MAILER, buildOptions, evaluate, installed, keelson, load, node, projectWith, user, write } from './project.js';
-
-const wire = (folder, ...args) => node(folder, [installed('dist/wire/main.js'), ...args]);
-const read = (folder, file) => readFileSync(join(folder, file), 'utf8');
+import { MAILER, buildOptions, evaluate, keelson, load, node, projectWith } from './project.js';
+import { read, user, wire, write } from './project.js';
 
 const SHARED = {
   'db.ts': 'export class Db {}\nexport default class Pool {}\nexport interface Options {}',

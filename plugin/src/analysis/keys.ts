@@ -146,10 +146,7 @@ function sourceOf(lookup: Lookup, meaning: Meaning | undefined): Meaning | undef
   const { declaration, place } = meaning;
   if (declaration.kind === 'class') return meaning;
   if (declaration.origins.some((origin) => KEY_ORIGINS.has(lookup.keelsonName(place, origin) ?? ''))) return meaning;
-  const { copies: path, end } = declaration;
-  return (
-    path && lookup.once(`${place.module.file}\0${end}`, () => sourceOf(lookup, lookup.find(place, { path }).meaning))
-  );
+  return lookup.pastCopy(meaning, (place, original) => sourceOf(lookup, lookup.find(place, original).meaning));
 }
 
 /** Another package, or built output, is entered only by the door that this one uses, or its class could load twice. */

@@ -81,11 +81,18 @@ export class Lookup {
     // A direct import is the usual case, and needs no look into Keelson's own files.
     const [name, ...rest] = reference.path;
     const [direct] = (reference.from === undefined && place.scope.ownerOf(name!)?.names.get(name!)) || [];
-    const path =
-      direct?.kind === 'import' && direct.specifier === 'keelson'
-        ? [...direct.path, ...rest]
-        : this.find(place, reference).hops.find(({ specifier }) => specifier === 'keelson')?.path;
-    return path?.join('.').replace(/^default\./, '');
+    const named = (path: Path): string => path.join('.').replace(/^default\./, '');
+    if (direct?.kind === 'import' && direct.specifier === 'keelson') return named([...direct.path, ...rest]);
+    const { hops, meaning } = this.find(place, reference);
+    const hop = hops.find(({ specifier }) => specifier === 'keelson');
+    return hop ? named(hop.path) : this.pastCopy(meaning, (place, original) => this.keelsonName(place, original));
+  }
+
+  /** For a `const Copy = Original`, what a search gives for the original. */
+  pastCopy<T>(meaning: Meaning, search: (place: Place, original: Reference) => T): T | undefined {
+    if (meaning.kind !== 'declared' || meaning.declaration.kind !== 'variable') return undefined;
+    const { copies: path, end } = meaning.declaration;
+    return path && this.once(`${meaning.place.module.file}\0${end}`, () => search(meaning.place, { path }));
   }
 
   private member({ module, scope: owner }: Place, [name, ...rest]: Path): Found | undefined {
@@ -108,7 +115,7 @@ export class Lookup {
       return this.member({ module, scope: module.scope }, path)?.meaning ?? [];
     });
     const isClass = (one: Meaning): boolean =>
-      one.kind === 'declared' && (one.declaration.kind === 'class' || one.declaration.isConstructor);
+      one.kind === 'declared' && (one.declaration.kind === 'class' || !!one.declaration.isConstructor);
     if (declared.some(isClass)) return PLATFORM;
     if (!PLATFORM_CLASSES.has(name)) return OTHER;
     // A project for the server may have a `Comment` or a `Location` of its own.
@@ -203,7 +210,7 @@ export class Lookup {
   }
 
   /** Barrels may export each other. A search that meets itself has found nothing that way. */
-  once<T>(id: string, search: () => T): T | undefined {
+  private once<T>(id: string, search: () => T): T | undefined {
     if (this.underway.has(id)) return undefined;
     this.underway.add(id);
     const result = search();

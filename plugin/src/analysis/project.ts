@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { AmbientFiles } from '../resolution/ambient.js';
 import { decode } from '../resolution/files.js';
-import { isInstalled, packageNameOf } from '../resolution/packages.js';
+import { packageNameOf } from '../resolution/packages.js';
 import { type Resolution, Resolver } from '../resolution/resolver.js';
 import { Module, isDeclarationFile } from '../syntax/module.js';
 
@@ -85,7 +85,7 @@ export class Project {
   }
 
   private ambientOf(file: string): AmbientFiles | undefined {
-    const tsconfig = isInstalled(file) ? undefined : this.resolver.tsconfigs.of(file);
+    const tsconfig = this.resolver.tsconfigs.of(file);
     return tsconfig && this.ambientFrom(tsconfig.path, () => AmbientFiles.of(this.resolver, tsconfig));
   }
 

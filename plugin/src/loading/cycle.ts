@@ -72,7 +72,7 @@ export class Cycle {
         for (const target of refused ? added[file]! : []) {
           if (!leadsToReader[target] || refused!.has(members[target]!)) continue;
           // The source waits for this file, which would wait for these.
-          reads ??= allReads.filter((read) => this.mayStartBefore(source, readerOf(read), wired));
+          reads ??= allReads.filter((read) => read.isAwaited || this.mayStartBefore(source, readerOf(read), wired));
           const sooner = reads.length > 0 ? reach([target], wired, [file, source]) : [];
           const read = reads.find((one) => sooner[readerOf(one)]);
           if (read) refused!.set(members[target]!, read);

@@ -9,9 +9,6 @@ import { type Census, Importers } from './importers.js';
 import { type Load, type Loading, Loadings, type Policy, type Read } from './loading.js';
 import { type Staging, rehearse, remembered, unwired } from './rehearsal.js';
 
-const FIX =
-  'Move what is read into a file of its own, or type the parameter by an interface whose token is in a file of its own.';
-
 /**
  * Keeps wiring from breaking a program as it loads. An import that gave only a type loaded nothing. Once it gives a key,
  * a file may run before another that it reads from, in two ways:
@@ -65,8 +62,15 @@ export class LoadOrder {
     const place = `${relative('.', read.reader.file)}:${read.reader.module?.locate(read.at).line}`;
     const how = this.areInCycle(file, read.reader) ? 'close' : 'change the order of';
     const name = key.reference.path.join('.');
-    const why = `importing ${name} would ${how} an import cycle, in which ${place} could read ${read.name} before it exists`;
-    return { kind: 'none', cause: 'withheld', why, fix: FIX };
+    const [harm, culprit] = read.isAwaited
+      ? [`would wait forever for '${read.name}'`, name]
+      : [`could read ${read.name} before it exists`, 'what is read'];
+    return {
+      kind: 'none',
+      cause: 'withheld',
+      why: `importing ${name} would ${how} an import cycle, in which ${place} ${harm}`,
+      fix: `Move ${culprit} into a file of its own, or type the parameter by an interface whose token is in a file of its own.`,
+    };
   }
 
   /** The import that a key comes by. One that changes no order is the best. */

@@ -20,7 +20,7 @@ export interface Policy {
   readonly keepsImports: boolean;
 }
 
-/** A use of an import that runs as its file loads. */
+/** A use of an import that runs as its file loads, or an `await import()` there. */
 export interface Read {
   readonly reader: Loading;
   readonly name: string;
@@ -28,7 +28,9 @@ export interface Read {
   /** The barrels on the way, and last the file that declares the name. */
   readonly sources: readonly Loading[];
   /** Whether it is there only if the compiler follows `emitDecoratorMetadata`, which not all do. */
-  readonly isEmitted: boolean;
+  readonly isEmitted?: boolean;
+  /** Whether the reader waits for its source, so that it does not help if the reader starts first. */
+  readonly isAwaited?: boolean;
 }
 
 /** One statement that may load a file. */
@@ -152,7 +154,14 @@ export class Loading {
         isEmitted,
       };
     };
+    const waits = module.requests.flatMap(({ specifier, at, isAwaited }): Read[] => {
+      const target = isAwaited ? graph.fileOf(file, specifier) : undefined;
+      return target === undefined
+        ? []
+        : [{ reader: this, name: specifier, at, sources: [all.of(target)], isAwaited: true }];
+    });
     const reads = [
+      ...waits,
       ...uses.early.filter(isImported).map((use) => readOf(use, false)),
       ...emittedReads.map((use) => readOf(use, true)),
     ];

@@ -21,36 +21,36 @@ const CONDITIONS = ['node', 'import', 'require'];
 /** Finds files as tsc does. It keeps every answer, so a change to the settings or the layout needs a new one. */
 export class Resolver {
   private readonly types = new ResolverFactory({ tsconfig: 'auto', conditionNames: CONDITIONS });
+  private readonly byFormat = {
+    import: this.types.cloneWithOptions({ tsconfig: 'auto', conditionNames: ['node', 'import'] }),
+    require: this.types.cloneWithOptions({ tsconfig: 'auto', conditionNames: ['node', 'require'] }),
+  };
   private readonly code = this.types.cloneWithOptions({
     tsconfig: 'auto',
     conditionNames: [...CONDITIONS, 'browser'],
     mainFields: ['module', 'main'],
     extensions: ['.js', '.mjs', '.cjs', '.jsx', '.node'],
   });
-  private readonly node = this.types.cloneWithOptions({ tsconfig: 'auto', conditionNames: ['node', 'import'] });
   readonly tsconfigs = new Tsconfigs(this.types);
   readonly packages = new Packages();
   private readonly resolved = new Map<string, Resolution | undefined>();
   private readonly commonJs = new Map<string, ReadonlySet<string> | undefined>();
 
   resolve(importer: string, specifier: string): Resolution | undefined {
-    const tsconfig = isInstalled(importer) ? undefined : this.tsconfigs.of(importer);
-    const id = `${tsconfig?.path}\0${dirname(importer)}\0${specifier}`;
-    if (!this.resolved.has(id)) this.resolved.set(id, this.search(importer, specifier, tsconfig));
+    const id = `${importer}\0${specifier}`;
+    if (!this.resolved.has(id)) this.resolved.set(id, this.search(importer, specifier));
     return this.resolved.get(id);
   }
 
   /** Looks again for an import, whose file may have been created or moved since its folder was last looked at. */
   resolveAgain(importer: string, specifier: string): Resolution | undefined {
     this.types.clearCache();
-    const tsconfig = isInstalled(importer) ? undefined : this.tsconfigs.of(importer);
-    this.resolved.delete(`${tsconfig?.path}\0${dirname(importer)}\0${specifier}`);
+    this.resolved.delete(`${importer}\0${specifier}`);
     return this.resolve(importer, specifier);
   }
 
   /** What is wrong with the settings that a file's imports are found by. */
   problemOf(importer: string): string | undefined {
-    if (isInstalled(importer)) return undefined;
     return this.tsconfigs.withReferences(this.tsconfigs.of(importer)).find(({ problem }) => problem)?.problem;
   }
 
@@ -63,7 +63,8 @@ export class Resolver {
   /** Whether Node would refuse to import a name, because it cannot see that a CommonJS package exports it. */
   hidesExport(importer: string, specifier: string, name: string): boolean {
     if (name === 'default' || isBuiltInModule(specifier) || !this.packages.isEsModule(importer)) return false;
-    const locate = (from: string, request: string): string | undefined => this.node.resolveFileSync(from, request).path;
+    const locate = (from: string, request: string): string | undefined =>
+      this.byFormat.import.resolveFileSync(from, request).path;
     const file = locate(importer, specifier);
     if (file === undefined || !/\.c?js$/.test(file) || this.packages.isEsModule(file)) return false;
     if (!this.commonJs.has(file)) this.commonJs.set(file, exportsOfCommonJs(file, locate));
@@ -77,35 +78,54 @@ export class Resolver {
     const tsconfig = this.tsconfigs.of(source);
     const [out] = tsconfig?.folders('declarationDir', 'outDir') ?? [];
     if (!tsconfig || out === undefined) return undefined;
-    const built = moved(source, tsconfig.folders('rootDir')[0] ?? tsconfig.folder, out);
-    const file = built?.replace(/\.([cm]?)tsx?$/, '.d.$1ts');
-    return file !== undefined && existsSync(file) ? file : undefined;
+    return rootsOf(tsconfig, source)
+      .filter((root) => isIn(source, root))
+      .map((root) => moved(source, root, out).replace(/\.([cm]?)tsx?$/, '.d.$1ts'))
+      .find((file) => existsSync(file));
   }
 
-  private search(importer: string, specifier: string, tsconfig: Tsconfig | undefined): Resolution | undefined {
-    const file = this.types.resolveDtsSync(importer, specifier).path;
+  private search(importer: string, specifier: string): Resolution | undefined {
+    const tsconfig = this.tsconfigs.of(importer);
+    const format = this.formatOf(importer, tsconfig);
+    const file = this.byFormat[format].resolveDtsSync(importer, specifier).path ?? this.fileAt(specifier, importer);
     const projects = this.tsconfigs.withReferences(tsconfig);
     if (file !== undefined) return this.sourceOf(file, projects, importer) ?? { file };
     if (isInstalled(importer)) return undefined;
 
-    const isPath = specifier.startsWith('.') || isAbsolute(specifier);
+    if (specifier.startsWith('.') || isAbsolute(specifier)) {
+      const path = resolve(dirname(importer), specifier);
+      return this.inRootDirs(path, tsconfig, importer) ?? this.unbuilt([path], projects, importer);
+    }
     const conditions = ['types', ...CONDITIONS, ...(tsconfig?.options.customConditions ?? [])];
-    const paths = isPath
-      ? [resolve(dirname(importer), specifier)]
-      : [...(tsconfig?.aliasesOf(specifier) ?? []), ...this.packages.targetsOf(importer, specifier, conditions)];
-    const roots = (isPath && tsconfig?.folders('rootDirs')) || [];
-    for (const path of paths.filter((one) => !isInstalled(one))) {
-      const [home] = roots.filter((root) => moved(path, root, root)).sort((one, other) => other.length - one.length);
-      for (const merged of home === undefined ? [] : roots.map((root) => moved(path, home, root)!)) {
-        const file = this.fileAt(merged, importer);
-        if (file !== undefined) return { file, merged };
-      }
+    const paths = [
+      ...(tsconfig?.aliasesOf(specifier) ?? []),
+      ...this.packages.targetsOf(importer, specifier, conditions),
+    ];
+    return this.unbuilt(paths, projects, importer);
+  }
+
+  /** A package may have one set of types for `import`, and another for `require`. */
+  private formatOf(file: string, tsconfig: Tsconfig | undefined): 'import' | 'require' {
+    const isBundled = !/\.c[jt]s$/.test(file) && /^(es|preserve)/i.test(tsconfig?.options.module ?? '');
+    return isBundled || this.packages.isEsModule(file) ? 'import' : 'require';
+  }
+
+  private inRootDirs(path: string, tsconfig: Tsconfig | undefined, importer: string): Resolution | undefined {
+    const roots = tsconfig?.folders('rootDirs') ?? [];
+    const [home] = roots.filter((root) => isIn(path, root)).sort((one, other) => other.length - one.length);
+    for (const merged of home === undefined ? [] : roots.map((root) => moved(path, home, root))) {
+      const file = this.fileAt(merged, importer);
+      if (file !== undefined) return { file, merged };
+    }
+    return undefined;
+  }
+
+  /** The source of the first of some paths that a build has yet to write. */
+  private unbuilt(paths: readonly string[], projects: readonly Tsconfig[], importer: string): Resolution | undefined {
+    for (const path of paths) {
       // A workspace's packages may be built in order by some other tool, with no references between them.
-      const source = this.sourceOf(
-        path,
-        [...projects, ...this.tsconfigs.withReferences(this.tsconfigs.of(path))],
-        importer,
-      );
+      const neighbours = this.tsconfigs.withReferences(this.tsconfigs.of(path));
+      const source = this.sourceOf(path, [...projects, ...neighbours], importer);
       if (source) return source;
     }
     return undefined;
@@ -115,10 +135,10 @@ export class Resolver {
   private sourceOf(path: string, projects: readonly Tsconfig[], importer: string): Resolution | undefined {
     if (isInstalled(path)) return undefined;
     for (const project of projects) {
-      for (const out of project.folders('outDir', 'declarationDir').filter((one) => moved(path, one, one))) {
+      for (const out of project.folders('outDir', 'declarationDir').filter((one) => isIn(path, one))) {
         for (const root of rootsOf(project, importer)) {
-          const file = this.fileAt(moved(path, out, root)!.replace(/\.d\.([cm]?)ts$/, '.$1js'), importer);
-          if (file !== undefined && !isDeclarationFile(file) && !moved(file, out, out)) return { file, isBuilt: true };
+          const file = this.fileAt(moved(path, out, root).replace(/\.d\.([cm]?)ts$/, '.$1js'), importer);
+          if (file !== undefined && !isDeclarationFile(file) && !isIn(file, out)) return { file, isBuilt: true };
         }
       }
     }
@@ -135,10 +155,14 @@ function rootsOf(project: Tsconfig, importer: string): string[] {
   const { folder, options, config } = project;
   if (options.rootDir !== undefined) return project.folders('rootDir');
   const inner = [importer, ...(config.include ?? []).map((glob) => resolve(folder, glob))].flatMap(foldersFrom);
-  return [folder, ...inner.filter((one) => moved(one, folder, folder)).reverse()];
+  return [folder, ...inner.filter((one) => isIn(one, folder)).reverse()];
 }
 
-/** Where a path would be if its folder were another. `undefined` if it is not in that folder. */
-function moved(path: string, from: string, to: string): string | undefined {
-  return path === from || path.startsWith(from + sep) ? join(to, relative(from, path)) : undefined;
+function isIn(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(folder + sep);
+}
+
+/** Where a path would be if one of the folders above it were another. */
+function moved(path: string, from: string, to: string): string {
+  return join(to, relative(from, path));
 }

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { type TsConfigJsonResolved, createFilesMatcher, createPathsMatcher, parseTsconfig } from 'get-tsconfig';
-import type { ResolverFactory } from 'oxc-resolver';
+import { ResolverFactory } from 'oxc-resolver';
+import { foldersFrom, isInstalled } from './packages.js';
 
 /** One `tsconfig.json`, with all that it extends. */
 export class Tsconfig {
@@ -15,7 +16,7 @@ export class Tsconfig {
     try {
       this.config = parseTsconfig(path);
     } catch (error) {
-      this.problem = `${relative('.', path)} cannot be read (${(error as Error).message.replace(/\.$/, '')})`;
+      this.problem = problemIn(path, (error as Error).message);
     }
   }
 
@@ -77,8 +78,9 @@ export class Tsconfigs {
 
   constructor(private readonly finder: ResolverFactory) {}
 
-  /** The settings that a file is compiled with. */
+  /** The settings that a file is compiled with. An installed file has none. */
   of(file: string): Tsconfig | undefined {
+    if (isInstalled(file)) return undefined;
     if (!this.byFile.has(file)) this.byFile.set(file, this.find(file));
     return this.byFile.get(file);
   }
@@ -102,18 +104,30 @@ export class Tsconfigs {
 
   private find(file: string): Tsconfig | undefined {
     try {
-      const path = this.finder.findTsconfigSync(file)?.tsconfigFilePaths[0];
-      return path === undefined ? undefined : this.at(path);
+      const [path, ...bases] = this.finder.findTsconfigSync(file)?.tsconfigFilePaths ?? [];
+      const tsconfig = path === undefined ? undefined : this.at(path);
+      // Both readers pass over a base that does not parse, unless it is loaded by itself.
+      for (const base of bases.filter((one) => !this.byPath.has(one))) this.at(base).problem = syntaxErrorIn(base);
+      if (tsconfig) tsconfig.problem ??= bases.map((base) => this.at(base).problem).find(Boolean);
+      return tsconfig;
     } catch (error) {
-      let folder = dirname(file);
-      while (!existsSync(join(folder, 'tsconfig.json')) && dirname(folder) !== folder) folder = dirname(folder);
-      const nearest = this.at(join(folder, 'tsconfig.json'));
-      // The file at fault may be one that the nearest extends or refers to.
-      const { message } = error as Error;
-      const [, path, why] = /path: (".*?"), message: (".*")/.exec(message) ?? [];
-      const unquoted = (text: string): string => text.slice(1, -1).replace(/\\(.)/g, '$1');
-      nearest.problem = `${relative('.', path ? unquoted(path) : nearest.path)} cannot be read (${why ? unquoted(why) : message})`;
-      return nearest;
+      const path = foldersFrom(dirname(file))
+        .map((folder) => join(folder, 'tsconfig.json'))
+        .find((one) => existsSync(one));
+      if (path !== undefined) this.at(path).problem = problemIn(path, (error as Error).message);
+      return path === undefined ? undefined : this.at(path);
     }
   }
+}
+
+function syntaxErrorIn(configFile: string): string | undefined {
+  const { error } = new ResolverFactory({ tsconfig: { configFile } }).sync(dirname(configFile), configFile);
+  return error?.includes('JSONError') ? problemIn(configFile, error) : undefined;
+}
+
+/** A reader's complaint, as a clause. The resolver's own names the file at fault, which may be another. */
+function problemIn(path: string, complaint: string): string {
+  const [, culprit = path, why = complaint] =
+    /path: "(.*?)", message: "(.*)"/.exec(complaint)?.map((text) => text.replace(/\\(.)/g, '$1')) ?? [];
+  return `${relative('.', culprit)} cannot be read (${why.replace(/\.$/, '')})`;
 }

@@ -1,5 +1,5 @@
 import type { ImportDeclaration, Node, Span, StringLiteral, VariableDeclarator } from 'oxc-parser';
-import { type Path, pathOf, spanOf } from './tree.js';
+import { type Path, childrenOf, membersIn, pathOf, spanOf } from './tree.js';
 
 export interface Import {
   readonly kind: 'import';
@@ -35,6 +35,13 @@ export function importStatementOf(node: Node): ImportStatement | undefined {
     return statement('equals', node, node.moduleReference.expression, [[node.id.name, [], node.id]]);
   }
   return node.type === 'VariableDeclarator' ? required(node) : undefined;
+}
+
+/** Each `import()` that a file waits for as it loads: those under an `await` that is in no function. */
+export function awaitedImportsIn(node: Node, isAwaited = false): StringLiteral[] {
+  if (!isAwaited && 'params' in node) return [];
+  if (isAwaited && node.type === 'ImportExpression') return isString(node.source) ? [node.source] : [];
+  return childrenOf(node).flatMap((child) => awaitedImportsIn(child, isAwaited || node.type === 'AwaitExpression'));
 }
 
 /** The name in an import or export clause, which may be written as a string. */
@@ -74,16 +81,16 @@ function required(node: VariableDeclarator): ImportStatement | undefined {
   const awaited = value?.type === 'AwaitExpression' && value.argument.type === 'ImportExpression' && value.argument;
   const called = value?.type === 'CallExpression' && pathOf(value.callee)?.join() === 'require' && value.arguments[0];
   const source = awaited ? awaited.source : called;
-  if (!source || source.type !== 'Literal' || typeof source.value !== 'string') return undefined;
+  if (!source || !isString(source)) return undefined;
 
   const { id } = node;
   const form = awaited ? 'await' : 'require';
   if (id.type === 'Identifier') return statement(form, node, source, [[id.name, path, id]]);
-  const bindings = (id.type === 'ObjectPattern' ? id.properties : []).flatMap((one): Binding[] =>
-    one.type === 'Property' && !one.computed && one.key.type === 'Identifier' && one.value.type === 'Identifier'
-      ? [[one.value.name, [...path, one.key.name], one]]
-      : [],
-  );
+  const bindings = membersIn(id).map(({ local, key, node }): Binding => [local, [...path, key], node]);
   const named = path.length === 0 ? bindings.map(([, , span]) => span) : [];
   return statement(form, node, source, bindings, named);
+}
+
+function isString(node: Node): node is StringLiteral {
+  return node.type === 'Literal' && typeof node.value === 'string';
 }

@@ -1,6 +1,6 @@
 import { type Node, type ParseResult, type ParserOptions, type Span, parseSync } from 'oxc-parser';
 import { type ClassSyntax, classesIn } from './classes.js';
-import { type ImportStatement, importStatementOf, nameOf } from './imports.js';
+import { type ImportStatement, awaitedImportsIn, importStatementOf, nameOf } from './imports.js';
 import { blanked, irrelevantSpans } from './outline.js';
 import { type Reference, Scope } from './scope.js';
 import { type Path, pathOf, spanOf } from './tree.js';
@@ -19,6 +19,8 @@ export interface Request {
   readonly locals: readonly string[];
   /** Whether every compiler keeps it. */
   readonly isAlwaysKept: boolean;
+  /** Whether it is an `await import()`, which never ends if that module imports this one. */
+  readonly isAwaited?: boolean;
 }
 
 export function isDeclarationFile(file: string): boolean {
@@ -75,6 +77,9 @@ export class Module {
 
     const { program } = parsed;
     if (!module.scope.isAmbient) module.classes = classesIn(program, text, module.scope);
+    for (const { value, start } of /\bimport\s*\(/.test(outline) ? awaitedImportsIn(program) : []) {
+      module.requests.push({ specifier: value, at: start, locals: [], isAlwaysKept: true, isAwaited: true });
+    }
     const first = program.body.find((node) => node.type !== 'ImportDeclaration' && !Reflect.get(node, 'directive'));
     // Decorators before `export` lie outside the statement.
     const decorator = module.classes[0]?.decorators[0];
@@ -170,8 +175,8 @@ export class Module {
     const { form, specifier, start, names, isType } = statement;
     if (form === 'equals') this.isGlobal = false;
     const locals = names.filter(([, one]) => !one.isType).map(([local]) => local);
-    const isAlwaysKept = names.length === 0 || form === 'require' || form === 'await';
-    if (!isType) this.requests.push({ specifier, at: start, locals, isAlwaysKept });
+    const isAlwaysKept = names.length === 0 || form === 'require';
+    if (!isType && form !== 'await') this.requests.push({ specifier, at: start, locals, isAlwaysKept });
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Class, Node, TSGlobalDeclaration, TSModuleDeclaration, TSType, VariableDeclarator } from 'oxc-parser';
 import { soleChoiceOf } from './choices.js';
 import { type Import, importStatementOf } from './imports.js';
-import { type Path, contains, namesIn, pathOf } from './tree.js';
+import { type Path, contains, membersIn, namesIn, pathOf } from './tree.js';
 
 /** A use of a name. With `from`, it is written `import('from').Name`. */
 export interface Reference {
@@ -27,9 +27,9 @@ export interface Variable {
   /** The `y` of `const x = y`. */
   readonly copies: Path | undefined;
   /** The `T` of `const x = f<T>()`. */
-  readonly typeArgument: Reference | undefined;
+  readonly typeArgument?: Reference | undefined;
   /** Whether its type is written out with a `new`, which is how a platform's types declare a global class. */
-  readonly isConstructor: boolean;
+  readonly isConstructor?: boolean;
 }
 
 export interface TypeDeclaration {
@@ -157,7 +157,8 @@ function declarationsIn(node: Node | null, scope: Scope): Declared[] {
         if (!required && id.type === 'Identifier' && (scope.isAmbient || !node.declare)) {
           return [[id.name, variable(declarator)]];
         }
-        return namesIn(id).map((name) => required?.find(([local]) => local === name) ?? [name]);
+        const known = required ?? copiesIn(declarator);
+        return namesIn(id).map((name) => known.find(([local]) => local === name) ?? [name]);
       });
     case 'TSImportEqualsDeclaration':
       return importStatementOf(node)?.names ?? [[node.id.name, { kind: 'alias', path: pathOf(node.moduleReference)! }]];
@@ -227,6 +228,16 @@ function variable({ id, init, end }: VariableDeclarator): Declaration {
     copies: pathOf(value),
     typeArgument: argument && referenceIn(argument),
   };
+}
+
+/** `const { a: b } = c` is `const b = c.a`. */
+function copiesIn({ id, init, end }: VariableDeclarator): Declared[] {
+  const source = pathOf(init);
+  if (!source) return [];
+  return membersIn(id).map(({ local, key }) => [
+    local,
+    { kind: 'variable', end, origins: [], copies: [...source, key] },
+  ]);
 }
 
 /** The name that a type refers to, whatever its type arguments. */

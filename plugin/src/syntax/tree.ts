@@ -58,3 +58,12 @@ export function namesIn(pattern: Node | null): string[] {
       return [];
   }
 }
+
+/** The plain members of an object pattern: `{ key: local }`. */
+export function membersIn(pattern: Node): { key: string; local: string; node: Node }[] {
+  return (pattern.type === 'ObjectPattern' ? pattern.properties : []).flatMap((node) =>
+    node.type === 'Property' && !node.computed && node.key.type === 'Identifier' && node.value.type === 'Identifier'
+      ? [{ key: node.key.name, local: node.value.name, node }]
+      : [],
+  );
+}

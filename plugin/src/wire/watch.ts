@@ -42,9 +42,10 @@ export class Watcher {
     const inner = this.roots.flatMap((cwd) => globSync('**', { ...OWN_FILES, cwd, onlyDirectories: true }));
     this.watchAll([...this.roots, ...inner]);
     this.project.forgetPaths();
-    const { news, complaints } = pass(this.project, this.paths, this.isCheck);
+    const { status, news, complaints } = pass(this.project, this.paths, this.isCheck);
     const isNews = complaints.join() !== this.complaints;
-    print({ news, complaints: isNews ? complaints : [] });
+    // An error is repeated, since it holds up every list.
+    print({ news, complaints: isNews || status === 2 ? complaints : [] });
     if (isNews && complaints.length === 0) console.log('No warnings or errors are left.');
     this.complaints = complaints.join();
     // Keys and settings may come from outside the paths.
