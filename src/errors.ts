@@ -54,7 +54,8 @@ export const IMPORT_CYCLE =
   'If two files import each other, use a thunk and a type that is not emitted: @inject(() => Shop) shop: Readonly<Shop>.';
 
 export const SECOND_COPY =
-  'It may come from a second installed copy of keelson. Libraries should take it as a peer dependency.';
+  'It may come from a second installed copy of keelson, or from another layer of a bundler, as in Next.js. ' +
+  'Libraries should take keelson as a peer dependency. For layers, see docs/recipes/nextjs.md in the package.';
 
 /** Refuses an argument. Every public function checks all of its arguments before it changes anything. */
 export function check(ok: boolean, caller: string, expected: string, received: unknown): asserts ok {

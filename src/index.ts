@@ -3,12 +3,12 @@ export type { Needs, When } from './container/contextual.js';
 export { app, resolve } from './container/current.js';
 export type { Concrete, ContainerOptions, Factory } from './container/types.js';
 export { ContainerError, type ErrorCode } from './errors.js';
-export { type Bindings, type Class, type Key, type Resolved, type Token, type Typed } from './keys.js';
+export { type Bindings, type Class, type Injected, type Key, type Resolved, type Token, type Typed } from './keys.js';
 export { token } from './metadata/token.js';
 export { named } from './metadata/named.js';
 export { configured } from './metadata/configured.js';
 export { contract, inject, injectable, injecting, postConstruct, scoped, singleton } from './metadata/decorators.js';
-export type { Injected } from './metadata/decorator-types.js';
+
 export {
   dependency,
   factory,

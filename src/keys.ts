@@ -29,6 +29,16 @@ export interface Token<T = unknown> extends Typed<T> {
   readonly name: string;
 }
 
+/** What `named` makes of an untyped string or symbol. As with those, the caller may state its type. */
+export type UntypedName = Token & { readonly name: `named(${string})` };
+
+declare const INJECTED: unique symbol;
+
+/** A function that has a list. Made by `injecting()`. */
+export interface Injected<Result> {
+  readonly [INJECTED]: Result;
+}
+
 /** What a value is bound to and asked for by. Identity decides, never a name. */
 export type Key<T = unknown> = Class<T> | Sealed<T> | Token<T> | string | symbol;
 
@@ -49,17 +59,19 @@ export type Resolved<D> =
     ? T
     : D extends Class<infer T>
       ? T
-      : D extends keyof Bindings
-        ? Bindings[D]
-        : D extends () => infer Inner
-          ? Resolved<Inner>
-          : D extends Sealed<infer T>
-            ? T
-            : unknown;
+      : D extends Injected<infer T>
+        ? Awaited<T>
+        : D extends keyof Bindings
+          ? Bindings[D]
+          : D extends () => infer Inner
+            ? Resolved<Inner>
+            : D extends Sealed<infer T>
+              ? T
+              : unknown;
 
 /** Like {@link Resolved}, and a key that is declared as `Key<T>` gives a `T`. */
 export type ValueOf<D> = Resolved<D> &
-  ([D, Name] extends [Key<infer T> | Typed<infer T> | (() => Key<infer T>), D] ? T : unknown);
+  ([D, Name] extends [Key<infer T> | Typed<infer T> | UntypedName | (() => Key<infer T>), D] ? T : unknown);
 
 export const NONE: readonly never[] = [];
 

@@ -5,6 +5,7 @@ import { check, checkFunction } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { type Class, type Key, isKey, isObject, libraryNameOf, nameOf } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
+import { stateOf } from '../planning/access.js';
 import { probe } from '../probes.js';
 import { Config } from '../support/config.js';
 import { Dispatcher, checkEventType } from '../support/dispatcher.js';
@@ -20,6 +21,8 @@ export interface ApplicationOptions extends ContainerOptions {
   config?: object | undefined;
   /** Registered at once, in order. */
   providers?: readonly ProviderClass[] | undefined;
+  /** Whether it becomes the global container. A library passes `false`. Default `true`. */
+  global?: boolean | undefined;
 }
 
 /** How `terminate` behaves. */
@@ -47,7 +50,7 @@ export interface Bootstrapper {
 }
 
 /**
- * A container with providers, config, events and a life cycle. It becomes the global container.
+ * A container with providers, config, events and a life cycle. It becomes the global container, unless told not to.
  *
  * @example
  * const app = new Application({ config, providers: [MailProvider] });
@@ -62,7 +65,8 @@ export class Application extends Container {
 
   constructor(options: ApplicationOptions = {}) {
     super(options);
-    const { config = {}, providers = [] } = options;
+    const { config = {}, providers = [], global = true } = options;
+    check(typeof global === 'boolean', 'new Application', 'global to be true or false', global);
     check(Array.isArray(providers), 'new Application', 'an array of providers', providers);
     this.#providers = new Providers(this);
     this.#boot = new Boot(this, this.#providers);
@@ -83,11 +87,13 @@ export class Application extends Container {
     }
     if (new.target !== Application) this.alias('app', new.target);
 
-    const previous = replaceGlobal(this);
+    stateOf(this).settings.configClass = Config;
+
+    const previous = global ? replaceGlobal(this) : undefined;
     try {
       for (const provider of providers as readonly ProviderClass[]) this.register(provider);
     } catch (error) {
-      replaceGlobal(previous);
+      if (global) replaceGlobal(previous);
       throw error;
     }
   }
@@ -202,7 +208,7 @@ export class Application extends Container {
   override fork(): Application {
     const fork = forkWith(
       this,
-      (options) => new Application({ ...options, config: this.#config.all() }),
+      (options) => new Application({ ...options, config: this.#config.all(), global: false }),
       (copy) =>
         new Map<unknown, unknown>([
           [this, copy],

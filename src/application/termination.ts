@@ -1,13 +1,14 @@
 import { apart, enclosing, isInside, runActivity } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
 import { within } from '../activities/timers.js';
+import { isInChildDisposer, scopesAround } from '../container/lifetime.js';
 import { report } from '../errors.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
 import { callAwaitedBy } from '../execution/step-call.js';
 import { nameOf } from '../keys.js';
 import { DONE } from '../ownership/disposal.js';
-import { Store, storeOf } from '../ownership/store.js';
+import { type Store, storeOf } from '../ownership/store.js';
 import type { Application } from './application.js';
 import { type Boot, type Callback, waitsForBoot } from './boot.js';
 import type { Providers } from './providers.js';
@@ -48,7 +49,7 @@ export class Termination {
     boot.isStopped = true;
     const all = (this.#all ??= apart(() => this.#shutDown()));
     const outcome = isFirst ? all : all.catch(() => {});
-    if (isInside('termination', this) || isInside('disposal', this.#store)) {
+    if (isInside('termination', this) || isInside('disposal', this.#store) || isInChildDisposer(this.#store)) {
       outcome.catch((error: unknown) => report('Termination failed', error));
       return DONE;
     }
@@ -85,15 +86,10 @@ export class Termination {
 
   /** The caller's own scopes and callback cannot finish while it waits. */
   #stopAwaitingCaller(): void {
-    const scopes = new Set([context.scopes?.getStore()]);
-    enclosing(({ kind, waiter }) => {
-      if (kind === 'disposal' && waiter instanceof Store) scopes.add(waiter);
-      if (waiter === this.boot && kind !== 'provider boot') this.boot.stopAwaitingCallback();
-      return false;
-    });
-    for (const scope of scopes) {
-      if (scope === undefined) continue;
-      scopes.add(scope.parent).add(scope.outerJob);
+    if (enclosing(({ kind, waiter }) => waiter === this.boot && kind !== 'provider boot')) {
+      this.boot.stopAwaitingCallback();
+    }
+    for (const scope of scopesAround()) {
       if (scope.descendsFrom(this.#store) && (scope.isJob || scope.promises > 0)) scope.stopBeingAwaited();
     }
   }

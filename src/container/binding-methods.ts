@@ -1,9 +1,9 @@
-import { check, checkFunction, checkKey } from '../errors.js';
+import { type Fault, check, checkFunction, checkKey, errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { type Class, type Key, isKey, nameOf } from '../keys.js';
 import { isClass } from '../metadata/classes.js';
-import type { Lifetime } from '../metadata/declarations.js';
+import { type Lifetime, isInjected, staticList } from '../metadata/declarations.js';
 import { isDependency } from '../metadata/dependencies.js';
 import { supply } from '../ownership/keeping.js';
 import { leaveToCaller } from '../ownership/owners.js';
@@ -25,7 +25,7 @@ export function bind(
 ): void {
   checkKey(caller, key);
   const target = concrete === undefined ? key : concrete;
-  let source: Binding['source'] = 'class';
+  let source: Binding['source'] = isInjected(key) ? 'factory' : 'class';
   if (target !== key || typeof key !== 'function') {
     if (!isDependency(concrete)) {
       check(false, caller, `a class, a key or a factory for ${nameOf(key)} (instance() takes a value)`, concrete);
@@ -63,7 +63,7 @@ export function instance(state: ContainerState, key: Key, value: unknown): void 
   const { registry, store } = state;
   const previous = registry.binding(key) ?? state.settings.implied.get(key as Class);
   if (previous === undefined) checkKey('instance', key);
-  if (store.parent === undefined) return rootInstance(state, key, value);
+  if (!store.isScope) return lastingInstance(state, key, value);
   const isExpected = previous?.source === 'supplied';
   if (previous !== undefined && (!isExpected || store.supplied?.find(key))) forgetValues(state, previous);
   supply(store, key, value);
@@ -71,8 +71,8 @@ export function instance(state: ContainerState, key: Key, value: unknown): void 
   if (previous !== undefined && registry.hooks !== undefined && registry.depth > 0) rebound(state, key);
 }
 
-function rootInstance(state: ContainerState, key: Key, value: unknown): void {
-  const previous = state.registry.binding(key);
+function lastingInstance(state: ContainerState, key: Key, value: unknown): void {
+  const previous = state.registry.bindings.get(key);
   const binding = new Binding(key, 'instance', 'singleton', value);
   binding.resolved = true;
   binding.hidden = previous?.source === 'instance' ? previous.hidden : previous;
@@ -108,11 +108,21 @@ export function addHook(
   method?: string | symbol,
 ): Hook {
   checkFunction(event, callback);
+  if (hasClassSyntax(callback as object) || staticList(callback as Class)) {
+    throw errorOf(classAsCallback(event, key, callback));
+  }
   const hook = { event, key, callback, method, depth: state.store.depth, order: nextHookOrder() } as Hook;
   state.edit().addHook(hook);
   return hook;
 }
 
+function classAsCallback(event: HookEvent, key: Key | undefined, type: unknown): Fault {
+  const advice =
+    event === 'extend'
+      ? `To wrap the value in it, pass the value to its constructor: extend(${nameOf(key)}, (inner, c) => c.build(${nameOf(type)}, [inner])).`
+      : 'Pass a function that uses the class.';
+  return { code: 'BAD_ARGUMENT', summary: `${event}() needs a function, but got the class ${nameOf(type)}.`, advice };
+}
 /** Adds a hook from `(key, callback)`, or from `(callback)` for every key. */
 export function addObserver(state: ContainerState, event: HookEvent, args: readonly unknown[]): void {
   const [key, callback] = args;

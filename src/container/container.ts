@@ -1,4 +1,5 @@
-import { check, checkFunction, checkKey } from '../errors.js';
+/* eslint-disable @typescript-eslint/no-unused-vars -- overloads share their type parameters, as types.ts explains */
+import { type Fault, check, checkFunction, checkKey, errorOf } from '../errors.js';
 import { assertOpen, context, currentStore, setGlobal } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
@@ -9,19 +10,43 @@ import { lifetimeOf } from '../metadata/wrappers.js';
 import { STORE, type Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { planBuild } from '../planning/bindings.js';
-import { checkedParameters } from '../planning/overrides.js';
 import { ContainerState } from '../planning/container-state.js';
+import { checkedParameters } from '../planning/overrides.js';
 import { Binding } from '../registry/binding.js';
-import { call, checkTarget } from './calls.js';
-import { type When, when } from './contextual.js';
-import { copyInto, disposeContainer, waitUntil } from './lifetime.js';
-import { peek } from './rebinding.js';
 import { addHook, addObserver, alias, bind, extend, instance, replace, tag } from './binding-methods.js';
-import { bindingOf, flush, forgetExtenders, forgetInstance, forgetInstances } from './resets.js';
-import { forgetScopedInstances, unbind } from './resets.js';
+import { call, checkTarget } from './calls.js';
+import { type Asker, type When, when } from './contextual.js';
+import { adopt, copyInto, disposeContainer, waitUntil } from './lifetime.js';
+import { peek } from './rebinding.js';
+import {
+  bindingOf,
+  flush,
+  forgetExtenders,
+  forgetInstance,
+  forgetInstances,
+  forgetScopedInstances,
+  unbind,
+} from './resets.js';
 import { optionsOf, settingsOf } from './settings.js';
-import type { ConcreteFor, ContainerOptions, KeyFor, MethodName, MethodTarget, ResultOf } from './types.js';
-import type { Stated, WideKey } from './types.js';
+import type {
+  ConcreteFor,
+  ContainerOptions,
+  Instance,
+  KeyFor,
+  MethodName,
+  MethodTarget,
+  ResultOf,
+  Stated,
+  StatedKey,
+  ValueFor,
+  WideKey,
+} from './types.js';
+
+const CHILD_OF_SCOPE: Fault = {
+  code: 'BAD_ARGUMENT',
+  summary: 'createChild() was called on a scope, which a child would outlive.',
+  advice: 'Call it on the root container or on another child. For a scope within a scope, use createScope().',
+};
 
 /** Laravel's `bind` takes a third argument, which JavaScript lets a caller pass though the types do not. */
 function lifetimeIf(isShared: unknown): Lifetime {
@@ -76,52 +101,76 @@ export class Container {
 
   // Bind
 
-  /** Binds a key so that each request for it builds a new value. A class with no concrete is bound to itself. */
-  bind<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  /**
+   * Binds a key so that each request for it builds a new value. A class with no concrete is bound to itself. You may
+   * state the type of a string key, and the concrete is checked against it: `bind<Cache>('cache', Redis)`.
+   */
+  bind<T = never, const N extends Name = never, const K extends Key = StatedKey<T>>(
+    key: K,
+    ...concrete: ConcreteFor<K, N, T>
+  ): this;
   bind(key: Key, concrete?: unknown, isShared?: unknown): this {
     bind(this.#state, 'bind', lifetimeIf(isShared), key, concrete);
     return this;
   }
 
   /** Binds a key so that this container builds one value, and shares it with all its scopes. */
-  singleton<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  singleton<T = never, const N extends Name = never, const K extends Key = StatedKey<T>>(
+    key: K,
+    ...concrete: ConcreteFor<K, N, T>
+  ): this;
   singleton(key: Key, concrete?: unknown): this {
     bind(this.#state, 'singleton', 'singleton', key, concrete);
     return this;
   }
 
   /** Binds a key so that each scope builds one value. */
-  scoped<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  scoped<T = never, const N extends Name = never, const K extends Key = StatedKey<T>>(
+    key: K,
+    ...concrete: ConcreteFor<K, N, T>
+  ): this;
   scoped(key: Key, concrete?: unknown): this {
     bind(this.#state, 'scoped', 'scoped', key, concrete);
     return this;
   }
 
   /** Like `bind`, unless the key is bound. */
-  bindIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  bindIf<T = never, const N extends Name = never, const K extends Key = StatedKey<T>>(
+    key: K,
+    ...concrete: ConcreteFor<K, N, T>
+  ): this;
   bindIf(key: Key, concrete?: unknown, isShared?: unknown): this {
     bind(this.#state, 'bindIf', lifetimeIf(isShared), key, concrete, true);
     return this;
   }
 
   /** Like `singleton`, unless the key is bound. */
-  singletonIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  singletonIf<T = never, const N extends Name = never, const K extends Key = StatedKey<T>>(
+    key: K,
+    ...concrete: ConcreteFor<K, N, T>
+  ): this;
   singletonIf(key: Key, concrete?: unknown): this {
     bind(this.#state, 'singletonIf', 'singleton', key, concrete, true);
     return this;
   }
 
   /** Like `scoped`, unless the key is bound. */
-  scopedIf<const K extends Key, const N extends Name = never>(key: K, ...concrete: ConcreteFor<K, N>): this;
+  scopedIf<T = never, const N extends Name = never, const K extends Key = StatedKey<T>>(
+    key: K,
+    ...concrete: ConcreteFor<K, N, T>
+  ): this;
   scopedIf(key: Key, concrete?: unknown): this {
     bind(this.#state, 'scopedIf', 'scoped', key, concrete, true);
     return this;
   }
 
   /** Binds a key to a value of yours, and returns the value. The container never disposes it. */
-  instance<const K extends Key, V extends Resolved<K>>(key: K, value: V): V {
+  instance<T = never, V extends Resolved<K> = never, const K extends Key = StatedKey<T>>(
+    key: K,
+    value: ValueFor<K, V, T>,
+  ): Instance<V, T> {
     instance(this.#state, key, value);
-    return value;
+    return value as V;
   }
 
   /** Declares a key that each scope provides with `scope.instance(key, value)`. */
@@ -158,12 +207,12 @@ export class Container {
   }
 
   /**
-   * Starts a rule for what these classes get, which leaves everyone else's as it is.
+   * Starts a rule for what these classes, or functions made by `injecting`, get, which leaves everyone else's as it is.
    *
    * @example
    * container.when(Reports).needs(Disk).give(S3Disk);
    */
-  when(classes: Class | readonly Class[]): When {
+  when(classes: Asker | readonly Asker[]): When {
     return when(this.#state, classes);
   }
 
@@ -376,7 +425,7 @@ export class Container {
     return key === Container || this.#state.registry.isBound(key);
   }
 
-  /** Like `bound`, without asking the parents of a scope. */
+  /** Like `bound`, without asking this container's parents. */
   boundHere(key: Key): boolean {
     checkKey('boundHere', key);
     return key === Container || this.#state.binds(key);
@@ -439,16 +488,30 @@ export class Container {
 
   // Lifetime
 
-  /** A child container with scoped values of its own. It may also bind or override anything. */
+  /** A container for one piece of work, with scoped values of its own. It may also bind or override anything. */
   createScope(): Container {
     assertOpen(this.#store);
     return new Container(this.#state as ContainerOptions);
   }
 
+  /**
+   * A long-lived container below this one, for a tenant or a plugin. It inherits the bindings, has singletons and scopes
+   * of its own, and is disposed before this one.
+   */
+  createChild(): Container {
+    assertOpen(this.#store);
+    if (this.#store.isScope) throw errorOf(CHILD_OF_SCOPE);
+    const child = new Container(this.#state as ContainerOptions);
+    adopt(child.#state);
+    return child;
+  }
+
   /** An independent copy of the registrations, with nothing built. */
   fork(): Container {
-    const { parent, settings } = this.#state;
-    const copy = parent ? parent.store.container.fork().createScope() : new Container(optionsOf(settings));
+    const { parent, isScope } = this.#store;
+    const above = parent?.container.fork();
+    const copy =
+      (isScope ? above?.createScope() : above?.createChild()) ?? new Container(optionsOf(this.#state.settings));
     copyInto(copy.#state, this.#state);
     return copy;
   }
@@ -469,8 +532,8 @@ export class Container {
   }
 
   /**
-   * Waits for builds under way, then disposes what this container built and kept, newest first. Every disposer runs;
-   * their failures come back as one `AggregateError`.
+   * Waits for builds under way, then disposes its children and what it built and kept, newest first. A child also waits
+   * for its running scopes. Every disposer runs; their failures come back as one `AggregateError`.
    */
   dispose(): Promise<void> {
     return disposeContainer(this.#store);

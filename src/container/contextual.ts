@@ -1,15 +1,28 @@
 import { check, checkKey } from '../errors.js';
-import { type Callable, type Class, KIND, type Key, type Resolved, type Typed, isKey, kindOf } from '../keys.js';
+import {
+  type Callable,
+  type Class,
+  type Injected,
+  KIND,
+  type Key,
+  type Resolved,
+  type Typed,
+  isKey,
+  kindOf,
+} from '../keys.js';
 import { isClass } from '../metadata/classes.js';
-import type { Injected } from '../metadata/decorator-types.js';
+import { isInjected } from '../metadata/declarations.js';
 import { type Modifier, type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
 import type { ContainerState } from '../planning/container-state.js';
 import { Binding, type Source } from '../registry/binding.js';
 import type { Factory } from './types.js';
 
+/** What a rule can be for. */
+export type Asker = Class | Injected<unknown>;
+
 /** What `when(classes)` returns. */
 export interface When {
-  /** Names what the classes need: a key, a parameter or property as `'$name'`, or a constructor position from 0. */
+  /** Names what the classes need: a key, a parameter, member or property as `'$name'`, or a position from 0. */
   needs<const K extends Key | number>(need: K): Needs<Resolved<K>>;
 }
 
@@ -39,10 +52,15 @@ function isResolved(given: unknown): boolean {
   return isClass(given) || kindOf(given) !== undefined;
 }
 
-export function when(state: ContainerState, classes: Class | readonly Class[]): When {
-  const consumers = [classes].flat();
+export function when(state: ContainerState, classes: Asker | readonly Asker[]): When {
+  const consumers = [classes].flat() as Class[];
   for (const consumer of consumers) {
-    check(typeof consumer === 'function' && isKey(consumer), 'when', 'a class or an array of classes', consumer);
+    check(
+      typeof consumer === 'function' && isKey(consumer),
+      'when',
+      'a class or a function made by injecting(), or an array of them',
+      consumer,
+    );
   }
   return {
     needs(need) {
@@ -60,8 +78,13 @@ export function when(state: ContainerState, classes: Class | readonly Class[]): 
         give(given) {
           if (isResolved(given)) add('forward', given);
           else if (typeof given === 'function') add('factory', given);
-          else if (!Array.isArray(given) || given.length === 0 || !given.every(isResolved)) add('value', given);
-          else add('value', given, { [KIND]: 'each', of: [...(given as unknown[])] });
+          else if (
+            !Array.isArray(given) ||
+            given.length === 0 ||
+            !given.every((each) => isResolved(each) || isInjected(each))
+          ) {
+            add('value', given);
+          } else add('value', given, { [KIND]: 'each', of: [...(given as unknown[])] });
         },
         giveValue: (value) => add('value', value),
         giveTagged: (tag) => add('forward', tagged(tag)),

@@ -46,9 +46,7 @@ export function forkWith<Fork extends Container>(
   create: (options: ContainerOptions) => Fork,
   counterparts: (fork: Fork) => ReadonlyMap<unknown, unknown>,
 ): Fork {
-  const { global } = context;
   const fork = create(optionsOf(stateOf(original).settings));
-  context.global = global;
   stateOf(fork).edit().clear();
   copyInto(stateOf(fork), stateOf(original), counterparts(fork));
   return fork;

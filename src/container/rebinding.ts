@@ -27,7 +27,7 @@ export function peek(state: ContainerState, key: Key): Pending | [unknown] | und
   const { store } = state;
   assertOpen(store);
   const node = state.planner.plan(key);
-  if (node.needsScope && !store.parent) return undefined;
+  if (node.needsScope && !store.isScope) return undefined;
   const result = resolve(node, store, 'wait');
   return result instanceof Pending ? result : [result];
 }

@@ -1,5 +1,16 @@
-import type { Bindings, Callable, Class, Key, Name as KeyName, Resolved, Typed, ValueOf } from '../keys.js';
-import type { Injected } from '../metadata/decorator-types.js';
+import type {
+  Bindings,
+  Callable,
+  Class,
+  Injected,
+  Key,
+  Name as KeyName,
+  Resolved,
+  Token,
+  Typed,
+  UntypedName,
+  ValueOf,
+} from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
 import type { Container } from './container.js';
 
@@ -26,10 +37,24 @@ type Named<Name, T> = Name &
 /** What a key can be bound to: a class, another key, or a factory. */
 export type Concrete<T, Name = never> = Class<T> | Typed<T> | Factory<T> | Injected<T | Promise<T>> | Named<Name, T>;
 
-/** Only a class can be bound to itself. */
-export type ConcreteFor<K, Name> = K extends Class
-  ? [concrete?: Concrete<Resolved<K>, Name>]
-  : [concrete: Concrete<Resolved<K>, Name>];
+// A binding method has one signature. `T` is the type that the caller states, as in `bind<Cache>('cache', Redis)`, and
+// is `never` if there is none. The key's own type `K` is then inferred, and otherwise takes its default.
+
+/** The keys whose type may be stated. `T` may also be the type of the key itself. */
+export type StatedKey<T> = KeyName | UntypedName | Token<T> | Extract<T, Key>;
+
+type Wanted<K, T> = NoInfer<T | Resolved<[T] extends [never] ? K : Extract<T, Key>>>;
+
+/** Only a class, or a function with a list, can be bound to itself. */
+export type ConcreteFor<K, Name, T> = K extends Class | Injected<unknown>
+  ? [concrete?: Concrete<Wanted<K, T>, Name>]
+  : [concrete: Concrete<Wanted<K, T>, Name>];
+
+/** What `instance` takes. The last member types the parameters of a function, whose own type `V` is not known yet. */
+export type ValueFor<K, V, T> = V | NoInfer<T | Extract<Wanted<K, T>, object>>;
+
+/** What `instance` gives back: the value's own type, or else the one that the caller states. */
+export type Instance<V, T> = V | NoInfer<T extends unknown ? ([V] extends [never] ? T : never) : never>;
 
 // `make` and its kin have three signatures. The second takes its type from the key, and the third from the caller.
 // The first is for the two calls that the second would accept and type as `unknown`: one whose argument is declared as

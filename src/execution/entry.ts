@@ -20,7 +20,7 @@ const UNWIND_EVERY = 100;
 export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?: Holder): unknown {
   if (node.ready) return node.value;
   const outer = activeFrame();
-  if (node.needsScope !== undefined && store.parent === undefined) throw scopeError(node, store, outer, holder);
+  if (node.needsScope !== undefined && !store.isScope) throw scopeError(node, store, outer, holder);
   if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
   const frame = newFrame(node, store, mode, holder ?? outer?.holder, outer, outer ? depthBelow(outer, node) : 0);
   if (outer !== undefined && isTimeToUnwind(frame, outer)) return runNextTurn(frame);
@@ -43,10 +43,12 @@ function runNextTurn(frame: Frame): Pending {
 }
 
 /** The error for a plan that needs a scope and has none: `CAPTIVE` if a singleton is what asked. */
-function scopeError(node: Node, root: Store, outer: Frame | undefined, lazyHolder: Holder | undefined): Error {
+function scopeError(node: Node, asked: Store, outer: Frame | undefined, lazyHolder: Holder | undefined): Error {
   const holder = lazyHolder ?? outer?.holder;
   const above: Key[] = lazyHolder ? [lazyHolder.key] : keysOf(pathOf(outer));
   const keys = keysOf(follow(node, ({ needsScope }) => needsScope));
-  const fault = holder ? captive(holder.key, keys.at(-1)) : noScope(keys.at(-1), currentStore(root) !== root);
+  const fault = holder
+    ? captive(holder.key, keys.at(-1))
+    : noScope(keys.at(-1), currentStore(asked).isScope, asked.isChild);
   return errorOf(fault, [...above, ...keys]);
 }

@@ -22,13 +22,14 @@ export const NO_ROOM: Fault = {
   advice: ENDLESS,
 };
 
-export function noScope(key: Key | undefined, isInScope = false): Fault {
+export function noScope(key: Key | undefined, isInScope = false, isChild = false): Fault {
+  const asked = isChild ? 'child' : 'root';
   const advice = isInScope
-    ? 'A scope is open here, so ask the scope and not the root: the one that you were given, or container.current().'
+    ? `A scope is open here, so ask the scope and not the ${asked}: the one that you were given, or container.current().`
     : 'Resolve it from a scope: container.createScope().make(…), or inside runInScope() or a request.';
   return {
     code: 'NO_SCOPE',
-    summary: `${nameOf(key)} belongs to a scope, but the root container was asked for it.`,
+    summary: `${nameOf(key)} belongs to a scope, but the ${asked} container was asked for it.`,
     advice,
   };
 }

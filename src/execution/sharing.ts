@@ -5,7 +5,7 @@ import type { Store } from '../ownership/store.js';
 import type { Entry } from '../ownership/values.js';
 import { isShieldOf, shielded } from '../ownership/wrappers.js';
 import { type Node, keysOf, trace } from '../plan/node.js';
-import { asOwner, isForeignTo } from './context.js';
+import { asOwner, context, isForeignTo } from './context.js';
 import { loopError } from './cycles.js';
 import { notReady } from './faults.js';
 import { type Frame, type Holder, branch, failure, isImmediate, pathOf, stack, trunkOf } from './frame.js';
@@ -33,6 +33,8 @@ export class Build {
   /** Set once the build has had to wait. It is made then, since Workers let a request await only such a promise of another's. */
   promise: Promise<unknown> | undefined = undefined;
   done = false;
+  /** That of the request which started a singleton's build. */
+  keepAlive: Store['keepAlive'] = undefined;
 
   constructor(
     readonly node: Node,
@@ -42,7 +44,10 @@ export class Build {
   ) {
     this.starter = frame.within;
     this.call = trunkOf(frame);
-    this.holder = node.lifetime === 'singleton' ? { key: node.key!, store: owner } : frame.holder;
+    this.holder = frame.holder;
+    if (node.lifetime !== 'singleton') return;
+    this.holder = { key: node.key!, store: owner };
+    this.keepAlive = frame.within?.keepAlive ?? this.call.store.keepAlive ?? context.scopes?.getStore()?.keepAlive;
   }
 
   /** What an extender is given for a value. A wrapper that is never disposed cannot pass disposal on. */
@@ -61,7 +66,7 @@ export class Build {
   onSettled(failed: boolean, value: unknown): void {
     const { node, owner, entry } = this;
     this.done = true;
-    this.starter = this.joiners = undefined;
+    this.starter = this.joiners = this.keepAlive = undefined;
     if (failed) {
       owner.remove(entry);
       discard(this.made?.value);
@@ -121,7 +126,8 @@ function conclude(build: Build, result: unknown, store: Store, frame: Frame): un
     return result;
   }
   (build.outcome = result).listen(build);
-  (build.promise = result.toPromise(true)).catch(() => {});
+  const settled = (build.promise = result.toPromise(true)).catch(() => {});
+  build.keepAlive?.(settled);
   if (frame.mode === 'refuse') build.starter = undefined;
   return wait(build, build.node, store, frame);
 }

@@ -87,8 +87,9 @@ function ifWrapped(type: Class, isGuess: boolean): Warning[] {
     return warning('WRAPPED', type, message);
   }
   const parent = parentOf(type);
-  if (!isGuess || !parent || isMarked(type) || lifetimeOf(type) === lifetimeOf(parent) || !forwardsArguments(type))
+  if (!isGuess || !parent || isMarked(type) || lifetimeOf(type) === lifetimeOf(parent) || !forwardsArguments(type)) {
     return [];
+  }
   const message = `${name} is transient, though it extends the ${lifetimeOf(parent)} ${nameOf(parent)}. If a decorator made this subclass, put @${lifetimeOf(parent)}() above that decorator. If not, mark it @injectable().`;
   return extendsParameter(type, parent) ? warning('WRAPPED', type, message) : [];
 }

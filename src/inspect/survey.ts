@@ -20,6 +20,8 @@ export class Survey {
   readonly findings = new Findings();
   readonly planner: Inspector;
   readonly asked: readonly Dependency[];
+  /** Whether no roots were given. */
+  readonly isOfEverything: boolean;
   /** The plan of each thing asked for. */
   readonly roots: Node[] = [];
   /** Every node that the roots lead to, each after the first that needs it. */
@@ -37,6 +39,7 @@ export class Survey {
     const fork = stateOf(container.fork());
     registerDeferred(fork);
     this.planner = new Inspector(fork.planner, this.findings);
+    this.isOfEverything = roots === undefined;
     this.asked = roots ?? everythingIn(fork.registry);
     for (const root of this.asked) this.#planRoot(root);
     const calls = roots ? [] : this.#planExpectedCalls(fork);
@@ -146,7 +149,7 @@ export class Survey {
       for (const user of users.get(node) ?? []) {
         if (towards.has(user) || user.needsScope) continue;
         if (user.lifetime !== 'singleton') towards.set(user, node);
-        else if (user.ownerDepth === 0) {
+        else if (!this.planner.at(user.ownerDepth).store!.isScope) {
           const path = [user];
           for (
             let next: Node | undefined = node;

@@ -1,6 +1,7 @@
 import { type Class, nameOf } from '../keys.js';
+import { isInjected } from '../metadata/declarations.js';
 import { methodSignature, methodsOf } from '../metadata/signature.js';
-import { nameIn } from '../planning/arguments.js';
+import { nameIn } from '../planning/choices.js';
 import { planCall } from '../planning/injection.js';
 import { startTrail } from '../planning/planner.js';
 import type { Rule } from '../registry/registry.js';
@@ -15,7 +16,10 @@ function rulesUsedIn({ notes }: Findings): Rule[] {
 export function unusedRules({ nodes, findings, planner }: Survey): Warning[] {
   const { registry } = planner;
   const planned = new Set(
-    [...nodes].flatMap(({ binding }) => (binding?.source === 'class' || binding?.home ? [binding.key as Class] : [])),
+    [...nodes].flatMap(({ binding }) => [
+      ...(binding?.source === 'class' || binding?.home ? [binding.key as Class] : []),
+      ...(binding?.source === 'factory' ? [binding.target as Class] : []),
+    ]),
   );
   const consumers = [...planned].filter((type) => registry.all('rules', type).length > 0);
   // A rule also covers the methods that are called. Their faults are no problems, since a caller may pass anything.
@@ -30,7 +34,7 @@ export function unusedRules({ nodes, findings, planner }: Survey): Warning[] {
   return consumers.flatMap((type) =>
     registry.all('rules', type).flatMap((rule): Warning[] => {
       if (used.has(rule) || typeof rule.need === 'number' || nameIn(rule.need) !== undefined) return [];
-      const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: the class does not ask for that key directly, or a later rule replaces this one.`;
+      const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: ${isInjected(type) ? 'the function' : 'the class'} does not ask for that key directly, or a later rule replaces this one.`;
       return [{ code: 'UNUSED_RULE', path: [type], message }];
     }),
   );

@@ -3,6 +3,7 @@ import type { Dependency } from '../metadata/dependencies.js';
 import { classWarnings } from './class-warnings.js';
 import type { Problem } from './inspector.js';
 import { Survey } from './survey.js';
+import { tagWarnings } from './tag-warnings.js';
 import { unusedRules } from './unused-rules.js';
 import { type Warning, edgeWarnings } from './warnings.js';
 
@@ -24,7 +25,7 @@ export interface Validation {
 export function validate(container: Container, roots?: readonly Dependency[]): Validation {
   const survey = new Survey('validate', container, roots);
   const problems = [...survey.findings.problems.values()];
-  const found = [...edgeWarnings(survey), ...classWarnings(survey), ...unusedRules(survey)];
+  const found = [...edgeWarnings(survey), ...classWarnings(survey), ...tagWarnings(survey), ...unusedRules(survey)];
   for (const tolerated of survey.tolerated) found.push({ code: 'UNCHECKED', ...tolerated });
   const warnings = new Map(
     found.map((warning) => [`${warning.message} ${survey.findings.idOf(warning.path.at(-1))}`, warning]),

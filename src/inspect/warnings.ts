@@ -3,7 +3,8 @@ import { isClass, isJudgedByName } from '../metadata/classes.js';
 import { declarationOf } from '../metadata/declarations.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import { lifetimeOf } from '../metadata/wrappers.js';
-import type { Node } from '../plan/node.js';
+import { type Node, follow } from '../plan/node.js';
+import { isExtender } from '../plan/step.js';
 import { type Place, nameAt } from '../planning/dependencies.js';
 import { type Note, keysOn } from '../planning/planner.js';
 import type { Registry } from '../registry/registry.js';
@@ -17,6 +18,9 @@ export interface Warning {
     | 'UNCHECKED'
     | 'DEFAULT_WINS'
     | 'EMPTY_TAG'
+    | 'BOUND_BESIDE_TAG'
+    | 'UNUSED_HOOK'
+    | 'SHARED_ANYWAY'
     | 'CLASSES_AS_VALUES'
     | 'SAME_NAME'
     | 'WRAPPED'
@@ -36,8 +40,8 @@ export function edgeWarnings({ nodes, findings, planner }: Survey): Warning[] {
   const serviceNamed = servicesByName(planner.registry);
   return [...nodes].flatMap((node) => {
     const note = findings.notes.get(node);
-    if (note !== undefined) return warningsOf(note, node.inputs[0]!, planner.registry, serviceNamed);
-    return findings.faults.has(node) ? [] : [...unlistedFactory(node), ...judgedByName(node)];
+    if (note !== undefined) return warningsOf(note, node.inputs[0]!, serviceNamed);
+    return findings.faults.has(node) ? [] : [...unlistedFactory(node), ...judgedByName(node), ...sharedAnyway(node)];
   });
 }
 
@@ -55,7 +59,20 @@ function judgedByName({ binding }: Node): Warning[] {
   return warning('GUESSED', binding.key, message);
 }
 
-function warningsOf(note: Note, target: Node, registry: Registry, serviceNamed: ServiceNamed): Warning[] {
+/** A key that forwards to a longer-lived value gives that same value to everyone, whatever its own lifetime. */
+function sharedAnyway(node: Node): Warning[] {
+  const { key, lifetime, ownerDepth, binding } = node;
+  if (lifetime === 'transient' || binding?.home === undefined) return [];
+  const chain = follow(node, (each) => (each === node || each.lifetime === 'transient' ? each.target : undefined));
+  const last = chain.at(-1)!;
+  const isWider = last.lifetime === 'singleton' && (lifetime === 'scoped' || last.ownerDepth < ownerDepth);
+  if (!isWider || chain.some((each) => each !== last && each.after.some(isExtender))) return [];
+  const [declared, who] = lifetime === 'scoped' ? ['scoped', 'scope'] : ["this container's own singleton", 'container'];
+  const target = nameOf(last.key);
+  const message = `${nameOf(key)} is declared as ${declared}, but only leads to the singleton ${target}, which every ${who} shares. For a value of its own, bind it to (c) => c.build(${target}). If sharing is meant, use bind() or alias().`;
+  return warning('SHARED_ANYWAY', key, message);
+}
+function warningsOf(note: Note, target: Node, serviceNamed: ServiceNamed): Warning[] {
   if (note.reason === 'deferred' && !note.failure) {
     const { key } = note.request;
     const message = `The provider of ${nameOf(key)} has not been imported, so what it binds was not checked.`;
@@ -73,11 +90,7 @@ function warningsOf(note: Note, target: Node, registry: Registry, serviceNamed: 
   if (modifier[KIND] === 'custom') {
     return warning('UNCHECKED', asker, `What a dependency() of ${nameOf(asker)} resolves was not checked.`);
   }
-  if (modifier[KIND] === 'tagged' && registry.all('tags', modifier.of).length === 0 && registry.binding(modifier.of)) {
-    const name = nameOf(modifier.of);
-    const message = `tagged(${name}) is empty, though ${name} is bound as a key. Binding a key again replaces it. To collect several values, use tag([A, B], ${name}).`;
-    return warning('EMPTY_TAG', asker ?? modifier.of, message);
-  }
+
   return [];
 }
 

@@ -1,4 +1,5 @@
 import { type Callable, type Class, type Key, sharedByCopies } from '../keys.js';
+import { listFrom } from './lists.js';
 
 export type Lifetime = 'transient' | 'singleton' | 'scoped';
 
@@ -128,6 +129,10 @@ export function parentOf(type: Class, prototype = prototypeOf(type)): Class | un
 
 /** The class's own `static inject` list. */
 export function staticList(type: Class): readonly unknown[] | undefined {
-  const list = Object.hasOwn(type, 'inject') ? (Reflect.get(type, 'inject') as unknown) : undefined;
-  return Array.isArray(list) ? list : undefined;
+  return Object.hasOwn(type, 'inject') ? listFrom(Reflect.get(type, 'inject')) : undefined;
+}
+
+/** Whether this is a function that `injecting` made. */
+export function isInjected(value: unknown): value is Callable {
+  return typeof value === 'function' && declarations.get(value)?.wraps !== undefined;
 }

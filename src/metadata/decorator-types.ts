@@ -1,13 +1,13 @@
-import type { Callable, Class } from '../keys.js';
-import type { Checked, Leading, ParamsOf } from './list-types.js';
+import type { Callable, Class, Sealed } from '../keys.js';
+import type { Checked, ConstructorParamsOf, Leading, ParamsOf } from './list-types.js';
 
 /** Against a bare signature, the compiler would fit a generic class or method to it, and lose its parameters. */
 type KeepGeneric = { readonly name: unknown };
 
 /** A class decorator, under either decorator standard. */
-export type ClassMarker<L = undefined> = <C extends Class & KeepGeneric>(
-  type: C & Checked<L, ParamsOf<C>>,
-  context?: ClassDecoratorContext,
+export type ClassMarker<L = undefined> = <C extends (Class | Sealed) & KeepGeneric>(
+  type: C & Checked<L, ConstructorParamsOf<C>>,
+  context?: { kind: 'class' },
 ) => void;
 
 /** A class or method decorator, under either decorator standard. */
@@ -30,11 +30,4 @@ export interface Injector {
 export interface MethodMarker {
   (method: () => unknown, context: { kind: 'method'; static: false }): void;
   <F extends () => unknown>(owner: object, name: string | symbol, method: TypedPropertyDescriptor<F>): void;
-}
-
-declare const INJECTED: unique symbol;
-
-/** A function that has a list. Made by {@link injecting}. */
-export interface Injected<Result> {
-  readonly [INJECTED]: Result;
 }

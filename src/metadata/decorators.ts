@@ -1,9 +1,10 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
-import { type Callable, type Class, type Key, type Sealed, isName, isObject } from '../keys.js';
+import { type Callable, type Class, type Injected, type Key, type Sealed, isName, isObject } from '../keys.js';
 import { type Declaration, type Lifetime, declare, declareClass, declareMember } from './declarations.js';
-import type { ClassMarker, Injected, Injector, Marker, MethodMarker } from './decorator-types.js';
+import type { ClassMarker, Injector, Marker, MethodMarker } from './decorator-types.js';
 import { type Dependency, isDependency } from './dependencies.js';
 import type { List, Receiver, Takes } from './list-types.js';
+import { listFrom } from './lists.js';
 
 /** What standard decorators get as their second argument. Legacy ones get a member's name, or nothing. */
 interface Context {
@@ -43,8 +44,9 @@ function subjectOf(target: unknown, where: Where): Declaration {
   return methods.get(name)!;
 }
 
-function marker(caller: string, list: List | undefined, more?: Declaration): Marker {
-  check(list === undefined || Array.isArray(list), caller, 'its parentheses, with a list or nothing in them', list);
+function marker(caller: string, given: List | undefined, more?: Declaration): Marker {
+  const list = listFrom(given);
+  check(given === undefined || list !== undefined, caller, 'its parentheses, with a list or nothing in them', given);
   return (target: unknown, where?: unknown, member?: unknown) => {
     const legacy = where === undefined ? 'class' : isObject(member) && 'value' in member ? 'method' : 'other';
     const kind = isObject(where) ? (where as Context).kind : legacy;
@@ -103,7 +105,7 @@ export function contract(
   const valid = typeof implementations === 'object' && implementations !== null;
   check(valid, '@contract', 'its parentheses, with an object of thunks or nothing in them', implementations);
   for (const thunk of Object.values(implementations)) checkFunction('@contract', thunk);
-  return marker('@contract', undefined, { contract: { ...implementations } }) as (type: object) => void;
+  return marker('@contract', undefined, { contract: { ...implementations } });
 }
 
 /** Names the dependency of a parameter or a property. */
@@ -165,7 +167,7 @@ export function postConstruct(...nothing: []): MethodMarker {
 }
 
 /**
- * Gives a plain function a list. The result serves as a factory or as the target of `call`.
+ * Gives a plain function a list. The result is a factory, a target for `call`, and a key, as a class is.
  *
  * @example
  * container.singleton(Pool, injecting([Config], (config) => connect(config.get('db'))));
@@ -174,10 +176,13 @@ export function injecting<const L extends List, F extends Receiver<L>>(
   list: L,
   fn: F & NoInfer<Takes<F, L>>,
 ): NoInfer<F & Injected<F extends Callable<infer Result> ? Result : never>> {
-  check(Array.isArray(list), 'injecting', 'a list', list);
+  const entries = listFrom(list);
+  check(entries !== undefined, 'injecting', 'a list', list);
   checkFunction('injecting', fn);
-  // A wrapper, so that one function can be given two lists.
-  const injected = (...args: unknown[]): unknown => Reflect.apply(fn, undefined, args);
-  Object.assign(declare(injected), { list, wraps: fn });
-  return injected as never;
+  // A wrapper, so that one function can be given two lists. An arrow function has no prototype, and could be no key.
+  const injected = function (...args: unknown[]): unknown {
+    return Reflect.apply(fn, undefined, args);
+  };
+  Object.assign(declare(injected), { list: entries, wraps: fn });
+  return Object.defineProperty(injected, 'name', { value: fn.name }) as never;
 }

@@ -8,15 +8,17 @@ import {
   type Resolved,
   type Token,
   type Typed,
+  type UntypedName,
   isKey,
   kindOf,
 } from '../keys.js';
 import { isMock } from '../probes.js';
 import { onlyNames } from '../source/functions.js';
 import { isClass } from './classes.js';
+import { isInjected } from './declarations.js';
 
 /** A way to ask for a value: a key, a thunk that returns one, or what `optional`, `lazy` and their kin return. */
-export type Dependency<T = unknown> = Key<T> | Typed<T> | (() => Key<T>);
+export type Dependency<T = unknown> = Key<T> | Typed<T> | UntypedName | (() => Key<T>);
 
 /** A name for a group of keys. A token gives the group its type. */
 export type Tag<T = unknown> = Token<T> | string | symbol;
@@ -79,7 +81,8 @@ export function isDependency(value: unknown): boolean {
 
 /** Calls a thunk, and leaves anything else as it is. */
 export function unwrap(dependency: unknown): unknown {
-  const isThunk = typeof dependency === 'function' && !isClass(dependency) && !isMockedClass(dependency);
+  const isThunk =
+    typeof dependency === 'function' && !isClass(dependency) && !isInjected(dependency) && !isMockedClass(dependency);
   return isThunk ? (dependency as () => unknown)() : dependency;
 }
 

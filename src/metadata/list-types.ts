@@ -1,15 +1,21 @@
 // How the compiler checks a list against the parameters that it is for.
-import type { Class, Resolved } from '../keys.js';
+import type { Class, Injected, Resolved } from '../keys.js';
 import type { Dependency } from './dependencies.js';
 
-/** The dependencies of a constructor, method or function, in the order of its parameters. */
-export type List = readonly Dependency[];
+/** The dependencies of a constructor, method or function: one for each parameter, or the members of its one object. */
+export type List = readonly Dependency[] | { readonly [member: string]: Dependency };
+
+/** What a list gives, as arguments. */
+type AsArguments<Values> = Values extends unknown[] ? Values : [Values];
 
 export type ParamsOf<F> = F extends abstract new (...args: infer P) => unknown
   ? P
   : F extends (...args: infer P) => unknown
     ? P
     : never;
+
+/** The compiler does not show the parameters of a constructor that is private or protected. */
+export type ConstructorParamsOf<C> = C extends Class ? ParamsOf<C> : unknown[];
 
 /** The caller of a method may pass the parameters that its list leaves out. */
 export type Leading<P> = P extends unknown[] ? (number extends P['length'] ? P : Partial<P>) : never;
@@ -26,11 +32,13 @@ type Instance<D> = D extends Class & { prototype: infer Open }
         ? Open
         : Resolved<D>
       : Resolved<D>
-  : D extends () => infer Inner
-    ? Instance<Inner>
-    : Resolved<D>;
+  : D extends Injected<unknown>
+    ? Resolved<D>
+    : D extends () => infer Inner
+      ? Instance<Inner>
+      : Resolved<D>;
 
-type Given<L extends List> = { -readonly [I in keyof L]: Fitting<Instance<L[I]>> };
+type Given<L extends List> = AsArguments<{ -readonly [I in keyof L]: Fitting<Instance<L[I]>> }>;
 
 /** An array at the end of a list is spread over a rest parameter. */
 type Spread<Values> = Values extends [...infer Head, infer Last extends readonly unknown[]]
@@ -71,7 +79,7 @@ type Says<Fault extends string, Value, Param> = { [_ in Fault]: { given: Value; 
 
 /** What `passed()` gives fits every parameter, but nothing is known of it. */
 type Known<T> = [T] extends [never] ? unknown : T;
-type Received<L extends List> = { -readonly [I in keyof L]: Known<Resolved<L[I]>> };
+type Received<L extends List> = AsArguments<{ -readonly [I in keyof L]: Known<Resolved<L[I]>> }>;
 
 /** Any function, for {@link Takes} to check. Parameters that have no type of their own get it from the list. */
 export type Receiver<L extends List> = ((...args: Received<L>) => unknown) | CallableFunction;

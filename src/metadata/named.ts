@@ -1,5 +1,15 @@
 import { check, checkKey } from '../errors.js';
-import { type Key, type Name, type Resolved, type Token, isName, nameOf, sharedByCopies } from '../keys.js';
+import {
+  type Bindings,
+  type Key,
+  type Name,
+  type Token,
+  type UntypedName,
+  type ValueOf,
+  isName,
+  nameOf,
+  sharedByCopies,
+} from '../keys.js';
 import { tokenWith } from './token.js';
 
 type Label = Name | number;
@@ -30,14 +40,20 @@ class Names {
 
 let names: Names | undefined;
 
+/** A named key for an untyped string or symbol. It has the type that you state, here or in `make<T>`. */
+export function named<T = unknown, const K extends Name = Name>(
+  key: K & (K extends keyof Bindings ? never : unknown),
+  name: string | symbol | number,
+): unknown extends T ? UntypedName : Token<T>;
 /**
  * A key of the same type as another, told apart by a name. The same pair is always the same key.
  *
  * @example
  * container.singleton(named(Db, 'replica'), () => new Db(replicaUrl));
  */
-export function named<const K extends Key>(key: K, name: string | symbol): Token<Resolved<K>> {
+export function named<const K extends Key>(key: K, name: string | symbol | number): Token<ValueOf<K>>;
+export function named(key: Key, name: Label): Token {
   checkKey('named', key);
-  check(isName(name), 'named', 'a string or symbol as the name', name);
-  return (names ??= sharedByCopies('names', () => new Names())).get(key, name) as Token<Resolved<K>>;
+  check(isName(name) || Number.isFinite(name), 'named', 'a string, symbol or number as the name', name);
+  return (names ??= sharedByCopies('names', () => new Names())).get(key, name);
 }

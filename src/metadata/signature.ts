@@ -4,6 +4,7 @@ import { isExpression, isNative } from '../source/functions.js';
 import { type Parameter, mayBeLowered, mayHaveParameters, readParameters } from '../source/parameters.js';
 import { forwardsArguments } from '../source/subclasses.js';
 import { type Declaration, declarationOf, membersOf, parentOf, staticList } from './declarations.js';
+import { membersIn } from './lists.js';
 import { emittedTypes, isBuiltIn } from './platform.js';
 import { type WiredParameter, wiredMethod, wiringOf } from './wiring.js';
 import { classDeclarationOf, mixedInto, wrappedBy } from './wrappers.js';
@@ -17,6 +18,8 @@ export class Signature {
   /** Whether a decorator, a list or the plugin's record is on it. */
   readonly isDeclared: boolean;
   readonly injected: ReadonlyMap<number, unknown> | undefined;
+  /** What the first parameter's members ask for, where the list is an object. */
+  readonly members: Readonly<Record<Name, unknown>> | undefined;
   /** The key that each parameter's type stands for, as the plugin or else the compiler recorded it. */
   readonly types: readonly unknown[] | undefined;
   /** Whether a wrapper or a mixin hides parameters that it may have. */
@@ -32,6 +35,7 @@ export class Signature {
   ) {
     const injected = (this.injected = declaration?.injected);
     const types = (this.types = wired?.map(({ key }) => key?.()) ?? emitted);
+    this.members = injected?.has(0) ? undefined : membersIn(list);
     this.isDeclared = (declaration ?? list ?? wired) !== undefined;
     this.required =
       wired || (author && mayBeLowered(author)) ? requiredAmong(this.parameters) : author ? lengthOf(author) : 0;
@@ -192,9 +196,4 @@ export function methodsOf(type: Class): [prototype: object, name: string | symbo
     return typeof method === 'function' && name !== 'constructor' ? [[prototype, name, method as Callable]] : [];
   });
   return parent ? [...own, ...methodsOf(parent)] : own;
-}
-
-/** Whether any method of a class has a parameter of this name. */
-export function methodsTake(type: Class, name: string): boolean {
-  return methodsOf(type).some((method) => methodSignature(...method).parameters.some((each) => each.name === name));
 }

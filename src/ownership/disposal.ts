@@ -26,16 +26,41 @@ interface Disposer {
  */
 export function dispose(store: Store, isBuilding: boolean): Promise<void> {
   if (store.disposal !== undefined) return store.disposal.catch(() => {});
-  const mustWait = isBuilding || store.builds > 0 || store.promises > 0;
+  const mustWait =
+    isBuilding || store.builds > 0 || store.promises > 0 || (!store.isScope && (hasChildren(store) || isInUse(store)));
   return (store.disposal = mustWait ? drain(store) : close(store));
 }
 
+function hasChildren({ children }: Store): boolean {
+  return children !== undefined && children.size > 0;
+}
+
+/** Whether something keeps a container open. */
+function isInUse(store: Store): boolean {
+  return store.isWaitingFor('promises') || (store.isChild && store.isWaitingFor('jobs'));
+}
+
 async function drain(store: Store): Promise<void> {
-  while (store.isWaitingFor('promises')) await store.nextChange();
+  const failures: AggregateError[] = [];
+  const note = (failure: AggregateError): unknown => failures.push(failure);
+  // A container stays open for as long as its children do, since their scopes may still need it.
+  while (isInUse(store) || hasChildren(store)) {
+    await (isInUse(store) ? store.nextChange() : disposeChildren(store, note));
+  }
   store.phase = 'draining';
   await DONE;
   while (store.isWaitingFor('builds', 'promises')) await store.nextChange();
-  return close(store);
+  if (hasChildren(store)) await disposeChildren(store, note);
+  await close(store).catch(note);
+  if (failures.length === 0) return;
+  throw new AggregateError(
+    failures.flatMap(({ errors }) => errors as unknown[]),
+    failures.map(({ message }) => message).join(' '),
+  );
+}
+
+async function disposeChildren(store: Store, onFailure: (failure: AggregateError) => unknown): Promise<void> {
+  for (const child of [...store.children!].reverse()) await dispose(child, false).catch(onFailure);
 }
 
 function close(store: Store): Promise<void> {
@@ -50,6 +75,7 @@ function finish(store: Store): void {
   for (let entry = store.supplied?.takeAll(); entry !== undefined; entry = entry.older) release(entry);
   store.state.outdate();
   store.endJob();
+  if (!store.isScope) store.parent?.children!.delete(store);
 }
 
 /** Disposes some of a store's values apart from the rest. `waiter` is who asked for it. */

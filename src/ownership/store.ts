@@ -14,13 +14,19 @@ export interface Planning {
 type Work =
   | 'builds' //    promises of factories, extenders and hooks, which `dispose` waits for
   | 'promises' //  promises given to `waitUntil`, which keep the container open
-  | 'jobs'; //     scopes of `runInScope` and the adapters, which only `terminate` waits for
+  | 'jobs'; //     scopes of `runInScope` and the adapters, which `terminate` and a child's `dispose` wait for
 
-/** What one container, root or scope, keeps and was given, and whether it is open. No parent points at a child. */
+/** What one container keeps and was given, and whether it is open. No parent points at a scope. */
 export class Store extends ValueList {
   /** While it is `'draining'`, only the builds that disposal waits for may still resolve. */
   phase: 'open' | 'draining' | 'disposed' = 'open';
   readonly depth: number;
+  /** A root and a child are no scopes, and keep no scoped value. */
+  isScope: boolean;
+  /** What `createChild` made, oldest first, until each has been disposed. */
+  children: Set<Store> | undefined = undefined;
+  /** Told of each singleton's build that this scope starts and that has to wait, for a host that would cancel it. */
+  keepAlive: ((build: Promise<unknown>) => void) | undefined;
   /** The values given to a scope's `instance`, by key. */
   supplied: ValueList | undefined = undefined;
   /** The container that this one is a fork of. */
@@ -32,8 +38,8 @@ export class Store extends ValueList {
   builds = 0;
   promises = 0;
   jobs = 0;
-  /** Whether it is one of its parent's `jobs`. */
-  isJob = false;
+  /** The nearest container that counts it among its `jobs`. */
+  private employer: Store | undefined = undefined;
   /** The scope that was ambient when this job began, and may be waiting for it. */
   outerJob: Store | undefined = undefined;
   /** Whether its parents wait for its promises. */
@@ -49,10 +55,16 @@ export class Store extends ValueList {
   ) {
     super();
     this.depth = parent === undefined ? 0 : parent.depth + 1;
+    this.isScope = parent !== undefined;
+    this.keepAlive = parent?.keepAlive;
   }
 
-  get isScope(): boolean {
-    return this.parent !== undefined;
+  get isChild(): boolean {
+    return this.parent !== undefined && !this.isScope;
+  }
+
+  get isJob(): boolean {
+    return this.employer !== undefined;
   }
 
   /** Whether it and all its parents are open. */
@@ -81,14 +93,20 @@ export class Store extends ValueList {
   }
 
   beginJob(): void {
-    this.isJob = true;
-    this.parent!.count('jobs', 1);
+    (this.employer = this.parent!).count('jobs', 1);
+  }
+
+  /** Has only this container and those above it wait for the job. */
+  handJobTo(employer: Store): void {
+    if (this.employer === undefined || !this.employer.descendsFrom(employer)) return;
+    employer.count('jobs', 1);
+    this.employer.count('jobs', -1);
+    this.employer = employer;
   }
 
   endJob(): void {
-    if (this.isJob) this.parent!.count('jobs', -1);
-    this.isJob = false;
-    this.outerJob = undefined;
+    this.employer?.count('jobs', -1);
+    this.employer = this.outerJob = undefined;
   }
 
   /** Has its parents end without waiting for it, since it is what waits for them. */
@@ -103,6 +121,7 @@ export class Store extends ValueList {
   giveUp(): void {
     this.hasGivenUp = true;
     this.wake();
+    for (const child of this.children ?? []) child.giveUp();
   }
 
   isWaitingFor(...kinds: Work[]): boolean {

@@ -1,63 +1,71 @@
 import type { Fault } from '../errors.js';
-import { type Callable, type Class, KIND, type Key, isKey, kindOf, nameOf } from '../keys.js';
+import { type Class, KIND, type Key, type Name, isKey, kindOf } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
 import { type Optionality, type Overrides, isDependency, isModifier, unwrap } from '../metadata/dependencies.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import type { Signature } from '../metadata/signature.js';
 import { wrappedBy } from '../metadata/wrappers.js';
 import { Node, constant } from '../plan/node.js';
-import type { Rule } from '../registry/registry.js';
+import { type Choice, type Consumer, type Slot, choose, titleOf } from './choices.js';
 import { type Place, planDependency, planOptional, planRule, ruleFor } from './dependencies.js';
-import { badParameter, noMetadata, notPassed } from './faults.js';
+import { noMember, noMetadata, notPassed } from './faults.js';
 import { IS_ABSTRACT, isProvided } from './implied.js';
 import { keyNamesOf, sameName } from './key-names.js';
 import { missing } from './missing.js';
 import type { Planner, Trail } from './planner.js';
-
-/** Something whose parameters are to be filled. */
-export interface Consumer {
-  /** The class whose rules apply, or the function. */
-  readonly subject: Class | Callable;
-  readonly signature: Signature;
-  /** Set when it is a method of the subject. */
-  readonly method?: string | symbol | undefined;
-}
 
 /** The inputs for a parameter list, and how their values become arguments. */
 export interface Arguments {
   readonly inputs: Node[];
   /** The last input is an array for a rest parameter. */
   readonly spreads: boolean;
+  /** The first inputs are these members of one object. */
+  readonly members: readonly Name[] | undefined;
 }
 
-function titleOf({ subject, method }: Consumer): string {
-  const name = nameOf(declarationOf(subject)?.wraps ?? subject);
-  return method === undefined ? name : `${name}.${String(method)}()`;
-}
-
-export function spread(values: unknown[], { spreads }: Arguments): unknown[] {
-  return spreads ? [...values.slice(0, -1), ...[values.at(-1) ?? []].flat()] : values;
+export function argumentsFrom(values: unknown[], { spreads, members }: Arguments): unknown[] {
+  const args = members
+    ? [Object.fromEntries(members.map((name, at) => [name, values[at]])), ...values.slice(members.length)]
+    : values;
+  return spreads ? [...args.slice(0, -1), ...[args.at(-1) ?? []].flat()] : args;
 }
 
 export function planArguments(consumer: Consumer, trail: Trail, parameters: Overrides | undefined): Arguments {
   const { signature } = consumer;
   const chosen = choose(consumer, trail, parameters);
-  const inputs = new Array<Node>(chosen ? countOf(signature, chosen) : signature.length);
-  const restAt = inputs.length > signature.required ? signature.parameters.findIndex(({ isRest }) => isRest) : -1;
-  for (let at = 0; at < inputs.length; at++) {
+  const members = signature.members && !chosen?.has(0) ? Reflect.ownKeys(signature.members) : undefined;
+  const inputs = members?.map((name) => planMember(consumer, name, chosen?.get(name), trail)) ?? [];
+  const count = chosen ? countOf(signature, chosen) : signature.length;
+  const restAt = count > signature.required ? signature.parameters.findIndex(({ isRest }) => isRest) : -1;
+  let at = members ? 1 : 0;
+  for (; at < count; at++) {
     const input =
       (chosen ? undefined : knownFor(signature, at, trail)) ??
       planParameter(consumer, at, restAt >= 0 && at >= restAt, chosen?.get(at), trail);
-    if (input === undefined) inputs.length = at;
-    else inputs[at] = input;
+    if (input === undefined) break;
+    inputs.push(input);
   }
   // One value for a rest parameter is an array to spread. Several, or values passed by position, are its items.
-  return { inputs, spreads: restAt >= 0 && inputs.length === restAt + 1 && !(parameters && restAt in parameters) };
+  return { inputs, members, spreads: restAt >= 0 && at === restAt + 1 && !(parameters && restAt in parameters) };
 }
 
-function countOf(signature: Signature, chosen: ReadonlyMap<number, unknown>): number {
+function planMember(consumer: Consumer, name: Name, choice: Choice | undefined, trail: Trail): Node {
+  const { planner } = trail;
+  const place = { consumer: consumer.subject, position: name };
+  const asked = consumer.signature.members![name];
+  if (choice instanceof Node) return planner.link(choice, { reason: 'passed', place });
+  let node: Node;
+  if (choice) node = planRule(planner, choice, keyIn(asked), trail, place);
+  else if (kindOf(asked) === 'passed') {
+    node = planner.fail(notPassed(titleOf(consumer), consumer.signature, name), trail);
+  } else if (isDependency(asked)) node = planDependency(planner, asked, trail, place);
+  else node = planner.fail(noMember(titleOf(consumer), name, asked), trail);
+  return planner.link(node, { reason: 'declared', place });
+}
+
+function countOf(signature: Signature, chosen: ReadonlyMap<Slot, Choice>): number {
   let count = signature.length;
-  for (const at of chosen.keys()) count = Math.max(count, at + 1);
+  for (const at of chosen.keys()) if (typeof at === 'number') count = Math.max(count, at + 1);
   return count;
 }
 
@@ -80,7 +88,7 @@ function planParameter(
   consumer: Consumer,
   at: number,
   isRest: boolean,
-  choice: Node | Rule | undefined,
+  choice: Choice | undefined,
   trail: Trail,
 ): Node | undefined {
   const { signature, subject } = consumer;
@@ -136,43 +144,6 @@ function unknownParameter(consumer: Consumer, at: number, planner: Planner): Fau
   const fault = noMetadata(titleOf(consumer), subject, signature, at);
   const namesake = consumer.method === undefined ? keyNamesOf(planner).namesakeOf(subject as Class) : undefined;
   return namesake ? { ...fault, advice: `${sameName(namesake)}\n  ${fault.advice}` } : fault;
-}
-
-/** The parameters that a caller's value or a rule picks out by name or position. A value beats a rule. */
-function choose(
-  consumer: Consumer,
-  trail: Trail,
-  parameters: Overrides | undefined,
-): Map<number, Node | Rule> | undefined {
-  const rules = trail.planner.registry.all('rules', consumer.subject as Class);
-  if (rules.length === 0 && !parameters) return undefined;
-  const chosen = new Map<number, Node | Rule>();
-  for (const rule of rules) {
-    // A position means one of the constructor's, never one of a method's.
-    const asked = typeof rule.need === 'number' && consumer.method === undefined ? rule.need : nameIn(rule.need);
-    const at = asked === undefined ? -1 : positionOf(consumer.signature, asked);
-    if (at >= 0) chosen.set(at, rule);
-  }
-  for (const [name, value] of Object.entries(parameters ?? {})) {
-    const asked = /^\d+$/.test(name) ? Number(name) : name;
-    const at = positionOf(consumer.signature, asked);
-    if (at < 0) trail.planner.fail(badParameter(titleOf(consumer), consumer.signature, asked), trail);
-    chosen.set(at, constant(value));
-  }
-  return chosen;
-}
-
-/** -1 if there is no such parameter. */
-export function positionOf(signature: Signature, asked: string | number): number {
-  if (typeof asked === 'string') return signature.parameters.findIndex(({ name }) => name === asked);
-  return asked < signature.length || asked < signature.parameters.length || signature.parameters.at(-1)?.isRest
-    ? asked
-    : -1;
-}
-
-/** The parameter name in a rule's `'$name'`. */
-export function nameIn(need: Key | number): string | undefined {
-  return typeof need === 'string' && need.startsWith('$') ? need.slice(1) : undefined;
 }
 
 /** The key whose value a dependency injects, if it is that simple. */

@@ -3,6 +3,7 @@ import { hasRoomToPlan } from '../execution/depth.js';
 import { NO_ROOM, TOO_DEEP, captive, circular } from '../execution/faults.js';
 import { failure } from '../execution/frame.js';
 import { type Callable, type Class, type Key, NONE, isKey } from '../keys.js';
+import { isInjected } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { classDeclarationOf } from '../metadata/wrappers.js';
 import { storeOf } from '../ownership/store.js';
@@ -11,7 +12,7 @@ import { plain } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/hooks.js';
 import { type Place, planDependency } from './dependencies.js';
-import { planFunction, planScopeFunction } from './factories.js';
+import { isUsedAsKey, planFunction, planScopeFunction } from './factories.js';
 import { noKey, notBound, notSupplied } from './faults.js';
 import { attachHooks, extending, hasResolvingHooks } from './hooks.js';
 import { implementationOf, whyNotBuilt } from './implied.js';
@@ -147,7 +148,9 @@ function planSource(node: Node, trail: Trail, parameters: Overrides | undefined,
   const { planner } = trail;
   let { target } = binding;
   if (binding.source === 'value') return void node.forwardTo(constant(target));
-  if (binding.source === 'factory') return void planFunction(node, target as Callable, trail, parameters);
+  if (binding.source === 'factory' && (target === binding.key || !isUsedAsKey(planner, target))) {
+    return void planFunction(node, target as Callable, trail, parameters);
+  }
   if (binding.source === 'scopeFactory') return void planScopeFunction(node, binding, parameters);
   if (binding.source === 'class') {
     const type = target as Class;
@@ -171,14 +174,15 @@ function check(node: Node, trail: Trail): Node | undefined {
   }
   if (node.lifetime !== 'singleton') return undefined;
   // A scope's own singleton has that scope to draw on.
-  if (node.ownerDepth === 0) {
+  if (!trail.planner.store!.isScope) {
     for (const input of node.inputs) {
       if (input.needsScope === undefined) continue;
       const keys = keysOf(follow(input, ({ needsScope }) => needsScope));
       trail.planner.fail(captive(node.key, keys.at(-1)), trail, keys);
     }
   }
-  return (node.needsScope = undefined);
+  node.needsScope = undefined;
+  return undefined;
 }
 
 /** Plans constructing a class with no regard to its binding, lifetime, extenders or hooks. */
@@ -188,6 +192,6 @@ export function planBuild(planner: Planner, type: Class, parameters: Overrides |
   if (why !== undefined) return planner.fail(notBound(type, why), trail);
   const node = new Node(type);
   node.identity = parameters ? undefined : type;
-  planConstructor(node, type, trail, parameters);
+  (isInjected(type) ? planFunction : planConstructor)(node, type as Class & Callable, trail, parameters);
   return check(node.seal(), trail) ?? node;
 }

@@ -1,17 +1,20 @@
 import type { Fault } from '../errors.js';
 import { failure } from '../execution/frame.js';
+import { type Key, libraryNameOf } from '../keys.js';
 import type { ConfigModifier, Parsed } from '../metadata/dependencies.js';
 import { valueAt } from '../paths.js';
 import { Node, constant } from '../plan/node.js';
 import { calling, plain } from '../plan/step.js';
 import { isPromise, probe } from '../probes.js';
+import type { Registry } from '../registry/registry.js';
 import { noConfig } from './faults.js';
 import type { Planner, Trail } from './planner.js';
 
 export function planConfig(planner: Planner, modifier: ConfigModifier, trail: Trail | undefined): Node {
   const { of: path, fallback, parse } = modifier;
-  const isBound = planner.registry.isBound('config');
-  const config = isBound ? planner.key('config', trail) : constant(undefined);
+  const key = configKey(planner, trail);
+  const isBound = planner.registry.isBound(key);
+  const config = isBound ? planner.key(key, trail) : constant(undefined);
   if (config.ready && fallback.length + readConfig(config.value, path).length === 0) {
     return planner.fail(noConfig(path, isBound ? 'it is not set' : "nothing is bound as 'config'"), trail);
   }
@@ -23,6 +26,18 @@ export function planConfig(planner: Planner, modifier: ConfigModifier, trail: Tr
   return parsing(config, path, parse);
 }
 
+/** `'config'`, or its alias `Config` where that has been bound nearer, or later in the same container. */
+function configKey({ registry, settings }: Planner, trail: Trail | undefined): Key {
+  const type = settings.configClass ?? registry.all('aliases', 'config').find((key) => libraryNameOf(key) === 'Config');
+  // One config may be made from the other.
+  if (type === undefined || trail?.key === type) return 'config';
+  for (let level: Registry | undefined = registry; level !== undefined; level = level.parent) {
+    const [byName, byClass] = [level.bindings.get('config'), level.bindings.get(type)];
+    if (byClass && byClass.target !== 'config' && byClass.order > (byName?.order ?? -1)) return type;
+    if (byName) break;
+  }
+  return 'config';
+}
 function reading(config: Node, { of: path, fallback }: ConfigModifier): Node {
   const read = plain(([source]: unknown[]) => {
     const found = [...readConfig(source, path), ...fallback];

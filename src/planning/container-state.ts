@@ -31,7 +31,7 @@ function fitsAmong(overrides: readonly Binding[], binding: Binding): boolean {
  * What one container has registered, and the planner that it resolves through.
  *
  * A planner stands for one version of the registrations. A change drops it, and a scope notices that its parent's
- * planner is no longer the one that its own came from. So no parent ever points at a child.
+ * planner is no longer the one that its own came from. So no parent has to tell those below it.
  */
 export class ContainerState {
   readonly store: Store;

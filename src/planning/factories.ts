@@ -1,15 +1,17 @@
-import type { Callable, Key } from '../keys.js';
-import { declarationOf } from '../metadata/declarations.js';
+import { type Callable, type Key, NONE } from '../keys.js';
+import { declarationOf, isInjected } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature } from '../metadata/signature.js';
 import { storeOf } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { type Step, calling } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
+import type { HookEvent } from '../registry/hooks.js';
 import { stateIn } from './access.js';
-import { type Arguments, planArguments, spread } from './arguments.js';
+import { type Arguments, argumentsFrom, planArguments } from './arguments.js';
+import { checkRules } from './choices.js';
 import type { FactorySlot } from './overlays.js';
-import type { Trail } from './planner.js';
+import type { Planner, Trail } from './planner.js';
 
 type Factory = (...args: unknown[]) => unknown;
 
@@ -20,6 +22,14 @@ export function planFunction(node: Node, fn: Callable, trail: Trail, parameters:
   else node.create = callingFactory(fn as Factory, parameters);
 }
 
+/** Whether a factory is bound or hooked in its own right. A key that is bound to it then goes by that, as with a class. */
+export function isUsedAsKey({ registry }: Planner, fn: unknown): boolean {
+  const isHooked = (event: HookEvent): boolean => registry.hooksOf(event, fn as Key).length > 0;
+  return (
+    isInjected(fn) &&
+    (registry.isBound(fn) || (['extend', 'beforeResolving', 'resolving', 'afterResolving'] as const).some(isHooked))
+  );
+}
 function callingFactory(factory: Factory, parameters = NO_PARAMETERS): Step {
   return calling(factory, (_, container) => factory(container, parameters));
 }
@@ -39,6 +49,7 @@ export function planScopeFunction(node: Node, { key, target }: Binding, paramete
 /** Plans a factory that `injecting` gave a list. */
 function planInjected(node: Node, fn: Callable, trail: Trail, parameters: Overrides | undefined): void {
   const signature = functionSignature(fn);
+  checkRules(fn, signature, NONE, trail);
   const args = planArguments({ subject: fn, signature }, trail, parameters);
   node.inputs = args.inputs;
   // One that lists the container gets the same view of it as any other factory.
@@ -52,7 +63,9 @@ function hasKey(nodes: readonly Node[], key: Key): boolean {
 function callingWith(fn: Factory, args: Arguments, listsContainer: boolean): Step {
   const step = calling(fn, (values: unknown[], view) => {
     const { container } = storeOf(view);
-    return fn(...spread(listsContainer ? values.map((value) => (value === container ? view : value)) : values, args));
+    return fn(
+      ...argumentsFrom(listsContainer ? values.map((value) => (value === container ? view : value)) : values, args),
+    );
   });
   step.passesContainer = listsContainer;
   return step;

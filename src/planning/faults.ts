@@ -1,5 +1,5 @@
 import { type Fault, IMPORT_CYCLE } from '../errors.js';
-import { type Class, type Key, nameOf } from '../keys.js';
+import { type Class, type Key, type Name, nameOf } from '../keys.js';
 import type { Signature } from '../metadata/signature.js';
 import { isWrittenAsClass } from '../source/subclasses.js';
 
@@ -27,14 +27,15 @@ export function noConfig(path: string, why: string): Fault {
 
 const PLUGIN = 'unplugin-keelson reads constructors at build time, on any toolchain.';
 
-function parameterName(subject: string, signature: Signature, at: number): string {
+function parameterName(subject: string, signature: Signature, at: number | Name): string {
+  if (typeof at !== 'number') return `member ${String(at)} of ${subject}`;
   const name = signature.parameters[at]?.name;
   return `parameter ${at + 1}${name ? ` (${name})` : ''} of ${subject}`;
 }
 
-function byRule(signature: Signature, at: number): string {
-  const name = signature.parameters[at]?.name;
-  return `a rule: when(…).needs(${name ? `'$${name}'` : at}).give(…).`;
+function byRule(signature: Signature, at: number | Name): string {
+  const name = typeof at === 'number' ? signature.parameters[at]?.name : String(at);
+  return `a rule: when(…).needs(${name ? `'$${name}'` : String(at)}).give(…).`;
 }
 
 /** Why the dependency of a parameter is unknown, and what to do. */
@@ -45,7 +46,9 @@ function whyUnknown(subject: string, consumer: unknown, signature: Signature, at
   if (signature.injected?.has(at) || at < (list?.length ?? 0)) {
     return ['what it names is undefined, or is not a key', IMPORT_CYCLE];
   }
-  if (list) return ['its list has no entry for it', 'Add one to the list.'];
+  if (list) {
+    return ['its list has no entry for it', 'Add one to the list. If keelson-wire wrote the list, run it again.'];
+  }
   if (wired) {
     const advice = `Declare a token with the type's name, or pass the value to make(). ${asValue}`;
     return [`its type, ${wired[at]?.type ?? 'which is not written'}, stands for no key`, advice];
@@ -93,7 +96,7 @@ export function noMetadata(subject: string, consumer: unknown, signature: Signat
 
 const PLAIN_DATA: readonly unknown[] = [String, Number, Boolean, BigInt, Date, Array];
 
-export function notPassed(subject: string, signature: Signature, at: number): Fault {
+export function notPassed(subject: string, signature: Signature, at: number | Name): Fault {
   const summary = `Cannot resolve ${parameterName(subject, signature, at)}: it is marked passed(), and nothing passed it.`;
   const advice = `Pass it to make(), call() or an injected factory(), or give it by ${byRule(signature, at)}`;
   return { code: 'NO_METADATA', summary, advice, passing: 'expected' };
@@ -113,6 +116,16 @@ export function noProperty(type: Class, name: string | symbol): Fault {
   };
 }
 
+export function noMember(subject: string, name: Name, asked: unknown): Fault {
+  return {
+    code: 'NO_METADATA',
+    summary: `Cannot resolve member ${String(name)} of ${subject}: it names ${nameOf(asked)}, which is not a key.`,
+    advice:
+      asked === undefined
+        ? 'If two files import each other, use a thunk: () => Shop.'
+        : 'To inject it as it is, use value().',
+  };
+}
 export function noKey(received: unknown): Fault {
   const advice = 'A thunk returns a key. To bind a function as a factory, use bind(key, fn); to run it, use call(fn).';
   return {
@@ -123,7 +136,8 @@ export function noKey(received: unknown): Fault {
 }
 
 export function badParameter(subject: string, signature: Signature, asked: string | number, by = ''): Fault {
-  const names = signature.parameters.map(({ name }, at) => name ?? at).join(', ') || 'none';
+  const parameters = signature.parameters.map(({ name }, at) => name ?? at);
+  const names = [...parameters, ...Object.keys(signature.members ?? {})].join(', ') || 'none';
   return {
     code: 'BAD_PARAMETER',
     summary: `${subject} has no parameter ${typeof asked === 'string' ? `named ${asked}` : `at position ${asked}`}${by}.`,

@@ -1,5 +1,5 @@
 import { type Class, type Key, libraryNameOf } from '../keys.js';
-import { membersOf, staticList } from '../metadata/declarations.js';
+import { isInjected, membersOf, staticList } from '../metadata/declarations.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import { constructorSignature } from '../metadata/signature.js';
 import { detailsOf } from '../metadata/token.js';
@@ -23,7 +23,7 @@ export function impliedBinding(settings: Settings, key: Key): Binding {
   let binding = settings.implied.get(key as object);
   if (binding === undefined) {
     const implied = detailsOf(key)?.implied;
-    if (implied === undefined) binding = new Binding(key, 'class', lifetimeOf(key), key);
+    if (implied === undefined) binding = new Binding(key, isInjected(key) ? 'factory' : 'class', lifetimeOf(key), key);
     else if (implied.dependency === undefined) binding = new Binding(key, 'supplied', 'scoped');
     else binding = new Binding(key, 'forward', 'transient', implied.dependency);
     settings.implied.set(key as object, binding);

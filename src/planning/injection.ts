@@ -1,14 +1,15 @@
-import { type Callable, type Class, nameOf } from '../keys.js';
+import type { Callable, Class } from '../keys.js';
 import type { Initializer, Property } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { injectedMembersOf } from '../metadata/members.js';
-import { type Signature, constructorSignature, methodsTake } from '../metadata/signature.js';
+import { constructorSignature } from '../metadata/signature.js';
 import { Node } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
 import { probe, promiseIfThenable } from '../probes.js';
-import { type Arguments, type Consumer, keyIn, nameIn, planArguments, positionOf, spread } from './arguments.js';
+import { type Arguments, argumentsFrom, keyIn, planArguments } from './arguments.js';
+import { type Consumer, checkRules, nameIn } from './choices.js';
 import { planDependency, planRule } from './dependencies.js';
-import { badParameter, noProperty } from './faults.js';
+import { noProperty } from './faults.js';
 import type { Trail } from './planner.js';
 
 export function planConstructor(node: Node, type: Class, trail: Trail, parameters: Overrides | undefined): void {
@@ -19,7 +20,7 @@ export function planConstructor(node: Node, type: Class, trail: Trail, parameter
   node.inputs = args.inputs;
   node.origin = 'constructed';
   if (node.identity) node.identity = type;
-  if (properties.length === 0 && !args.spreads) node.type = type;
+  if (properties.length === 0 && !args.spreads && !args.members) node.type = type;
   else planAssembly(node, type, args, properties, trail);
   if (initializers.length > 0) node.after = initializers.map((each) => initializing(each, type));
 }
@@ -36,19 +37,7 @@ function initializing({ declared, name, of }: Initializer, type: Class): Step {
   return step;
 }
 
-/** A rule that names a parameter or property must name one that is there. */
-function checkRules(type: Class, signature: Signature, properties: readonly Property[], trail: Trail): void {
-  for (const { need } of trail.planner.registry.all('rules', type)) {
-    const asked = typeof need === 'number' ? need : nameIn(need);
-    if (asked === undefined || positionOf(signature, asked) >= 0) continue;
-    if (properties.some(({ name }) => name === asked) || (typeof asked === 'string' && methodsTake(type, asked))) {
-      continue;
-    }
-    trail.planner.fail(badParameter(nameOf(type), signature, asked, ', but a contextual rule names one'), trail);
-  }
-}
-
-/** Plans a construction that takes more than `new`: it spreads a rest parameter, or sets properties. */
+/** Plans a construction that takes more than `new`: it gathers an object, spreads a rest parameter, or sets properties. */
 function planAssembly(node: Node, type: Class, args: Arguments, properties: readonly Property[], trail: Trail): void {
   const rules = trail.planner.registry.all('rules', type);
   const count = args.inputs.length;
@@ -62,7 +51,7 @@ function planAssembly(node: Node, type: Class, args: Arguments, properties: read
     args.inputs.push(trail.planner.link(input, { reason: 'declared', place }));
   }
   node.create = plain((values: unknown[]) => {
-    const object = Reflect.construct(type, spread(values.slice(0, count), args)) as object;
+    const object = Reflect.construct(type, argumentsFrom(values.slice(0, count), args)) as object;
     // As with a parameter, `undefined` leaves the default in place.
     properties.forEach(({ set }, at) => values[count + at] !== undefined && set(object, values[count + at]));
     return object;
@@ -75,6 +64,6 @@ export function planCall(consumer: Consumer, trail: Trail, parameters: Overrides
   return new Node(
     trail.key,
     args.inputs,
-    plain((values: unknown[]) => spread(values, args)),
+    plain((values: unknown[]) => argumentsFrom(values, args)),
   ).seal();
 }

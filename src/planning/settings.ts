@@ -1,4 +1,4 @@
-import type { Class } from '../keys.js';
+import type { Class, Key } from '../keys.js';
 import type { Binding } from '../registry/binding.js';
 
 /** What a root container and all its scopes have in common. */
@@ -10,4 +10,6 @@ export interface Settings {
   readonly self: Class;
   /** The bindings that classes have without being bound. */
   implied: WeakMap<object, Binding>;
+  /** The class that an application makes an alias of `'config'`. */
+  configClass?: Key;
 }

@@ -17,8 +17,12 @@ export type Source =
   | 'supplied' //      nothing: `supplied()` declared that each scope holds the value
   | 'scopeInstance'; // nothing: a scope holds the value, in place of whatever its parents bound
 
+let count = 0;
+
 /** One registration. Built values are filed under their binding, so binding a key again starts afresh. */
 export class Binding {
+  /** Rises with each binding that is made. */
+  order = count++;
   /** Whether it has ever produced a value. */
   resolved = false;
 
@@ -60,7 +64,9 @@ export class Binding {
    */
   layersAmong(extenders: readonly Hook[]): readonly Hook[] {
     if (extenders.length === 0) return this.late ?? extenders;
-    const outside = extenders.filter((hook) => this.source === 'supplied' || hook.depth > this.depth);
+    // A child supplies a key with an instance.
+    const declared = this.source === 'instance' ? this.home?.parent?.binding(this.key) : this;
+    const outside = extenders.filter((hook) => declared?.source === 'supplied' || hook.depth > this.depth);
     return [...new Set([...(this.late ?? []), ...outside])];
   }
 
@@ -85,6 +91,7 @@ export class Binding {
   copy(home: Registry, target = this.target): Binding {
     const copy = new Binding(this.key, this.source, this.lifetime, target);
     copy.home = home;
+    copy.order = this.order;
     copy.hidden = this.hidden?.copy(home);
     if (this.isProvided) copy.late = this.late?.slice();
     return copy;

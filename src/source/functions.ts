@@ -38,8 +38,9 @@ function ownCode(pieces: readonly Piece[], mayReturn: boolean): string {
   let isInClassHead = false;
   const words = pieces.map((piece, at) => {
     if (piece === 'class' && pieces[at - 1] !== '.' && pieces[at + 1] !== ':') isInClassHead = true;
-    if (piece === 'this' || piece === 'return')
+    if (piece === 'this' || piece === 'return') {
       return pieces[at - 1] === '.' || (piece === 'return' && !mayReturn) ? '_' : piece;
+    }
     if (typeof piece === 'string') return /^['"]/.test(piece) ? '""' : piece;
     if (piece[0] !== '{') return `${ownCode(piece, mayReturn)})`;
     const hasOwnThis = isInClassHead || (isGroup(pieces[at - 1], '(') && !followsStatementHead(pieces, at));

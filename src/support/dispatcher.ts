@@ -158,8 +158,9 @@ export class Dispatcher {
   }
 
   #call(listener: unknown, args: unknown[]): unknown {
-    if (typeof listener === 'function' && !isHandlerClass(listener, this.#container?.current() ?? ownContainer()))
+    if (typeof listener === 'function' && !isHandlerClass(listener, this.#container?.current() ?? ownContainer())) {
       return Reflect.apply(listener, undefined, args);
+    }
     const [holder, name] = Array.isArray(listener) ? (listener as [unknown, string]) : [listener, 'handle'];
     const callOn = (object: unknown): unknown => {
       const method = (object as Record<string, unknown> | undefined)?.[name];

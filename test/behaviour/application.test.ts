@@ -217,3 +217,16 @@ test('the fork of a subclass has its members', () => {
   }
   expect(new Shop().fork().make(Shop).describe()).toBe('shop');
 });
+
+test('an application that is not global leaves the global container alone, even if a provider fails', () => {
+  class Broken extends ServiceProvider {
+    register() {
+      throw new Error('broken');
+    }
+  }
+  const host = freshApp();
+  freshApp({ global: false });
+  expect(() => freshApp({ global: false, providers: [Broken] })).toThrow('broken');
+  expect(Container.getInstance()).toBe(host);
+  fails(() => freshApp({ global: 'no' }), 'BAD_ARGUMENT');
+});

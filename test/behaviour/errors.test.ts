@@ -316,6 +316,7 @@ describe('BAD_ARGUMENT', () => {
       'forgetScopedInstances',
       'flush',
       'createScope',
+      'createChild',
       'fork',
       'current',
       'dispose',

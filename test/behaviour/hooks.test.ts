@@ -178,3 +178,14 @@ test('a scope’s extender follows the root’s singleton when that is forgotten
   c.forgetInstance(Smtp);
   expect(scope.make(Smtp).inner).toBe(c.make(Smtp));
 });
+
+test('a class given as an extender is refused at once, with a way that works', () => {
+  class Cached {
+    static inject = ['store'];
+    constructor(public inner) {}
+  }
+  const c = fresh().singleton('store', () => 'disk');
+  fails(() => c.extend('store', Cached), 'BAD_ARGUMENT', undefined, /\(inner, c\) => c\.build\(\w+, \[inner\]\)/);
+  fails(() => c.resolving('store', Cached), 'BAD_ARGUMENT');
+  expect(c.extend('store', (inner, c) => c.build(Cached, [inner])).make('store').inner).toBe('disk');
+});

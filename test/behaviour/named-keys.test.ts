@@ -11,7 +11,7 @@ describe('named', () => {
     expect([c.make(named(Db, 'replica')), c.make(Db)]).toStrictEqual(['replica', new Db()]);
     expect(new Set([named(Db, 'a'), named(Db, 'a'), named(Db, 'b'), named('Db', 'a')]).size).toBe(3);
     expect(c.make(optional(named(Db, '__proto__')))).toBeUndefined();
-    fails(() => named(Db, 1), 'BAD_ARGUMENT');
+    fails(() => named(Db, {}), 'BAD_ARGUMENT');
   });
 
   test('lists the names that are bound when one is not', () => {
@@ -28,4 +28,10 @@ describe('named', () => {
     await heapUsed();
     expect([asked.deref(), c.make(named(Db, 'kept'))]).toEqual([undefined, 1]);
   });
+});
+
+test('a name may be a number, which is not the same as its digits', () => {
+  expect(named('level', 0)).toBe(named('level', 0));
+  expect(named('level', 0)).not.toBe(named('level', '0'));
+  fails(() => named('level', NaN), 'BAD_ARGUMENT');
 });
