@@ -103,6 +103,8 @@ export default defineConfig([
     ...common,
     entry: { ...entry, ...apart, cli },
     esbuildPlugins: [keepingApart('cjs'), oneCore, fullPolyfill],
+    // Otherwise tsup marks it external before fullPolyfill is asked.
+    noExternal: ['reflect-metadata/lite'],
     format: 'cjs',
     define: { KEELSON_VERSION: JSON.stringify(version) },
     dts: { entry, banner: '/// <reference lib="esnext.disposable" />', compilerOptions: { ignoreDeprecations: '6.0' } },
