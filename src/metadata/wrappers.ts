@@ -2,6 +2,7 @@
 import { type Class, NONE } from '../keys.js';
 import { extendsParameter, forwardsArguments, isWrittenAsClass, spellsItsName } from '../source/subclasses.js';
 import { type Declaration, type Lifetime, declarationOf, markedOn, parentOf, prototypeOf } from './declarations.js';
+import { madeByDecorators } from './platform.js';
 
 /** The classes that a function or a `Proxy` stands for, outermost first. It gives itself away by its prototype. */
 export function wrappedBy(type: Class, declaration = declarationOf(type)): readonly Class[] {
@@ -41,7 +42,7 @@ function replacedBy(type: Class): Class | undefined {
   const { name } = type;
   const parent = parentOf(type);
   const isNameless = name === '' || (name === parent?.name && !spellsItsName(type));
-  if (parent !== undefined && isNameless && extendsParameter(type, parent)) return parent;
+  if (parent !== undefined && isNameless && (madeByDecorators.has(type) || extendsParameter(type, parent))) return parent;
   return mixedInto(type).find((part) => part.name === name);
 }
 
