@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { NPM_INSTALL, TARBALLS, exec, here, outside, write } from './workspace.js';
 
 /** What each installation outside the repository has besides the two packages. */
-const HOMES = { bare: [], older: ['vitest@3.2', 'vite@7', 'tsx@4.20'] };
+const HOMES = { bare: [], older: ['vitest@3.2', 'vite@7', 'tsx@4.20'], jest27: ['jest@27'] };
 
 async function pack(folder, tarball) {
   const printed = await exec(folder, ['npm', 'pack', '--silent', '--pack-destination', here('.tmp')]);
