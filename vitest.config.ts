@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { minifiers } from './test/support/minifiers.js';
 
 const source = (path: string): string => fileURLToPath(new URL(`src/${path}`, import.meta.url));
 
@@ -37,6 +38,11 @@ export default defineConfig({
       project('no-eval', 'behaviour', { env: { KEELSON_MODE: 'no-eval' } }, [
         '--disallow-code-generation-from-strings',
       ]),
+      // And once for each minifier, since no result may depend on a name or on how a function is written.
+      ...Object.entries(minifiers).map(([name, plugins]) => ({
+        ...project(name, 'behaviour', { env: { KEELSON_MODE: 'compiled', KEELSON_MINIFIER: name } }),
+        plugins: [plugins()],
+      })),
       project('properties', 'properties'),
       project('inspection', 'inspection'),
       project('migration', 'migration'),

@@ -323,7 +323,7 @@ describe('call', () => {
     expect(c.call([Controller, 'create'])).toStrictEqual([Controller, new Db()]);
   });
 
-  // Minifiers keep: a, b
+  // Minifiers keep: a, b, Controller
   test('gives a plain function what is passed, and guesses nothing', () => {
     const c = fresh();
     expect(c.call((a, b = 2) => a + b, { a: 1 })).toBe(3);

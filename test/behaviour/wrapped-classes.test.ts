@@ -64,6 +64,8 @@ describe.each(Object.entries(wrappers))('a class wrapped in %s', (_, wrap) => {
     expect(validate(c, [Inner, Outer])).toMatchObject({ ok: true, warnings: [] });
   });
 
+  // A subclass with no name is taken for a decorator's, which `validate` warns of.
+  // Minifiers keep: Child
   test('keeps its list, and passes it on to a subclass that has a lifetime of its own', () => {
     @wrap
     @scoped([Db])
@@ -88,8 +90,12 @@ test('a function that takes over the prototype’s constructor still leads to th
   expect([c.make(Users).db, c.make(Users) === c.make(Users)]).toStrictEqual([new Db(), true]);
 });
 
+// Minifiers keep: Traced
 test('a named subclass that may have lost a lifetime is warned of, and one written out is not', () => {
-  const traced = (Base) => class Traced extends Base {};
+  const traced = (Base) => {
+    class Traced extends Base {}
+    return Traced;
+  };
   @singleton()
   class Users {}
   class Admins extends Users {}
