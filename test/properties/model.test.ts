@@ -22,6 +22,7 @@ const step = fc.oneof(
   { arbitrary: bind, weight: 3 },
   { arbitrary: op('scope'), weight: 2 },
   ...[
+    op('child'),
     op('instance'),
     op('alias', { hop }),
     op('rule', { hop }),
@@ -92,6 +93,7 @@ const drivers = {
  */
 function applies({ op, key, kind }, container, state) {
   const reference = state.references[container];
+  if (op === 'child') return !reference.isScope;
   if (op === 'extend') return container === 0 && !state.hasMade;
   if (op === 'forget') return !('value' in (attempt(() => reference.lookup(reference.canonical(key))) ?? {}));
   if (op === 'hook') return !state.hasForwards && (state.hasHooks = true);
@@ -179,6 +181,7 @@ async function play(steps, driver, state?, condition = new Cold()) {
       if (op === 'hook') driver.hook(c, key, (value) => void events.push(`${label} saw ${value.label}`));
       if (op === 'forget') driver.forget(c, key);
       if (op === 'scope') containers.push(await open(c));
+      if (op === 'child') containers.push(c.createChild());
       if (op === 'dispose') await dispose(c);
       if (op === 'request') {
         const scope = await open(c);

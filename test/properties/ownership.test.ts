@@ -16,12 +16,13 @@ const op = (name, fields = {}) =>
     byAlias: fc.boolean(),
     ...fields,
   });
-const bind = op('bind', {
+const binding = {
   kind: fc.constantFrom('class', 'class', 'factory', ...PASSING),
   lifetime: fc.constantFrom('transient', 'singleton', 'scoped'),
   hops: fc.array(fc.nat(6), { maxLength: 2 }),
   isAsync: fc.boolean(),
-});
+};
+const bind = op('bind', binding);
 const hook = op('hook', {
   event: fc.constantFrom('resolving', 'afterResolving'),
   match: fc.constantFrom('key', 'key', 'class', 'everything'),
@@ -39,6 +40,7 @@ const step = fc.oneof(
   { arbitrary: op('make'), weight: 8 },
   { arbitrary: op('request'), weight: 4 },
   ...[op('scope'), op('extend', { wraps: fc.boolean() }), hook, bind].map((arbitrary) => ({ arbitrary, weight: 2 })),
+  ...[op('child'), op('tenants', binding)],
   ...[op('fork'), op('forget'), op('instance'), op('rule', { hop: fc.nat(6) }), op('dispose')],
 );
 const script = fc
@@ -89,9 +91,12 @@ describe.each(MODES)('%s', (_, compile) => {
       runs(400),
     );
     expect([...met].sort()).toEqual([
+      'a child that its parent disposes',
+      'a child’s scope',
       'a forgotten value',
       'a fork that borrows',
       'a late extender',
+      'a nested child',
       'a nested scope',
       'a scope’s extender',
       'a second loan from hookPool',

@@ -49,6 +49,24 @@ test.each([true, false])('a million scopes leave the heap flat (disposed: %s)', 
   expect(c.bound('id')).toBe(true);
 });
 
+test('opening and disposing children grows nothing', async () => {
+  const c = new Container().supplied('id').scoped('session', () => new Resource());
+  let closed = 0;
+  // Five times 10,000, which is what the measurement needs to see one small object left by each.
+  await expectFlat(50_000, async (at) => {
+    const tenant = c.createChild().singleton(Resource);
+    tenant.disposing(Resource, () => void closed++);
+    tenant.instance('id', at);
+    const request = tenant.createScope();
+    for (const key of [Resource, 'session', 'id']) request.make(key);
+    await request.dispose();
+    await tenant.dispose();
+  });
+  await c.dispose();
+  // The hook is for the class, so it closes the request's session as well as the tenant's singleton.
+  expect(closed).toBe(2 * (50_000 + 2 * BATCH));
+});
+
 test('a million disposable transients leave the heap flat', async () => {
   const c = new Container();
   await expectFlat(1_000_000, () => c.make(Resource));

@@ -15,6 +15,8 @@ export class Owner {
     public parent?: Owner,
     /** The root that a 'borrowing' factory closed over. */
     public original = parent?.original,
+    /** A root, a fork and a child keep no scoped value. */
+    public isScope = parent !== undefined,
   ) {
     this.original ??= this;
   }
@@ -35,6 +37,10 @@ export class Owner {
     this.kept.delete(this.lookup(key));
   }
 
+  createChild(name) {
+    return new Owner(name, this, this.original, false);
+  }
+
   fork(name) {
     const fork = new Owner(name, undefined, this.original);
     for (const [key, binding] of this.bindings) fork.bind(key, binding);
@@ -51,10 +57,10 @@ export class Owner {
     return { binding, builder, needs: binding.needs.map((need) => [asked, ruled(need)]) };
   }
 
-  /** False where a root would be asked for something scoped. */
+  /** False where a root or a child would be asked for something scoped. */
   canMake(key) {
     const { binding, builder, needs } = this.route(key);
-    if (binding.lifetime === 'scoped' && !builder.parent) return false;
+    if (binding.lifetime === 'scoped' && !builder.isScope) return false;
     return needs.every(([asked, need]) => asked.canMake(need));
   }
 

@@ -78,7 +78,7 @@ export class Play {
         this.#expectClosed([], 'nothing is disposed before its container is');
       }
       await this.#condition.end();
-      for (const place of this.#live.toReversed()) await this.#disposeOne(place);
+      for (const { model } of this.#live.toReversed()) if (!model.parent) await this.#disposeFrom(model);
     } catch (error) {
       error.message = `${error.message}\n\n${this.#story.join('\n')}\n`;
       throw error;
@@ -120,7 +120,7 @@ export class Play {
     const isWrapped = wraps && !PASSERS.includes(key);
     this.#tell(model, `extend ${key} ${isWrapped ? 'with a wrapper' : 'in place'}`);
     if (model.kept.has(model.lookup(key))) this.met.add('a late extender');
-    if (model.parent && model.lookup(key).home.kept.has(model.lookup(key))) this.met.add('a scope’s extender');
+    if (model.isScope && model.lookup(key).home.kept.has(model.lookup(key))) this.met.add('a scope’s extender');
     real.extend(named(key, byAlias), (value) => (isWrapped ? new Wrapper(value) : value));
   }
 
@@ -151,11 +151,30 @@ export class Play {
   async scope({ real, model }) {
     const place = { real: real.createScope(), model: new Owner(`scope${++this.#count}`, model) };
     this.#tell(model, `createScope ${place.model.name}`);
-    if (model.parent) this.met.add('a nested scope');
+    if (model.isScope) this.met.add('a nested scope');
+    else if (model.parent) this.met.add('a child’s scope');
     this.#live.push(place);
     await this.#condition.enter(place.real);
     this.instance(place, { key: 'user' });
     return place;
+  }
+
+  /** A tenant, which supplies its own user as a scope does. A scope has no children, so there the root has one. */
+  child(parent) {
+    const { real, model } = parent.model.isScope ? this.#live[0] : parent;
+    const place = { real: real.createChild(), model: model.createChild(`child${++this.#count}`) };
+    this.#tell(model, `createChild ${place.model.name}`);
+    if (model.parent) this.met.add('a nested child');
+    this.#live.push(place);
+    this.instance(place, { key: 'user' });
+    return place;
+  }
+
+  /** Two tenants bind one key alike, and each serves a request for it. */
+  async tenants(parent, step) {
+    const places = [this.child(parent), this.child(parent)];
+    for (const place of places) this.bind(place, step);
+    for (const place of places) await this.request(place, step);
   }
 
   fork(place) {
@@ -195,12 +214,20 @@ export class Play {
     await this.passOn(this.#live.at(-1), step);
   }
 
-  /** Scopes go before their parent, and the original, from which others borrow, goes last of all. */
+  /** The original, from which others borrow, goes last of all. */
   async dispose({ model }) {
-    if (model === model.original) return;
-    for (const place of this.#live.toReversed()) {
-      if (place.model.lineage().includes(model)) await this.#disposeOne(place);
+    if (model !== model.original) await this.#disposeFrom(model);
+  }
+
+  /** Whoever opened a scope disposes it, before its parent. A child is left to its parent. */
+  async #disposeFrom(model) {
+    for (const place of this.#within(model).toReversed()) {
+      if (place.model.isScope || place.model === model) await this.#disposeOne(place);
     }
+  }
+
+  #within(model) {
+    return this.#live.filter((place) => place.model.lineage().includes(model));
   }
 
   async #rehearse(place, step) {
@@ -252,8 +279,16 @@ export class Play {
   async #disposeOne(place) {
     this.#tell(place.model, 'dispose');
     await place.real.dispose();
-    this.#live.splice(this.#live.indexOf(place), 1);
-    this.#expectClosed(place.model.owned, 'a container disposes what it was the first to keep, once');
+    const gone = this.#within(place.model);
+    this.#live = this.#live.filter((each) => !gone.includes(each));
+    const owners = this.#closed.map((life) => this.#twins.get(life)?.owner);
+    const owned = gone.flatMap(({ model }) => model.owned);
+    this.#expectClosed(owned, 'a container and its children dispose what each was the first to keep, once');
+    owners.forEach((owner, at) => {
+      if (owner !== place.model) this.met.add('a child that its parent disposes');
+      const isLate = owners.slice(0, at).some((earlier) => earlier !== owner && owner.lineage().includes(earlier));
+      if (isLate) expect.fail(`${owner.name} was disposed after its parent`);
+    });
   }
 
   #expectClosed(values, rule) {

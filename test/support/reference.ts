@@ -16,7 +16,19 @@ export class Reference {
   history = [];
   isDisposed = false;
 
-  constructor(public parent?: Reference) {}
+  children = [];
+
+  constructor(
+    public parent?: Reference,
+    /** A root and a child keep no scoped value. */
+    public isScope = parent !== undefined,
+  ) {}
+
+  createChild() {
+    if (this.lineage().some(({ isDisposed }) => isDisposed)) throw new Fault('DISPOSED');
+    this.children.push(new Reference(this, false));
+    return this.children.at(-1);
+  }
 
   lineage() {
     return [...(this.parent?.lineage() ?? []), this];
@@ -57,7 +69,7 @@ export class Reference {
   /** A make first looks for faults in all that it can see, and only then builds. */
   make(key, trail = []) {
     if (this.lineage().some(({ isDisposed }) => isDisposed)) throw new Fault('DISPOSED');
-    if (this.check(key, []) && !this.parent) {
+    if (this.check(key, []) && !this.isScope) {
       throw new Fault(trail.some(({ binding }) => binding.lifetime === 'singleton') ? 'CAPTIVE' : 'NO_SCOPE');
     }
     return this.get(key, trail);
@@ -82,7 +94,7 @@ export class Reference {
     if (binding.lifetime === 'singleton' && home.kept.has(binding)) return false;
     const below = home.needs(binding).map(({ key, rule }) => !rule && home.check(key, [...trail, { binding, home }]));
     if (binding.lifetime !== 'singleton') return binding.lifetime === 'scoped' || below.includes(true);
-    if (below.includes(true) && !home.parent) throw new Fault('CAPTIVE');
+    if (below.includes(true) && !home.isScope) throw new Fault('CAPTIVE');
     return false;
   }
 
@@ -114,6 +126,7 @@ export class Reference {
 
   dispose() {
     this.isDisposed = true;
+    for (const child of this.children.splice(0).reverse()) child.dispose();
     for (const value of this.history.splice(0).reverse()) value[Symbol.dispose]();
   }
 }
