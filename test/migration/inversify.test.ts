@@ -1,7 +1,7 @@
 import * as i from 'inversify';
 import * as k from 'keelson';
 import { swap } from 'keelson/testing';
-import { isShared, outcome, table } from './guide.js';
+import { isShared, outcome, page } from './guide.js';
 
 class Csv {
   format = 'csv';
@@ -10,10 +10,10 @@ class Pdf {
   format = 'pdf';
 }
 
-const empty = () => new i.Container();
+const { calls, types, differences } = page('inversify', () => new i.Container());
 const childOf = (parent) => new i.Container({ parent });
 
-table('From InversifyJS', empty, ({ same }) => {
+calls((same) => {
   const wired = ({ injectable, inject }) => {
     @injectable()
     class Invoice {
@@ -46,14 +46,14 @@ table('From InversifyJS', empty, ({ same }) => {
     give: [new Csv(), 7],
   });
 
-  same('`bind(key).to(Class)`, `bind(Class).toSelf()`', '`bind(key, Class)`, `bind(Class)`', {
+  same('`bind<T>(key).to(Class)`, `bind(Class).toSelf()`', '`bind<T>(key, Class)`, `bind(Class)`', {
     theirs(c) {
-      c.bind('out').to(Csv);
+      c.bind<Csv>('out').to(Csv);
       c.bind(Pdf).toSelf();
       return ['out', Pdf].flatMap((key) => [c.get(key), isShared(() => c.get(key))]);
     },
     ours(c) {
-      c.bind('out', Csv).bind(Pdf);
+      c.bind<Csv>('out', Csv).bind(Pdf);
       return ['out', Pdf].flatMap((key) => [c.make(key), isShared(() => c.make(key))]);
     },
     give: [new Csv(), false, new Pdf(), false],
@@ -177,6 +177,23 @@ table('From InversifyJS', empty, ({ same }) => {
     give: [new Csv(), new Pdf(), false],
   });
 
+  same('`unbindAll()`', '`flush()`', {
+    theirs(c) {
+      c.bind('out').to(Csv).inSingletonScope();
+      c.get('out');
+      c.unbindAll();
+      const wasBound = c.isBound('out');
+      c.bind('out').to(Pdf);
+      return [wasBound, c.get('out')];
+    },
+    ours(c) {
+      c.singleton('out', Csv).make('out');
+      c.flush();
+      return [c.bound('out'), c.bind('out', Pdf).make('out')];
+    },
+    give: [false, new Pdf()],
+  });
+
   same('Several `bind(key)`, then `getAll(key)`', '`tag([Class, value(x)], key)`, then `tagged(key)`', {
     theirs(c) {
       c.bind('out').to(Pdf);
@@ -285,7 +302,30 @@ table('From InversifyJS', empty, ({ same }) => {
     give: true,
   });
 
-  same('`new Container({ parent })`', '`parent.createScope()`', {
+  const family = ({ injectable, inject }) => {
+    @injectable()
+    class Base {
+      @inject(Pdf) print;
+      constructor(@inject(Csv) readonly data) {}
+    }
+    @injectable()
+    class Child extends Base {}
+    @injectable()
+    class Grandchild extends Child {}
+    return [Child, Grandchild];
+  };
+  same('`@injectFromBase()`, `@injectFromHierarchy()`', 'Nothing: a subclass inherits without asking', {
+    theirs(c) {
+      const [[Child], [, Grandchild]] = [family(i), family(i)];
+      i.injectFromBase()(Child);
+      i.injectFromHierarchy()(Grandchild);
+      return [Child, Grandchild].map((type) => ({ ...c.get(type, { autobind: true }) }));
+    },
+    ours: (c) => family(k).map((type) => ({ ...c.make(type) })),
+    give: Array(2).fill({ data: new Csv(), print: new Pdf() }),
+  });
+
+  same('`new Container({ parent })`, for a request', '`parent.createScope()`', {
     theirs(c, child = childOf(c)) {
       c.bind('a').to(Csv);
       c.bind('b').to(Csv);
@@ -297,6 +337,19 @@ table('From InversifyJS', empty, ({ same }) => {
       return [scope.make('a'), scope.make('b'), c.make('b')];
     },
     give: [new Csv(), new Pdf(), new Csv()],
+  });
+
+  same('`new Container({ parent })`, for a tenant or a plugin', '`parent.createChild()`', {
+    theirs(c) {
+      const [one, other] = [childOf(c), childOf(c)];
+      for (const child of [one, other]) child.bind('out').to(Csv).inSingletonScope();
+      return [childOf(one), other].map((each) => each.get('out') === one.get('out'));
+    },
+    ours(c) {
+      const [one, other] = [1, 2].map(() => c.createChild().singleton('out', Csv));
+      return [one.createScope(), other].map((each) => each.make('out') === one.make('out'));
+    },
+    give: [true, false],
   });
 
   const starting = ({ injectable, inject, postConstruct }) => {
@@ -394,21 +447,36 @@ table('From InversifyJS', empty, ({ same }) => {
     give: ['closed'],
   });
 
+  const exporting = new i.ContainerModule(({ bind }) => void bind('out').to(Csv));
+  class Exports extends k.ServiceProvider {
+    register() {
+      this.app.bind('out', Csv);
+    }
+  }
   same('`load(new ContainerModule(…))`', '`register(Provider)` on an `Application`', {
     theirs(c) {
-      c.load(new i.ContainerModule(({ bind }) => void bind('out').to(Csv)));
+      c.load(exporting);
       return c.get('out');
     },
     ours(app) {
-      class Exports extends k.ServiceProvider {
-        register() {
-          this.app.bind('out', Csv);
-        }
-      }
       app.register(Exports);
       return app.make('out');
     },
     give: new Csv(),
+  });
+
+  same("A library's own `new Container()`, with modules", '`new Application({ global: false })`', {
+    theirs(host, own = new i.Container()) {
+      host.bind('out').to(Pdf);
+      own.load(exporting);
+      return [host.get('out'), own.get('out')];
+    },
+    ours(host) {
+      host.bind('out', Pdf);
+      const own = new k.Application({ global: false, providers: [Exports] });
+      return [k.resolve('out'), own.make('out')];
+    },
+    give: [new Pdf(), new Csv()],
   });
 
   same('`snapshot()`, `rebind(key)`, `restore()`', '`swap(container, key, value)`, then its `restore()`', {
@@ -430,7 +498,42 @@ table('From InversifyJS', empty, ({ same }) => {
   });
 });
 
-table('Where InversifyJS differs', empty, ({ differs }) => {
+types([
+  ['`ServiceIdentifier<T>`', '`Key<T>`', "[Csv, 'csv', Symbol()][0]!"],
+  ['`Newable<T>`', '`Class<T>`', 'Csv'],
+  ['`AbstractNewable<T>`', '`Class<T>`', 'Csv as abstract new () => Csv'],
+  [
+    '`ResolutionContext`',
+    '`Container`',
+    {
+      theirs: 'null! as Parameters<library.DynamicValueBuilder<T>>[0]',
+      ours: 'null! as Parameters<keelson.Factory<T>>[0]',
+    },
+  ],
+  ['`DynamicValueBuilder<T>`', '`Factory<T>`', { theirs: '(c) => c.getAsync(Csv)', ours: '(c) => c.makeAsync(Csv)' }],
+  ['`Factory<T, [string]>`', '`(name: string) => T`', '(name) => ({ format: name })'],
+  [
+    '`BindingActivation<T>`',
+    '`(value: T, container: Container) => T`',
+    { theirs: '(c, csv) => c.get(Csv) ?? csv', ours: '(csv, c) => c.make(Csv) ?? csv' },
+  ],
+  ['`BindingDeactivation<T>`', '`(value: T) => unknown`', 'async (csv) => void csv.format'],
+  [
+    '`ContainerModule`',
+    '`ProviderClass`',
+    { theirs: 'new library.ContainerModule(() => {})', ours: 'class extends keelson.ServiceProvider {}' },
+  ],
+  [
+    '`ContainerModuleLoadOptions`',
+    '`Application`',
+    {
+      theirs: "null! as Parameters<library.ContainerModule['load']>[0]",
+      ours: "null! as keelson.ServiceProvider['app']",
+    },
+  ],
+]);
+
+differences((differs) => {
   differs('A key is bound to a class that has its own binding', {
     theirs(c) {
       c.bind(Csv).to(Pdf).inSingletonScope();
@@ -542,26 +645,60 @@ table('Where InversifyJS differs', empty, ({ differs }) => {
     weGive: 1,
   });
 
-  differs('A singleton is unbound', {
+  const widened = ({ injectable, inject }) => {
+    @injectable()
+    class Base {
+      constructor(@inject(Csv) readonly data) {}
+    }
+    @injectable()
+    class Derived extends Base {
+      constructor(
+        data,
+        @inject(Pdf) readonly print,
+      ) {
+        super(data);
+      }
+    }
+    return Derived;
+  };
+  differs('A subclass with `@injectFromBase()` has parameters of its own', {
+    theirs(c, Derived = widened(i)) {
+      i.injectFromBase()(Derived);
+      return { ...c.get(Derived, { autobind: true }) };
+    },
+    theyGive: { data: new Csv(), print: new Pdf() },
+    ours(c, Declared = widened(k)) {
+      k.inject(Csv)(Declared, undefined, 0);
+      return [outcome(() => c.make(widened(k))), { ...c.make(Declared) }];
+    },
+    weGive: ['NO_METADATA', { data: new Csv(), print: new Pdf() }],
+  });
+
+  differs('A singleton is unbound, alone or by `unbindAll()`', {
     theirs(c, log = []) {
-      c.bind('out')
-        .to(Csv)
-        .inSingletonScope()
-        .onDeactivation(() => void log.push('closed'));
-      c.get('out');
-      c.unbind('out');
+      for (const key of ['a', 'b']) {
+        c.bind(key)
+          .to(Csv)
+          .inSingletonScope()
+          .onDeactivation(() => void log.push(key));
+        c.get(key);
+      }
+      c.unbind('b');
+      c.unbindAll();
       return [...log, 'unbound'];
     },
-    theyGive: ['closed', 'unbound'],
+    theyGive: ['b', 'a', 'unbound'],
     async ours(c, log = []) {
-      c.singleton('out', Csv)
-        .disposing('out', () => log.push('closed'))
-        .make('out');
-      c.unbind('out');
+      for (const key of ['a', 'b']) {
+        c.singleton(key, Csv)
+          .disposing(key, () => log.push(key))
+          .make(key);
+      }
+      c.unbind('b').flush();
       log.push('unbound');
       await c.dispose();
       return log;
     },
-    weGive: ['unbound', 'closed'],
+    weGive: ['unbound', 'b', 'a'],
   });
 });

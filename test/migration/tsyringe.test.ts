@@ -1,6 +1,6 @@
 import * as k from 'keelson';
 import * as t from 'tsyringe';
-import { isShared, outcome, table } from './guide.js';
+import { isShared, outcome, page } from './guide.js';
 
 class Clock {}
 class Csv {
@@ -22,7 +22,9 @@ const closing = (log) =>
     }
   };
 
-table('From tsyringe', emptied, ({ same }) => {
+const { calls, types, differences } = page('tsyringe', emptied);
+
+calls((same) => {
   const wired = ({ injectable, inject }) => {
     @injectable()
     class Invoice {
@@ -62,9 +64,9 @@ table('From tsyringe', emptied, ({ same }) => {
     give: [new Csv(), false, new Pdf()],
   });
 
-  same('`register(key, { useClass })`', '`bind(key, Class)`', {
-    theirs: (c) => [c.register('out', { useClass: Csv }).resolve('out'), isShared(() => c.resolve('out'))],
-    ours: (c) => [c.bind('out', Csv).make('out'), isShared(() => c.make('out'))],
+  same('`register<T>(key, { useClass })`', '`bind<T>(key, Class)`', {
+    theirs: (c) => [c.register<Csv>('out', { useClass: Csv }).resolve('out'), isShared(() => c.resolve('out'))],
+    ours: (c) => [c.bind<Csv>('out', Csv).make('out'), isShared(() => c.make('out'))],
     give: [new Csv(), false],
   });
 
@@ -102,6 +104,20 @@ table('From tsyringe', emptied, ({ same }) => {
       c.createChildContainer().resolve('out'),
     ours: (c) => c.singleton('out', () => ({})).make('out') === c.createScope().make('out'),
     give: true,
+  });
+
+  same('`instancePerContainerCachingFactory(factory)`', '`scoped(key, factory)`', {
+    theirs(c) {
+      const child = c
+        .register('out', { useFactory: t.instancePerContainerCachingFactory(() => ({})) })
+        .createChildContainer();
+      return [child, c.createChildContainer()].map((each) => each.resolve('out') === child.resolve('out'));
+    },
+    ours(c) {
+      const scope = c.scoped('out', () => ({})).createScope();
+      return [scope, c.createScope()].map((each) => each.make('out') === scope.make('out'));
+    },
+    give: [true, false],
   });
 
   same('`register(key, { useToken: other })`', '`alias(other, key)`', {
@@ -199,7 +215,7 @@ table('From tsyringe', emptied, ({ same }) => {
     give: true,
   });
 
-  same('`createChildContainer()`', '`createScope()`', {
+  same('`createChildContainer()`, for a request', '`createScope()`', {
     theirs(c) {
       const child = c.register('a', Csv).register('b', Csv).createChildContainer().register('b', Pdf);
       return [child.resolve('a'), child.resolve('b'), c.resolve('b')];
@@ -209,6 +225,18 @@ table('From tsyringe', emptied, ({ same }) => {
       return [scope.make('a'), scope.make('b'), c.make('b')];
     },
     give: [new Csv(), new Pdf(), new Csv()],
+  });
+
+  same('`createChildContainer()`, for a tenant or a plugin', '`createChild()`', {
+    theirs(c) {
+      const [one, other] = [1, 2].map(() => c.createChildContainer().registerSingleton('out', Csv));
+      return [one.createChildContainer(), other].map((each) => each.resolve('out') === one.resolve('out'));
+    },
+    ours(c) {
+      const [one, other] = [1, 2].map(() => c.createChild().singleton('out', Csv));
+      return [one.createScope(), other].map((each) => each.make('out') === one.make('out'));
+    },
+    give: [true, false],
   });
 
   same('`@scoped(Lifecycle.ContainerScoped)`', '`@scoped()`', {
@@ -322,7 +350,27 @@ table('From tsyringe', emptied, ({ same }) => {
   });
 });
 
-table('Where tsyringe differs', emptied, ({ differs }) => {
+types([
+  ['`DependencyContainer`', '`Container`', { theirs: 'library.container', ours: 'new keelson.Container()' }],
+  ['`InjectionToken<T>`', '`Key<T>`', "[Csv, 'csv', Symbol()][0]!"],
+  ['`Provider<T>`', '`Concrete<T>`', { theirs: '{ useClass: Csv }', ours: 'Csv' }],
+  ['`ClassProvider<T>`', '`Class<T>`', { theirs: '{ useClass: Csv }', ours: 'Csv' }],
+  [
+    '`FactoryProvider<T>`',
+    '`Factory<T>`',
+    { theirs: '{ useFactory: (c) => c.resolve(Csv) }', ours: '(c) => c.make(Csv)' },
+  ],
+  ['`FactoryFunction<T>`', '`Factory<T>`', { theirs: '(c) => c.resolve(Csv)', ours: '(c) => c.make(Csv)' }],
+  ['`TokenProvider<T>`', '`Key<T>`', { theirs: '{ useToken: Csv }', ours: 'Csv' }],
+  ['`ValueProvider<T>`', '`T`', { theirs: '{ useValue: new Csv() }', ours: 'new Csv()' }],
+  [
+    '`Disposable`',
+    '`AsyncDisposable`, which is built into TypeScript',
+    { theirs: '{ async dispose() {} }', ours: '{ async [Symbol.asyncDispose]() {} }' },
+  ],
+]);
+
+differences((differs) => {
   differs('A key is bound to a class that is a singleton', {
     theirs(c) {
       @t.singleton()
