@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { beforeEach, describe, test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
-import { app as current, scoped, singleton } from 'keelson';
+import { app as current, scoped, singleton, validate } from 'keelson';
+import { runInScope } from 'keelson/node';
 import { Connection, driver, resetDriver } from './.tmp/dist/database.js';
 import { barrier, gate, load, range } from './workspace.js';
 
@@ -9,7 +10,7 @@ describe('tenants', () => {
   beforeEach(resetDriver);
 
   test('requests that overlap get the values of their own process, tenant and request', async () => {
-    const { Prices, TenantId, asTenant } = await load('tenants');
+    const { Prices, asTenant } = await load('tenants');
     class Clock {}
     class Basket {}
     singleton()(Clock);
@@ -21,7 +22,7 @@ describe('tenants', () => {
         return asTenant(id, async (scope) => {
           await allAtOnce();
           assert.deepEqual(await scope.callAsync([Prices, 'all']), [{ url: `db://${id}`, values: [] }]);
-          assert.equal(current(TenantId), id);
+          assert.equal(current(Connection).url, `db://${id}`);
           return [Clock, Prices, Basket].map((key) => scope.make(key));
         });
       }),
@@ -34,8 +35,8 @@ describe('tenants', () => {
   });
 
   test("a singleton of the process cannot keep a tenant's value", async () => {
-    const { Prices, TenantId, asTenant } = await load('tenants');
-    for (const key of [TenantId, Connection, Prices]) {
+    const { Prices, asTenant } = await load('tenants');
+    for (const key of [Connection, Prices]) {
       class Report {}
       singleton([key])(Report);
       await assert.rejects(
@@ -43,6 +44,41 @@ describe('tenants', () => {
         { code: 'CAPTIVE' },
       );
     }
+  });
+
+  test("a tenant's singleton cannot keep a request's value", async () => {
+    const { app, asTenant } = await load('tenants');
+    class Basket {}
+    class Checkout {
+      static inject = [Basket];
+    }
+    scoped()(Basket);
+    const tenant = app.createChild().singleton(Checkout);
+    await assert.rejects(
+      runInScope(tenant, (scope) => scope.make(Checkout)),
+      { code: 'CAPTIVE' },
+    );
+    assert.deepEqual(
+      validate(tenant).problems.map(({ code }) => code),
+      ['CAPTIVE'],
+    );
+    assert.ok((await asTenant('acme', async (scope) => scope.make(Checkout))) instanceof Checkout);
+  });
+
+  test('terminating waits for requests, and closes each tenant once', async () => {
+    const { Prices, app, asTenant, closeTenant } = await load('tenants');
+    for (const id of ['closed', 'idle', 'busy']) await asTenant(id, (scope) => scope.makeAsync(Connection));
+    await closeTenant('closed');
+    const { open, opened } = gate();
+    const request = asTenant('busy', (scope) => opened.then(() => scope.callAsync([Prices, 'all'])));
+    const terminated = app.terminate();
+    await setImmediate();
+    open();
+    await Promise.all([request, terminated]);
+    assert.deepEqual(
+      driver.connections.map(({ closes }) => closes),
+      [1, 1, 1],
+    );
   });
 
   test('closing a tenant waits for its requests, spares the others, and lets it open again', async () => {
