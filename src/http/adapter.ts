@@ -1,6 +1,7 @@
 /** What every adapter does alike: checking arguments, opening a request's exchange, and finding it again. */
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
+import { keepAliveWith } from '../container/lifetime.js';
 import { type ContainerError, check, errorOf } from '../errors.js';
 import { isObject } from '../keys.js';
 import { reportDisposal } from '../node/ambient.js';
@@ -46,10 +47,15 @@ export interface Host {
 
 /**
  * A platform stops a request's work when the response ends or the client hangs up, unless it has been given a promise.
- * So it is given one before any of that work begins.
+ * So it is given one before any of that work begins. It is also given each build of a singleton that the request starts,
+ * since later requests wait for that build even if this one does not.
  */
 export function handOver(exchange: Exchange, host: Host | undefined): void {
-  if (typeof host?.waitUntil === 'function') host.waitUntil(exchange.disposal());
+  if (typeof host?.waitUntil !== 'function') return;
+  let isOver = false;
+  host.waitUntil(exchange.disposal().then(() => void (isOver = true)));
+  // A host may throw if it is given work for a request that it has ended.
+  keepAliveWith(exchange.scope, (build) => void (isOver || host.waitUntil!(build)));
 }
 
 export function exchangeOf(request: unknown): Exchange | undefined {

@@ -47,6 +47,7 @@ export function followHandlers(request: Followed): void {
     const matches = (Reflect.get(request, key) as Partial<Matches> | undefined)?.[0];
     requireMember(typeof matches?.[0]?.[0]?.[0] === 'function', 'hono', 'the handlers that a request matches');
     for (const [entry] of matches) entry[0] = intercept(entry[0], inScope);
+    requireMember(typeof request.routeIndex === 'number', 'hono', "a request's routeIndex");
     request[IS_FIRST] ??= request.routeIndex === 0;
   } else if (!('matchedRoutes' in request)) {
     throw unsupported('hono', 'Hono 4');

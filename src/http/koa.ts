@@ -79,6 +79,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
   return (context, next) => {
     if (!Array.isArray(context?.app?.middleware)) throw unsupported('koa', 'Koa 2 or 3');
     followMiddleware(context.app.middleware);
+    requireMember(typeof context.onerror === 'function', 'koa', "a context's onerror");
     // Wherever a router is mounted, it names itself here before it runs a route.
     watch(context, 'router', followRouter);
     const exchange = open(context.request);

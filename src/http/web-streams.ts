@@ -63,10 +63,12 @@ export function holding(exchange: Exchange, source: Bytes, hangUp: AbortSignal |
   const releaseBody = exchange.expect();
   let releaseReader: Release | undefined;
   let isOver = false;
+  // Workers call `pull` before the constructor has returned.
+  let isRead = (): boolean => false;
   const body: Bytes = new ReadableStream(
     {
       async pull(controller) {
-        if (body.locked && !isOver && !hangUp?.aborted) releaseReader ??= exchange.hold();
+        if (isRead() && !isOver && !hangUp?.aborted) releaseReader ??= exchange.hold();
         const { done, value } = await exchange.run(() => reader.read());
         if (done) controller.close();
         else controller.enqueue(value);
@@ -80,6 +82,7 @@ export function holding(exchange: Exchange, source: Bytes, hangUp: AbortSignal |
     // Reading ahead finds the end of a short body even if nobody ever reads it.
     { highWaterMark: 2 },
   );
+  isRead = () => body.locked;
 
   // A server whose client has gone may drop the body, or its reader, and cancel neither.
   const abandon = (): void =>

@@ -1,7 +1,7 @@
 // Applications that are put together from parts: mounted routers, plugins, and middleware that replaces a body.
 import { AsyncResource } from 'node:async_hooks';
 import { once } from 'node:events';
-import { createServer, get } from 'node:http';
+import { get } from 'node:http';
 import { PassThrough, Readable, pipeline } from 'node:stream';
 import websocket from '@fastify/websocket';
 import { getRequestListener } from '@hono/node-server';
@@ -19,6 +19,7 @@ import Koa from 'koa';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { gate, tick } from '../support/helpers.js';
+import { listen } from './helpers.js';
 
 const withUnit = () => new Container().scoped('unit', () => ({ state: 'open' }));
 
@@ -40,13 +41,6 @@ function state() {
 async function laterState() {
   for (let turn = 0; turn < 20; turn++) await tick();
   return state();
-}
-
-async function listen(listener) {
-  const server = createServer(listener).listen(0, '127.0.0.1');
-  onTestFinished(() => void server.close().closeAllConnections());
-  await once(server, 'listening');
-  return `http://127.0.0.1:${server.address().port}`;
 }
 
 function listenFastify(server) {

@@ -5,6 +5,9 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { launch, targets } from './launch.js';
 
+/** workerd closes a connection without warning after a body that was not read, or that failed. */
+const ownConnection = { agent: false };
+
 describe.each(Object.entries(targets))('%s', (_, target) => {
   let service;
   beforeAll(async () => void (service = await launch(target)));
@@ -22,7 +25,8 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
     service.command(id);
   }
 
-  const streams = ['/stream', '/action/node-stream', '/action/web-stream'];
+  const streams = ['/stream', '/action/node-stream', '/action/web-stream', '/action/generator'];
+  const has = (feature) => !target.lacks?.includes(feature);
 
   test.each([
     ['/plain', 200, 'handler', ['handler']],
@@ -45,13 +49,14 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
 
   test('a request with a body sees its own scope', async () => {
     const [headers, body] = [{ 'content-type': 'application/json' }, JSON.stringify(['x'.repeat(90_000)])];
-    const { id, answer } = service.send('/plain', { method: 'POST', headers, body });
+    const { id, answer } = service.send('/plain', { method: 'POST', headers, body, ...ownConnection });
     expect(await answer()).toEqual([200, 'handler']);
     await expectSteps(id, ['handler']);
   });
 
   test.each([
-    ['code that the framework runs', 'after'],
+    ...(has('code after the response') ? [['code that the framework runs', 'after']] : []),
+    ...(target.file === 'fastify' ? [['a hook that calls done', 'callback']] : []),
     ['work given to waitUntil', 'later'],
   ])('%s keeps the scope after the response', async (_, name) => {
     const { id, answer } = service.send(`/${name}`, { pauseAt: name });
@@ -69,6 +74,7 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
     ['/fail', 'middleware', ['error']],
     ['/fail', 'error', ['error']],
     ['/nowhere', 'not found', ['not found']],
+    ...(target.file === 'express' ? [['/callback', 'callback', ['callback', 'handler']]] : []),
   ])('a client that hangs up on %s during the %s leaves the scope open for the rest', async (path, pauseAt, steps) => {
     const { id, abort } = service.send(path, { pauseAt });
     await service.until(id, 'paused');
@@ -104,36 +110,44 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
   const failing = ['/action/missing-file', ...(target.file === 'fastify' ? [] : ['/action/objects'])];
 
   test.each(failing)('the failing stream of %s gives an error page or a broken response', async (path) => {
-    const { id, answer } = service.send(path);
-    const isBroken = ['hono', 'koa'].includes(target.file);
-    if (isBroken) await expect(answer()).rejects.toThrow(/aborted|no response/);
+    const { id, answer } = service.send(path, ownConnection);
+    const isBroken = ['hono', 'koa', 'http', 'fetch'].includes(target.file);
+    // workerd ends a body that fails as if it were complete, with or without Keelson.
+    if (!has('broken responses')) expect(await answer()).toEqual([200, '']);
+    else if (isBroken) await expect(answer()).rejects.toThrow(/aborted|no response/);
     else expect(await answer()).toEqual([500, 'error']);
     await expectSteps(id, isBroken ? [] : ['error']);
   });
 
-  test.each(['close', 'terminate'])('a WebSocket has its scope until the client calls %s()', async (ending) => {
-    const id = service.newId();
-    const socket = new WebSocket(`ws://127.0.0.1:${service.port}/socket`, { headers: { 'x-id': id } });
-    await once(socket, 'open');
-    await service.roundTrip();
-    socket.send('hello');
-    expect(String(await once(socket, 'message').then(([data]) => data))).toBe('message');
-    socket[ending]();
-    await expectSteps(id, ['open', 'message', 'close']);
-  });
+  test.runIf(has('WebSockets')).each(['close', 'terminate'])(
+    'a WebSocket has its scope until the client calls %s()',
+    async (ending) => {
+      const id = service.newId();
+      const socket = new WebSocket(`ws://127.0.0.1:${service.port}/socket`, { headers: { 'x-id': id } });
+      await once(socket, 'open');
+      await service.roundTrip();
+      socket.send('hello');
+      expect(String(await once(socket, 'message').then(([data]) => data))).toBe('message');
+      socket[ending]();
+      await expectSteps(id, ['open', 'message', 'close']);
+    },
+  );
 
   test.each(['text', 'json', 'file', 'stream', 'empty', 'redirect'])('the %s response is unchanged', async (name) => {
     const responseFrom = async (port, options) => {
       const response = await service.send(`/sample/${name}`, { port, ...options }).head;
-      return [response.statusCode, { ...response.headers, date: undefined }, await text(response)];
+      const { date: _, ...headers } = response.headers;
+      // keelson/fetch cancels the stream of a HEAD response, so Bun cannot say how it would have been framed.
+      if (target.file === 'fetch' && options.method === 'HEAD') headers['transfer-encoding'] = headers.connection = '';
+      return [response.statusCode, headers, await text(response)];
     };
     for (const options of [{}, { method: 'HEAD' }, { headers: { range: 'bytes=2-5' } }]) {
       expect(await responseFrom(service.port, options)).toEqual(await responseFrom(service.bare, options));
     }
   });
 
-  // This ends the service, so it comes last.
-  test('SIGTERM lets requests in flight finish before the database closes', async () => {
+  // This ends the service, so it comes after all that sends a request.
+  test.runIf(has('signals'))('SIGTERM lets requests in flight finish before the database closes', async () => {
     const requests = [
       service.send('/plain', { pauseAt: 'handler' }),
       service.send('/stream', { pauseAt: 'chunk' }),
@@ -164,7 +178,10 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
     await expectSteps(answered.id, ['later']);
     await expectSteps(gone.id, ['handler']);
     expect(service.everything.at(-1)).toEqual(['service', 'database closed']);
-    // No request of the whole suite was disposed twice, or did anything afterwards.
+  });
+
+  test('no request of this suite was disposed twice or did anything afterwards, and Node gave no warning', async () => {
+    expect(await service.stop()).not.toContain('MaxListenersExceededWarning');
     const isSound = (journal) => !journal.slice(0, -1).includes('disposed');
     expect([...service.journals].filter(([, journal]) => !isSound(journal))).toEqual([]);
   });

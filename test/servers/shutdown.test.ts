@@ -1,7 +1,11 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { launch, targets } from './launch.js';
 
-test.each(Object.entries(targets))('%s sends all of a large response before SIGTERM ends it', async (_, target) => {
+const processes = Object.entries(targets).filter(
+  ([, { lacks, telemetry }]) => !lacks?.includes('signals') && !telemetry,
+);
+
+test.each(processes)('%s sends all of a large response before SIGTERM ends it', async (_, target) => {
   const service = await launch(target);
   onTestFinished(() => service.stop());
   const { id, answer } = service.send('/action/large', { pauseAt: 'handler', headers: { connection: 'close' } });

@@ -9,10 +9,13 @@ const answers = {
   '/action/node-stream': 'first chunk',
   '/fail': 'error',
   '/action/web-stream': 'first chunk',
+  '/action/generator': 'first chunk',
+  '/driver': 'driver',
 };
 const paths = Object.keys(answers);
 
-test.each(Object.entries(targets))(
+// Sentry's tracing makes this take minutes.
+test.each(Object.entries(targets).filter(([, { telemetry }]) => telemetry !== 'sentry'))(
   '%s: 10,000 requests, 200 at a time and a tenth aborted, share nothing and leave nothing',
   async (_, target) => {
     const service = await launch(target);
@@ -21,7 +24,7 @@ test.each(Object.entries(targets))(
     async function visit(number) {
       const path = paths[number % paths.length];
       const isAborted = number % 10 === 0;
-      const later = { 'first chunk': 'chunk' }[answers[path]] ?? answers[path];
+      const later = { 'first chunk': 'chunk', driver: 'middleware' }[answers[path]] ?? answers[path];
       const pauseAt = isAborted ? ['middleware', later][(number / 10) % 2] : undefined;
       const { id, answer, abort } = service.send(path, { pauseAt });
       if (isAborted) {
@@ -40,16 +43,17 @@ test.each(Object.entries(targets))(
         while (next < total) await visit(next++);
       };
       await Promise.all(Array.from({ length: 200 }, client));
+      if (target.lacks?.includes('a heap to measure')) return undefined;
       service.journals.delete('heap');
       service.command('heap');
       return (await service.until('heap'))[0];
     }
 
     const before = await heapAfter(2000);
-    const growth = (await heapAfter(10_000)) - before;
+    const after = await heapAfter(10_000);
     const isFaulty = (journal) => / saw | failed |disposed,/.test(journal.join());
     expect([...service.journals].filter(([, journal]) => isFaulty(journal))).toEqual([]);
-    expect(growth).toBeLessThan(3_000_000);
+    if (before !== undefined) expect(after - before).toBeLessThan(3_000_000);
   },
   600_000,
 );

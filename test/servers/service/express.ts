@@ -1,9 +1,12 @@
+import { createRequire } from 'node:module';
 import { Readable, pipeline } from 'node:stream';
 import { HttpRequest, action, requestScope, scopeOf } from 'keelson/express';
 import { serve, upgrade } from './node-server.js';
-import { actions, bindUnit, chunks, container, failingQuery, query, see, step } from './shared.js';
+import { failingQuery, query } from './platform.js';
+import { actions, bindUnit, chunks, container, see, step } from './shared.js';
 
-const { default: express } = await import(process.argv[2]);
+// OpenTelemetry instruments what is required.
+const express = createRequire(import.meta.url)(process.argv[2]);
 const id = (request) => request.get('x-id');
 const driver = (_request, _response, next) => query(next);
 bindUnit(HttpRequest, id);
@@ -23,11 +26,17 @@ server.all('/plain', async (request, response) => response.send(await step(id(re
 server.get('/driver', (request, response) => query(() => response.send(see(id(request), 'driver', scopeOf(request)))));
 server.get('/fail', (_request, _response, next) => failingQuery(next));
 server.get('/after', async (request, response) => (response.send('sent'), await step(id(request), 'after')));
+// The promise of this middleware settles before it calls `next`.
+server.use('/callback', async (request, _, next) => void step(id(request), 'callback').then(() => next()));
+server.get('/callback', async (request, response) => response.send(await step(id(request), 'handler')));
 server.get('/later', (request, response) => {
   scopeOf(request).waitUntil(step(id(request), 'later'));
   response.send('sent');
 });
-server.get('/stream', (request, response) => void pipeline(Readable.from(chunks(id(request))), response, () => {}));
+server.get('/stream', (request, response) => {
+  // Between them, `pipeline` and Sentry add one listener more than Node allows, with or without the adapter.
+  pipeline(Readable.from(chunks(id(request))), response.setMaxListeners(11), () => {});
+});
 server.get('/socket', (request) => upgrade(id(request), request));
 for (const [path, target] of Object.entries(actions)) server.get(path, action(target));
 

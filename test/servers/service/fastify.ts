@@ -3,7 +3,8 @@ import { Readable } from 'node:stream';
 import websocket from '@fastify/websocket';
 import fastify from 'fastify';
 import { HttpRequest, action, requestScope, scopeOf } from 'keelson/fastify';
-import { actions, bindUnit, chunks, container, converse, failingQuery, query, ready, see, step } from './shared.js';
+import { failingQuery, query, ready } from './platform.js';
+import { actions, bindUnit, chunks, container, converse, see, step } from './shared.js';
 
 const id = (request) => request.headers['x-id'];
 const driver = (_request, _reply, done) => query(done);
@@ -33,6 +34,8 @@ async function routes(server) {
   server.get('/driver', (request, reply) => query(() => reply.send(see(id(request), 'driver', scopeOf(request)))));
   server.get('/fail', (_, reply) => failingQuery((error) => reply.send(error)));
   server.get('/after', { onResponse: [driver, (request) => step(id(request), 'after')] }, () => 'sent');
+  const afterByCallback = (request, _, done) => void step(id(request), 'callback').then(() => done());
+  server.get('/callback', { onResponse: afterByCallback }, () => 'sent');
   server.get('/later', (request) => (scopeOf(request).waitUntil(step(id(request), 'later')), 'sent'));
   server.get('/stream', async (request, reply) => reply.send(Readable.from(chunks(id(request)))));
   server.get('/socket', { websocket: true }, (socket, request) => converse(id(request), socket));
@@ -40,7 +43,13 @@ async function routes(server) {
   server.register(nested, { prefix: '/nested' });
 }
 
-const server = fastify().register(requestScope(container)).register(websocket).register(samples).register(routes);
-const bare = fastify().register(samples);
+const http2 = process.argv[2] === 'http2';
+// Before Node 24, only this has `close()` end HTTP/2 sessions. It lets their streams finish.
+const server = fastify(http2 ? { http2, forceCloseConnections: true } : {})
+  .register(requestScope(container))
+  .register(websocket)
+  .register(samples)
+  .register(routes);
+const bare = fastify({ http2 }).register(samples);
 for (const each of [server, bare]) await each.listen({ port: 0, host: '127.0.0.1' });
-ready(server.server.address().port, bare.server.address().port, () => server.close());
+ready(container, server.server.address().port, bare.server.address().port, () => server.close());

@@ -1,16 +1,12 @@
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { Hono } from 'hono';
 import { stream } from 'hono/streaming';
 import { timeout } from 'hono/timeout';
 import { HTTPException } from 'hono/http-exception';
 import { HttpRequest, action, requestScope, scopeOf } from 'keelson/hono';
-import { WebSocketServer } from 'ws';
-import { stopAccepting } from './node-server.js';
-import { actions, bindUnit, container, failingQuery, query, ready, see, step, webChunks } from './shared.js';
+import { failingQuery, honoUpgrade, query, runtime, serveFetch } from './platform.js';
+import { actions, bindUnit, container, file, see, step, webChunks } from './shared.js';
 
-const isBun = typeof Bun !== 'undefined';
-const { serve, upgradeWebSocket, websocket } = await import(isBun ? 'hono/bun' : '@hono/node-server');
+const upgradeWebSocket = await honoUpgrade();
 const id = (context) => context.req.header('x-id');
 const driver = (_, next) => new Promise((resolve) => query(() => resolve(next())));
 bindUnit(HttpRequest, (request) => request.header('x-id'));
@@ -19,7 +15,7 @@ const samples = (server) =>
   server
     .get('/sample/text', (context) => context.text('hello'))
     .get('/sample/json', (context) => context.json({ ok: true }, 201, { 'set-cookie': ['a=1', 'b=2'] }))
-    .get('/sample/file', () => new Response(isBun ? Bun.file('package.json') : readFileSync('package.json')))
+    .get('/sample/file', () => new Response(file()))
     .get('/sample/stream', (context) =>
       stream(context, async (body) => void (await (await body.sleep(20), body.write('ab')))),
     )
@@ -45,10 +41,21 @@ server.get(
 );
 server.get('/later', (context) => (scopeOf(context).waitUntil(step(id(context), 'later')), context.text('sent')));
 server.get('/stream', (context) => context.body(webChunks(id(context))));
+/** Workers show an adapter only the client's end of a WebSocket, so the route does as the manual says. */
+function heldByHand(own, scope) {
+  const { promise, resolve } = Promise.withResolvers();
+  scope.waitUntil(promise);
+  see(own, 'open');
+  return {
+    onMessage: (_, socket) => socket.send(see(own, 'message', scope)),
+    onClose: () => resolve(see(own, 'close', scope)),
+  };
+}
 server.get(
   '/socket',
   upgradeWebSocket((context) => {
     const own = id(context);
+    if (runtime === 'workerd') return heldByHand(own, scopeOf(context));
     return {
       onOpen: () => see(own, 'open'),
       onMessage: (_, socket) => socket.send(see(own, 'message')),
@@ -61,16 +68,4 @@ for (const [path, target] of Object.entries(actions)) server.get(path, action(ta
 const nested = new Hono().use(driver, (context, next) => (see(id(context), 'nested'), driver(context, next)));
 server.route('/nested', nested.get('/:name', handler));
 
-async function listen({ fetch }) {
-  const options = { fetch, port: 0, hostname: '127.0.0.1' };
-  if (isBun) {
-    const listener = Bun.serve({ ...options, websocket });
-    return { port: listener.port, close: () => listener.stop() };
-  }
-  const listener = serve({ ...options, websocket: { server: new WebSocketServer({ noServer: true }) } });
-  await once(listener, 'listening');
-  return { port: listener.address().port, close: () => stopAccepting(listener) };
-}
-
-const { port, close } = await listen(server);
-ready(port, (await listen(samples(new Hono()))).port, close);
+export default await serveFetch(container, server.fetch, samples(new Hono()).fetch);

@@ -4,7 +4,8 @@ import Router from '@koa/router';
 import { HttpRequest, action, requestScope, scopeOf } from 'keelson/koa';
 import Koa from 'koa';
 import { serve, upgrade } from './node-server.js';
-import { actions, bindUnit, chunks, container, failingQuery, query, see, step } from './shared.js';
+import { failingQuery, query } from './platform.js';
+import { actions, bindUnit, chunks, container, see, step } from './shared.js';
 
 const id = (context) => context.get('x-id');
 const driver = (_, next) => new Promise((resolve) => query(() => resolve(next())));

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { ServerResponse, createServer } from 'node:http';
 import { WebSocketServer } from 'ws';
-import { converse, ready } from './shared.js';
+import { ready, stopAccepting } from './platform.js';
+import { container, converse } from './shared.js';
 
 const sockets = new WebSocketServer({ noServer: true });
 
@@ -16,12 +17,7 @@ async function listen(listener) {
   return server;
 }
 
-export function stopAccepting(server) {
-  server.close();
-  server.maxRequestsPerSocket = 1;
-}
-
 export async function serve(scoped, bare) {
   const server = await listen(scoped);
-  ready(server.address().port, (await listen(bare)).address().port, () => stopAccepting(server));
+  ready(container, server.address().port, (await listen(bare)).address().port, () => stopAccepting(server));
 }

@@ -1,0 +1,110 @@
+// Workers stop a request's work when its response ends, and refuse one request's I/O to another.
+import { get } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { gate } from '../support/helpers.js';
+import { startWorkers } from './workerd.js';
+
+const routes = `
+  import { env } from 'cloudflare:workers';
+  import { Container } from 'keelson';
+
+  const ask = async (name) => (await env.TEST.fetch('http://127.0.0.1/' + name)).text();
+  const container = new Container();
+  for (const name of ['shared', 'dropped', 'left']) container.singleton(name, () => ask(name));
+  container.scoped('unit', () => ({ [Symbol.asyncDispose]: () => ask('closing').then(() => ask('closed')) }));
+
+  const headers = { 'content-encoding': 'gzip' };
+  const routes = {
+    wait: async (scope, name) => new Response(await scope.makeAsync(name)),
+    join: async (scope, name) => new Response((await Promise.all([scope.makeAsync(name), ask('joined')]))[0]),
+    start: (_, name) => (container.makeAsync(name), new Response('started')),
+    later: (scope) => (scope.make('unit'), scope.waitUntil(ask('mail')), new Response('sent')),
+    compress: () => new Response('hello', { headers }),
+    compressed: () => new Response(new Uint8Array([${gzipSync('hello').join()}]), { headers, encodeBody: 'manual' }),
+    proxy: () => env.TEST.fetch('http://127.0.0.1/upstream'),
+  };
+  function respond(request, scope) {
+    const [, route, name] = new URL(request.url).pathname.split('/');
+    return routes[route](scope, name);
+  }`;
+
+const workers = {
+  'keelson/fetch': `
+    import { requestScope } from 'keelson/fetch';
+    const inScope = requestScope(container);
+    export default { fetch: (request, _, ctx) => inScope(request, (scope) => respond(request, scope), ctx) };`,
+  'keelson/hono': `
+    import { Hono } from 'hono';
+    import { requestScope, scopeOf } from 'keelson/hono';
+    export default new Hono().use(requestScope(container), (context) => respond(context.req.raw, scopeOf(context)));`,
+};
+
+describe.each(Object.entries(workers))('%s', { timeout: 20_000 }, (_, worker) => {
+  /** The Worker asks the test for something by name, and waits until the test answers. */
+  const questions = new Map();
+  const question = (name) => questions.get(name) ?? questions.set(name, { asked: gate(), answer: gate() }).get(name);
+  const asked = (name) => question(name).asked.opened;
+  const answer = (name) => question(name).answer.open(new Response(name));
+  function TEST(request) {
+    const { asked, answer } = question(new URL(request.url).pathname.slice(1));
+    asked.open('asked');
+    return answer.opened;
+  }
+
+  let running;
+  beforeAll(async () => {
+    const stdin = { contents: routes + worker, resolveDir: '.' };
+    running = await startWorkers({ stdin }, [{ serviceBindings: { TEST } }]);
+  });
+  afterAll(() => running?.stop());
+
+  const send = (path, onResponse?) =>
+    get({ host: '127.0.0.1', port: running.ports[0], path, headers: { 'accept-encoding': 'gzip' } }, onResponse);
+  const bytesOf = (path) => new Promise((resolve) => send(path, resolve)).then(buffer);
+  const textOf = (path) => bytesOf(path).then(String);
+
+  test('two requests that wait for one singleton are both answered', async () => {
+    const first = textOf('/wait/shared');
+    await asked('shared');
+    const second = textOf('/join/shared');
+    await asked('joined');
+    answer('joined');
+    answer('shared');
+    expect([await first, await second]).toEqual(['shared', 'shared']);
+  });
+
+  test('a singleton that a request starts and does not wait for is there for the next', async () => {
+    expect(await textOf('/start/left')).toBe('started');
+    await bytesOf('/compress');
+    answer('left');
+    expect(await textOf('/wait/left')).toBe('left');
+  });
+
+  test('a singleton whose first client hangs up is there for the next', async () => {
+    const first = send('/wait/dropped').on('error', () => {});
+    await asked('dropped');
+    first.destroy();
+    await bytesOf('/compress');
+    answer('dropped');
+    expect(await textOf('/wait/dropped')).toBe('dropped');
+  });
+
+  test('work given to waitUntil and an async disposer finish after the response', async () => {
+    expect(await textOf('/later')).toBe('sent');
+    for (const name of ['mail', 'closing', 'closed']) {
+      expect(await asked(name)).toBe('asked');
+      answer(name);
+    }
+  });
+
+  test.each(['compress', 'compressed'])('the body of /%s is compressed once', async (path) => {
+    expect(String(gunzipSync(await bytesOf(`/${path}`)))).toBe('hello');
+  });
+
+  test('the response of another service is passed on', async () => {
+    answer('upstream');
+    expect(await textOf('/proxy')).toBe('upstream');
+  });
+});
