@@ -33,7 +33,10 @@ function watcherOf(real: object, around: Recorder): object {
   const subject = (): object => real;
   const mark = (watcher: object): void => standIn(watcher, real);
   if (typeof real !== 'function') {
-    return new Forwarding(subject, { around, mark }).proxy(Object.create(Reflect.getPrototypeOf(real)) as object);
+    // Node prints a proxy's target without asking the proxy, so the target names the value to print.
+    const printed = { [Symbol.for('nodejs.util.inspect.custom')]: { value: subject, configurable: true } };
+    const target = Object.create(Reflect.getPrototypeOf(real), printed) as object;
+    return new Forwarding(subject, { around, mark }).proxy(target);
   }
   return new Forwarding(subject, { around, mark, isOwn: (name) => isOfAnyFunction(name, subject) }).proxy(real, {
     apply: (_, self, args) => around(undefined, args, () => Reflect.apply(real, self, args)),

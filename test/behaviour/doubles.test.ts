@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { facade, injectable } from 'keelson';
 import { mock, spy, swap } from 'keelson/testing';
 import { expect, test } from 'vitest';
@@ -114,4 +115,38 @@ test('a spy on a class leaves it a class', () => {
   spy(c, 'type');
   const Type = c.make('type');
   expect([new Type() instanceof Mailer, new Mailer() instanceof Type, Type.name]).toEqual([true, true, 'Mailer']);
+});
+
+test("a double on the root reaches a child's own binding, and one on a child stays there", () => {
+  const root = fresh();
+  const [acme, other] = [1, 2].map(() => root.createChild().singleton(Mailer));
+  const [real, fake] = [acme.make(Mailer), new Mailer()];
+  const whoHasFake = () => [root, acme, other].map((each) => each.make(Signup).mailer === fake);
+  {
+    using _ = swap(root, Mailer, fake);
+    expect(whoHasFake()).toEqual([true, true, true]);
+  }
+  {
+    using _ = swap(acme, Mailer, fake);
+    expect(whoHasFake()).toEqual([false, true, false]);
+  }
+  expect(acme.make(Mailer)).toBe(real);
+});
+
+test('a spy prints as its service does, and printing is not a call', () => {
+  class Secret {
+    #hint = 'hidden';
+    [inspect.custom]() {
+      return this.#hint;
+    }
+  }
+  for (const service of [{ from: 'shop' }, Object.freeze({ from: 'shop' }), new Map([[1, 2]]), new Secret()]) {
+    const c = fresh().singleton('service', () => service);
+    const { calls } = spy(c, 'service');
+    expect([inspect(c.make('service')), Reflect.ownKeys(c.make('service'))]).toEqual([
+      inspect(service),
+      Reflect.ownKeys(service),
+    ]);
+    expect(calls).toEqual([]);
+  }
 });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, mock as nodeMock, test } from 'node:test';
 import { Application, facade } from 'keelson';
-import { mock } from 'keelson/testing';
+import { mock, spy } from 'keelson/testing';
 import sinon from 'sinon';
 import stubs from './project/runners/stubs.cjs';
 import { here, passedUnder } from './workspace.js';
@@ -21,6 +21,22 @@ describe('facades and doubles', () => {
       calls: (stub) => stub.mock.callCount(),
       restore: (stub) => stub.mock.restore(),
     });
+
+    for (const [kind, valueOf] of Object.entries({
+      'a mock': (app) => (mock(app, 'mail', { from: 'shop' }), app.make('mail')),
+      'a spy': (app) => (spy(app, 'mail'), app.make('mail')),
+      'a facade': () => facade('mail'),
+    })) {
+      test(`${kind} can be compared by node:assert`, () => {
+        const value = valueOf(new Application().singleton('mail', () => ({ from: 'shop' })));
+        const listener = nodeMock.fn();
+        listener(value);
+        assert.deepEqual(listener.mock.calls[0].arguments, [value]);
+        assert.deepEqual({ ...value }, { from: 'shop' });
+        assert.notDeepEqual(value, { from: 'other' });
+        assert.throws(() => assert.deepEqual({ value }, { value: 1 }), { code: 'ERR_ASSERTION' });
+      });
+    }
   });
 
   describe('under sinon', () => {
