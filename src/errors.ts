@@ -1,5 +1,6 @@
 import { type Key, isKey, nameOf } from './keys.js';
 import { probe } from './probes.js';
+import { startStackAtCaller } from './stacks.js';
 
 /** What kind of fault a {@link ContainerError} reports. */
 export type ErrorCode =
@@ -15,7 +16,7 @@ export type ErrorCode =
   | 'BAD_CONFIG'
   | 'BAD_ARGUMENT';
 
-/** Every error that Keelson itself throws. What your own constructors and factories throw passes through unchanged. */
+/** Every error that Keelson itself throws. What your own constructors and factories throw passes through, as the same object. */
 export class ContainerError extends Error {
   override readonly name: string = 'ContainerError';
 
@@ -26,6 +27,7 @@ export class ContainerError extends Error {
     readonly path: readonly Key[] = [],
   ) {
     super(message);
+    startStackAtCaller(this);
   }
 }
 
@@ -60,13 +62,18 @@ export const SECOND_COPY =
 /** Refuses an argument. Every public function checks all of its arguments before it changes anything. */
 export function check(ok: boolean, caller: string, expected: string, received: unknown): asserts ok {
   if (ok) return;
-  let hint = received === undefined ? '\n  If it is an import, check its name and look for an import cycle.' : '';
-  if (/container|Application/.test(expected) && probe(received, Symbol.for('keelson.scope'))) {
-    hint = `\n  ${SECOND_COPY}`;
-  }
+  const hint = received === undefined ? '\n  If it is an import, check its name and look for an import cycle.' : '';
   throw new ContainerError('BAD_ARGUMENT', `${caller}() needs ${expected}, but got ${nameOf(received)}.${hint}`);
 }
 
+/** Like `check`, for a container, which may be one of another copy of Keelson. */
+export function checkOwn(ok: boolean, caller: string, expected: string, received: unknown): asserts ok {
+  if (ok || !probe(received, Symbol.for('keelson.scope'))) return check(ok, caller, expected, received);
+  throw new ContainerError(
+    'BAD_ARGUMENT',
+    `${caller}() needs ${expected}, but got ${nameOf(received)}.\n  ${SECOND_COPY}`,
+  );
+}
 export function checkKey(caller: string, key: unknown): asserts key is Key {
   check(isKey(key), caller, 'a key (a class, token, string or symbol)', key);
 }

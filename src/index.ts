@@ -41,4 +41,5 @@ export { explain } from './inspect/explain.js';
 export { type Graph, type GraphEdge, type GraphNode, graph } from './inspect/graph.js';
 export type { Problem } from './inspect/inspector.js';
 export { type Validation, validate } from './inspect/validate.js';
+export { warmUp } from './inspect/warm-up.js';
 export type { Warning } from './inspect/warnings.js';

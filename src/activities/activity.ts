@@ -8,7 +8,7 @@ export interface AsyncStorage<T> {
 }
 
 /** What a user's function is doing for the container or application that called it. */
-export type ActivityKind = 'build' | 'disposal' | 'booting' | 'provider boot' | 'booted' | 'termination';
+export type ActivityKind = 'build' | 'disposal' | 'booting' | 'provider boot' | 'booted' | 'termination' | 'watched';
 
 export const activities: {
   /** The innermost activity on the call stack. */
@@ -82,7 +82,10 @@ export class Activity {
 
 /** Runs a function as an activity that lasts until its result has settled. It gives a promise for any thenable. */
 export function runActivity(kind: ActivityKind, waiter: object, fn: () => unknown): unknown {
-  const activity = new Activity(kind, waiter);
+  return runAs(new Activity(kind, waiter), fn);
+}
+
+export function runAs(activity: Activity, fn: () => unknown): unknown {
   let result: unknown;
   try {
     result = activity.run(() => promiseIfThenable(fn()));

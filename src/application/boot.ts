@@ -29,8 +29,8 @@ export class Boot {
   readonly callbacks = { booting: [] as Callback[], booted: [] as Callback[] };
   /** Set once termination has begun, after which nothing more is started. */
   isStopped = false;
-  /** The provider whose turn it is, and its boot. */
-  current: { provider: ServiceProvider; result: unknown } | undefined;
+  /** The boot of the provider whose turn it is. */
+  current: unknown;
   /** Work that began after the boot, with nobody awaiting it. The next `boot()` or `terminate()` does. */
   readonly late: Promise<unknown>[] = [];
   #all: Promise<void> | undefined;
@@ -45,7 +45,7 @@ export class Boot {
 
   run(): Promise<void> {
     // Begun a turn later, so that whatever calls `boot()` meanwhile finds it under way.
-    const all = (this.#all ??= Promise.resolve().then(() => this.#bootAll()));
+    const all = (this.#all ??= this.providers.watch.during(Promise.resolve().then(() => this.#bootAll())));
     const step = enclosing(({ kind, waiter }) => waiter === this && kind !== 'booted');
     // A `booted` callback that registers a provider must be able to wait for it. Where the runtime cannot tell who is
     // asking, anyone may be that callback.
@@ -96,9 +96,8 @@ export class Boot {
     this.phase = 'booting';
     // The set is live: a provider that one of these registers joins the end of it.
     for (const provider of providers.waiting) {
-      const result = runActivity('provider boot', this, () => providers.boot(provider));
-      this.current = { provider, result };
-      if (isPromise(result)) await result;
+      this.current = runActivity('provider boot', this, () => providers.boot(provider));
+      if (isPromise(this.current)) await this.current;
       this.#goOn();
     }
     this.phase = 'booted';
@@ -111,7 +110,8 @@ export class Boot {
     this.#isCallbackAwaited = canFollow();
     if (this.#isCallbackAwaited) storeOf(this.app).count('jobs', 1);
     try {
-      await runActivity(kind, this, () => this.callbacks[kind].shift()!(this.app));
+      const callback = this.callbacks[kind].shift()!;
+      await runActivity(kind, this, () => this.providers.watch.step(`a ${kind}() callback`, () => callback(this.app)));
     } finally {
       this.stopAwaitingCallback();
     }

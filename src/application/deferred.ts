@@ -8,13 +8,13 @@ import { whenReady } from '../execution/pending.js';
 import { run } from '../execution/run.js';
 import { type Key, NONE, type Token, nameOf } from '../keys.js';
 import { tagged } from '../metadata/dependencies.js';
-import { token } from '../metadata/token.js';
+import { tokenWith } from '../metadata/token.js';
 import { storeOf } from '../ownership/store.js';
 import { Node, unboundSingleton } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
 import { stateOf } from '../planning/access.js';
-import type { PlanInterceptor, Request } from '../planning/planner.js';
 import type { ContainerState } from '../planning/container-state.js';
+import type { PlanInterceptor, Request } from '../planning/planner.js';
 import { nextHookOrder } from '../registry/hooks.js';
 
 /** Something that binds keys, or fills tags, when one of them is first needed. It serves a container and its forks. */
@@ -152,9 +152,12 @@ export class DeferredLoad implements PlanInterceptor {
   }
 }
 
+function needsScope(key: string): string {
+  return `A provider boots outside any scope. Have it keep app.factory(${key}), and call that during a request.`;
+}
 /** Has a loader run when one of its keys is first needed. Returns a function that runs it now, in the container or a fork. */
 export function loadOnDemand(container: Container, loader: Loader): (container: Container) => unknown {
-  const handle = token(loader.name);
+  const handle = tokenWith(loader.name, { advice: { needsScope } });
   const load = new DeferredLoad(stateOf(container), loader, handle);
   const { interceptors } = stateOf(container).edit();
   // Innermost, so that loaders of one tag run in the order in which they came.

@@ -2,8 +2,9 @@ import { callSoon } from '../container/extension.js';
 import { ContainerError, check, checkKey } from '../errors.js';
 import { type Key, isKey, libraryNameOf, nameOf } from '../keys.js';
 import { stateOf } from '../planning/access.js';
-import { isPromise, probe, promiseIfThenable } from '../probes.js';
+import { isPromise, probe } from '../probes.js';
 import type { Application } from './application.js';
+import { BootWatch } from './boot-watch.js';
 import type { ProviderClass, ServiceProvider } from './service-provider.js';
 
 export function isProviderClass(value: unknown): value is ProviderClass {
@@ -28,6 +29,7 @@ export class Providers {
   readonly waiting = new Set<ServiceProvider>();
   /** Booted and not yet shut down, in order of completion. */
   readonly running: ServiceProvider[] = [];
+  readonly watch = new BootWatch();
 
   constructor(app: Application) {
     this.#app = app;
@@ -82,7 +84,9 @@ export class Providers {
   boot(provider: ServiceProvider): unknown {
     if (!this.waiting.delete(provider)) return undefined;
     const done = (): void => void this.running.push(provider);
-    const result = provider.boot ? promiseIfThenable(callSoon(this.#app, [provider, 'boot'])) : undefined;
+    const type = provider.constructor;
+    const result =
+      provider.boot && this.watch.step(`${nameOf(type)}.boot()`, () => callSoon(this.#app, [provider, 'boot']), type);
     return isPromise(result) ? result.then(done) : done();
   }
 

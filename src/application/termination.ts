@@ -1,14 +1,17 @@
 import { apart, enclosing, isInside, runActivity } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
-import { within } from '../activities/timers.js';
+import { Skippable } from '../activities/skippable.js';
+import { warnOfStalls, within } from '../activities/timers.js';
+import { maybeTraced } from '../activities/tracing.js';
 import { isInChildDisposer, scopesAround } from '../container/lifetime.js';
 import { report } from '../errors.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
 import { callAwaitedBy } from '../execution/step-call.js';
 import { nameOf } from '../keys.js';
-import { DONE } from '../ownership/disposal.js';
+import { DONE, disposerUnderWay } from '../ownership/disposal.js';
 import { type Store, storeOf } from '../ownership/store.js';
+import { promiseIfThenable } from '../probes.js';
 import type { Application } from './application.js';
 import { type Boot, type Callback, waitsForBoot } from './boot.js';
 import type { Providers } from './providers.js';
@@ -23,9 +26,13 @@ export class Termination {
   readonly #failures: unknown[] = [];
   #all: Promise<void> | undefined;
   #timeout = DRAIN_TIMEOUT;
-  #pending = (): string => 'nothing';
-  /** Ends the wait for the `terminating` callback that is running. */
-  #abandonCallback: (() => void) | undefined;
+  /** What it is waiting for, where that is one of the user's functions and no disposer. */
+  #step: Skippable | undefined;
+  /** Whether that is a `terminating` callback, which is mostly waiting for open scopes, and is given up with them. */
+  #isInCallback = false;
+  #isDraining = false;
+  /** The steps that a hurry passed over. They are waited for last. */
+  readonly #skipped: Skippable[] = [];
 
   constructor(
     private readonly app: Application,
@@ -37,7 +44,11 @@ export class Termination {
 
   /** What it is waiting for now, in words. */
   get pending(): string {
-    return this.#pending();
+    const store = this.#store;
+    if (this.#isDraining) {
+      return `${store.jobs} open scope(s) or boot callback(s), and ${store.promises} waitUntil() promise(s)`;
+    }
+    return (this.#step ?? disposerUnderWay(store))?.describe() ?? 'a factory or waitUntil()';
   }
 
   /** Begins it, or joins it. It never has the caller wait for itself, and only the first caller hears of failures. */
@@ -64,12 +75,18 @@ export class Termination {
     );
   }
 
-  /** Has it wait no longer for open scopes, nor for a `terminating` callback, which is mostly waiting for those too. Says whether it was. */
-  hurry(): boolean {
-    const isWaiting = this.#abandonCallback !== undefined || this.#store.isWaitingFor('jobs', 'promises', 'builds');
-    this.#abandonCallback?.();
+  /**
+   * Has it give up on open scopes and on a `terminating` callback, and leave a boot, a shutdown or a disposer until the
+   * rest is closed. Says which it did, if either.
+   */
+  hurry(): 'gave up' | 'skipped' | undefined {
+    const step = this.#step ?? disposerUnderWay(this.#store);
+    const givesUp = this.#isInCallback || this.#store.isWaitingFor('jobs', 'promises', 'builds');
+    const skips = step !== undefined && !this.#isInCallback && !this.#skipped.includes(step);
+    if (skips) this.#skipped.push(step);
+    if (skips || this.#isInCallback) step?.skip();
     this.#store.giveUp();
-    return isWaiting;
+    return givesUp ? 'gave up' : skips ? 'skipped' : undefined;
   }
 
   /**
@@ -95,23 +112,27 @@ export class Termination {
   }
 
   async #shutDown(): Promise<void> {
-    const { app, boot } = this;
+    const { app, boot, providers } = this;
     await DONE;
-    this.#pending = () => `${nameOf(boot.current?.provider.constructor)}.boot()`;
+    const stopWatching = warnOfStalls(this.#timeout, 'terminate()', () =>
+      this.#isDraining ? undefined : this.pending,
+    );
+    const booting = (): string => providers.watch.pending ?? 'a provider that was booting';
     // Whoever called `boot()` hears if it failed.
-    await Promise.allSettled([boot.current?.result]);
-    while (boot.late.length > 0) await this.#attempt('a provider that was booting', () => boot.late.shift());
+    await this.#attempt(booting, () => Promise.allSettled([boot.current]));
+    while (boot.late.length > 0) await this.#attempt(booting, () => boot.late.shift());
     await this.#callCallbacks();
     await this.#drain();
     await this.#callCallbacks();
     await this.#stopProviders();
-    this.#pending = () => {
-      const { disposing } = this.#store;
-      return disposing === undefined ? 'a factory or waitUntil()' : `the disposer of ${nameOf(disposing)}`;
-    };
     await app.dispose().catch((error: AggregateError) => this.#failures.push(...(error.errors as unknown[])));
-    // A deferred provider may have been booting all this while.
+    // A provider that was deferred or passed over may have been booting all this while.
     await this.#stopProviders();
+    for (const step of this.#skipped) {
+      await (this.#step = step).work.catch((error: unknown) => this.#failures.push(error));
+      await this.#stopProviders();
+    }
+    stopWatching();
     if (this.#failures.length > 0) {
       throw new AggregateError(this.#failures, 'The application did not terminate cleanly.');
     }
@@ -119,40 +140,49 @@ export class Termination {
 
   async #callCallbacks(): Promise<void> {
     const { callbacks, app } = this;
+    this.#isInCallback = true;
     while (callbacks.length > 0) {
-      await new Promise<void>((resolve) => {
-        this.#abandonCallback = resolve;
-        void this.#attempt('a terminating() callback', () => callbacks.shift()!(app)).then(resolve);
-      });
+      await this.#attempt(
+        () => 'a terminating() callback',
+        () => callbacks.shift()!(app),
+      );
     }
-    this.#abandonCallback = undefined;
+    this.#isInCallback = false;
   }
 
   async #drain(): Promise<void> {
     const store = this.#store;
-    this.#pending = () =>
-      `${store.jobs} open scope(s) or boot callback(s), and ${store.promises} waitUntil() promise(s)`;
     const drain = async (): Promise<void> => {
       while (store.isWaitingFor('jobs', 'promises')) await store.nextChange();
     };
-    if (await within(this.#timeout, drain())) return;
-    console.warn(`Keelson: terminate() is going on after waiting ${this.#timeout} ms for ${this.pending}.`);
-    store.giveUp();
+    this.#isDraining = true;
+    if (!(await within(this.#timeout, drain()))) {
+      console.warn(`Keelson: terminate() is going on after waiting ${this.#timeout} ms for ${this.pending}.`);
+      store.giveUp();
+    }
+    this.#isDraining = false;
   }
 
   async #stopProviders(): Promise<void> {
     const { running } = this.providers;
     for (let provider = running.pop(); provider !== undefined; provider = running.pop()) {
-      await this.#attempt(`${nameOf(provider.constructor)}.shutdown()`, () => provider.shutdown?.());
+      if (!provider.shutdown) continue;
+      const type = provider.constructor;
+      const shutDown = (): unknown => promiseIfThenable(provider.shutdown!());
+      await this.#attempt(
+        () => `${nameOf(type)}.shutdown()`,
+        () => maybeTraced('shutdown', type, shutDown),
+      );
     }
   }
 
-  async #attempt(name: string, work: () => unknown): Promise<void> {
-    this.#pending = () => name;
+  async #attempt(describe: () => string, work: () => unknown): Promise<void> {
     try {
-      await runActivity('termination', this, work);
+      this.#step = new Skippable(describe, Promise.resolve(runActivity('termination', this, work)));
+      await this.#step.turn;
     } catch (error) {
       this.#failures.push(error);
     }
+    this.#step = undefined;
   }
 }

@@ -79,7 +79,7 @@ export function call(
   checkTarget(caller, target);
   const parameters = checkedParameters(caller, passed);
   const get = (plan: (planner: Planner) => Node, next: (value: unknown) => unknown): unknown => {
-    assertOpen(store);
+    assertOpen(store, keyOf(target));
     return whenReady(resolve(plan(state.planner), store, awaiting ? 'async' : 'refuse'), next);
   };
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>

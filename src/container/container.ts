@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- overloads share their type parameters, as types.ts explains */
-import { type Fault, check, checkFunction, checkKey, errorOf } from '../errors.js';
+import { type Fault, check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
 import { assertOpen, context, currentStore, setGlobal } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
@@ -85,7 +85,7 @@ export class Container {
 
   /** Sets the global container, or with no argument clears it. */
   static setInstance(container?: Container | null): void {
-    check(container == null || container instanceof Container, 'setInstance', 'a container', container);
+    checkOwn(container == null || container instanceof Container, 'setInstance', 'a container', container);
     setGlobal(container?.[STORE]);
   }
 
@@ -288,7 +288,7 @@ export class Container {
   /** Constructs a class and injects it, whatever it is bound to. Its own extenders and hooks do not run. */
   build<T>(type: Class<T>, parameters?: Overrides): T {
     check(typeof type === 'function' && isKey(type), 'build', 'a class', type);
-    assertOpen(this.#store);
+    assertOpen(this.#store, type);
     return resolve(planBuild(this.#state.planner, type, checkedParameters('build', parameters)), this.#store) as T;
   }
 
@@ -549,7 +549,7 @@ export class Container {
   }
 
   #plan(caller: string, dependency: unknown, parameters: unknown): Node {
-    assertOpen(this.#store);
+    assertOpen(this.#store, dependency);
     check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
     return this.#state.planner.plan(dependency, checkedParameters(caller, parameters));
   }

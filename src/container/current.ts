@@ -1,4 +1,4 @@
-import { check } from '../errors.js';
+import { checkOwn } from '../errors.js';
 import { otherCopysContainer, ownContainer } from '../execution/context.js';
 import type { Resolved } from '../keys.js';
 import type { Dependency, Overrides } from '../metadata/dependencies.js';
@@ -34,5 +34,5 @@ export function currentContainer(): Container {
 }
 
 export function checkContainer(caller: string, value: unknown): asserts value is Container {
-  check(value instanceof Container, caller, 'a container', value);
+  checkOwn(value instanceof Container, caller, 'a container', value);
 }

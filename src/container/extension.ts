@@ -17,7 +17,7 @@ export { isPromise } from '../probes.js';
 /** Resolves a key and hands it to `use`: at once where nothing is async, and through a promise otherwise. */
 export function withValue(container: Container, key: Key, use: (value: unknown) => unknown): unknown {
   const state = stateOf(container);
-  assertOpen(state.store);
+  assertOpen(state.store, key);
   return whenReady(resolve(state.planner.plan(key), state.store, 'async'), use);
 }
 

@@ -25,7 +25,7 @@ export function rebound(state: ContainerState, key: Key): void {
 /** The key's value in a box, or a `Pending`, or nothing where only a scope could have one. */
 export function peek(state: ContainerState, key: Key): Pending | [unknown] | undefined {
   const { store } = state;
-  assertOpen(store);
+  assertOpen(store, key);
   const node = state.planner.plan(key);
   if (node.needsScope && !store.isScope) return undefined;
   const result = resolve(node, store, 'wait');

@@ -41,7 +41,7 @@ export type Concrete<T, Name = never> = Class<T> | Typed<T> | Factory<T> | Injec
 // is `never` if there is none. The key's own type `K` is then inferred, and otherwise takes its default.
 
 /** The keys whose type may be stated. `T` may also be the type of the key itself. */
-export type StatedKey<T> = KeyName | UntypedName | Token<T> | Extract<T, Key>;
+export type StatedKey<T> = KeyName | UntypedName | Token<T> | Class<T> | Extract<T, Key>;
 
 type Wanted<K, T> = NoInfer<T | Resolved<[T] extends [never] ? K : Extract<T, Key>>>;
 

@@ -1,6 +1,7 @@
 import { type AsyncStorage, activities } from '../activities/activity.js';
 import type { Container } from '../container/container.js';
-import { sharedByCopies } from '../keys.js';
+import { KIND, sharedByCopies } from '../keys.js';
+import { isModifier, unwrap } from '../metadata/dependencies.js';
 import type { Store } from '../ownership/store.js';
 import { disposed } from './faults.js';
 import { type Frame, failure, stack } from './frame.js';
@@ -61,8 +62,15 @@ export function asOwner<T>(owner: Store, build: () => T): T {
 }
 
 /** Once disposal has begun, only the builds that it waits for may still resolve. */
-export function assertOpen(store: Store): void {
+export function assertOpen(store: Store, asked?: unknown): void {
   for (let each: Store | undefined = store; each !== undefined; each = each.parent) {
-    if (each.phase !== 'open' && !(each.phase === 'draining' && activeFrame())) throw failure(disposed(each !== store));
+    if (each.phase === 'open' || (each.phase === 'draining' && activeFrame())) continue;
+    throw failure(disposed(each !== store, subjectOf(asked)));
   }
+}
+
+/** The key, tag or config path that a dependency is about. */
+function subjectOf(asked: unknown): unknown {
+  if (!isModifier(asked)) return unwrap(asked);
+  return asked[KIND] === 'custom' || asked[KIND] === 'value' ? undefined : subjectOf(asked.of);
 }

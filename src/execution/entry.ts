@@ -6,7 +6,7 @@ import { type Program, compile, hasProgramFor } from './compile.js';
 import { activeFrame, currentStore } from './context.js';
 import { depthBelow } from './depth.js';
 import { captive, noScope } from './faults.js';
-import { type Frame, type Holder, type Mode, newFrame, pathOf, stack } from './frame.js';
+import { type Frame, type Holder, type Mode, newFrame, pathOf, stack, withPath } from './frame.js';
 import { type Pending, after, awaited } from './pending.js';
 import { run } from './run.js';
 
@@ -29,6 +29,8 @@ export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?
   stack.top = frame;
   try {
     return hasProgramFor(frame) ? (node.program as Program)(store, frame) : run(node, store, frame);
+  } catch (error) {
+    throw withPath(error, frame);
   } finally {
     stack.top = top;
   }

@@ -1,5 +1,6 @@
 import type { Fault } from '../errors.js';
-import { type Key, nameOf } from '../keys.js';
+import { type Key, isKey, nameOf } from '../keys.js';
+import { detailsOf } from '../metadata/token.js';
 import { MAX_DEPTH } from '../plan/node.js';
 
 export function circular(key: Key | undefined, reentries?: number): Fault {
@@ -38,8 +39,14 @@ export function captive(holder: Key | undefined, key: Key | undefined): Fault {
   return {
     code: 'CAPTIVE',
     summary: `The singleton ${nameOf(holder)} would keep ${nameOf(key)}, which belongs to one scope.`,
-    advice: `Make ${nameOf(holder)} scoped, or inject factory(${nameOf(key)}) and call it at each use.`,
+    advice: howToReachScope(holder, key),
   };
+}
+
+/** What a singleton can do that needs something of a scope's. */
+export function howToReachScope(singleton: Key | undefined, key: Key | undefined): string {
+  const own = detailsOf(singleton)?.advice?.needsScope?.(nameOf(key));
+  return own ?? `Make ${nameOf(singleton)} scoped, or inject factory(${nameOf(key)}) and call it at each use.`;
 }
 
 export function notReady(key: Key | undefined): Fault {
@@ -47,16 +54,20 @@ export function notReady(key: Key | undefined): Fault {
     code: 'ASYNC',
     summary: `${key === undefined ? 'A dependency' : nameOf(key)} is not ready: a factory, extender or hook returns a promise.`,
     advice:
-      'Use await makeAsync() or callAsync(), inside factories too. Once a shared value is ready, make() serves it.',
+      detailsOf(key)?.advice?.isAsync ??
+      'Use await makeAsync() or callAsync(), inside factories too. Once a shared value is ready, make() serves it.\n' +
+        '  lazy(), factory() and facades cannot wait: build a singleton before they are used, as warmUp() does.',
   };
 }
 
-export function disposed(isParent: boolean): Fault {
+export function disposed(isParent: boolean, asked: unknown): Fault {
+  const what = isKey(asked) ? `, so it cannot give ${nameOf(asked)}` : '';
   return {
     code: 'DISPOSED',
-    summary: `${isParent ? 'A parent of this' : 'This'} container has been disposed.`,
+    summary: `${isParent ? 'A parent of this' : 'This'} container has been disposed${what}.`,
     advice:
-      'Finish work before its scope ends, or pass its promise to waitUntil(). A disposer must already hold what it uses.',
+      'Finish work before its scope ends, or pass its promise to waitUntil(). A disposer must already hold what it uses.\n' +
+      '  A response that streams outlives runInScope(), and waitUntil() would wait for it for ever: use keelson/fetch.',
   };
 }
 

@@ -1,7 +1,8 @@
-import { type ContainerError, type Fault, errorOf } from '../errors.js';
-import type { Key } from '../keys.js';
+import { ContainerError, type Fault, errorOf } from '../errors.js';
+import { type Key, nameOf } from '../keys.js';
 import type { Store } from '../ownership/store.js';
 import { type Node, keysOf, trace } from '../plan/node.js';
+import { addToStack } from '../stacks.js';
 import type { Build } from './sharing.js';
 
 /** The singleton that is going to hold whatever is being built, and the container that owns it. */
@@ -113,4 +114,13 @@ export function pathOf(frame: Frame | undefined): Node[] {
 /** An error for a fault at the running node, or at `below` it. */
 export function failure(fault: Fault, below: readonly Key[] = []): ContainerError {
   return errorOf(fault, [...keysOf(pathOf(stack.top)), ...below]);
+}
+
+/** Notes on an error from a user's constructor, factory or hook what was being built. Keelson's own have a path. */
+export function withPath(error: unknown, frame: Frame | undefined): unknown {
+  addToStack(error, () => {
+    const keys = error instanceof ContainerError && error.path.length > 0 ? [] : keysOf(pathOf(frame));
+    return keys.length > 0 ? `while building ${keys.map(nameOf).join(' → ')}` : undefined;
+  });
+  return error;
 }

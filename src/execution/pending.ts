@@ -1,10 +1,11 @@
 import type { Store } from '../ownership/store.js';
-import { type Frame, stack } from './frame.js';
+import { lacksCaller, rejectedForCaller } from '../stacks.js';
+import { type Frame, stack, withPath } from './frame.js';
 import type { StepCall } from './step-call.js';
 
 type Resume = (values: unknown[], frame: Frame) => unknown;
 
-interface Listener {
+export interface Listener {
   onSettled(failed: boolean, outcome: unknown, slot: number): void;
 }
 
@@ -37,7 +38,11 @@ export class Pending implements Listener {
   toPromise(boxed = false): Promise<unknown> {
     return new Promise((resolve, reject) => {
       this.listen({
-        onSettled: (failed, outcome) => (failed ? reject(outcome) : resolve(boxed ? [outcome] : outcome)),
+        onSettled(failed, outcome) {
+          if (!failed) resolve(boxed ? [outcome] : outcome);
+          else if (lacksCaller(outcome)) resolve(rejectedForCaller(outcome));
+          else reject(outcome);
+        },
       });
     });
   }
@@ -81,7 +86,7 @@ class Continuation implements Listener {
         outcome = this.resume(this.values, this.frame);
       } catch (error) {
         failed = true;
-        outcome = error;
+        outcome = withPath(error, this.frame);
       }
       stack.top = undefined;
     }
@@ -113,6 +118,6 @@ export function awaited(promise: Promise<unknown>, store: Store, call?: StepCall
     store.count('builds', -1);
   };
   store.count('builds', 1);
-  promise.then(settle, (error) => settle(error, true));
+  promise.then(settle, (error) => settle(withPath(error, call?.frame), true));
   return pending;
 }

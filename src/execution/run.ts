@@ -9,6 +9,7 @@ import { type Frame, branch, failure, isImmediate, stack } from './frame.js';
 import { Pending, after, awaited, isPending } from './pending.js';
 import { holdUp, share } from './sharing.js';
 import { StepCall } from './step-call.js';
+import { noteWait } from './watching.js';
 
 type Constructor = new (...args: unknown[]) => unknown;
 
@@ -157,5 +158,7 @@ function containerFor(step: Step, call: StepCall, { container }: Store): Contain
 function suspend(node: Node, promise: Promise<unknown>, store: Store, call: StepCall): Pending {
   call.frame!.hasAwaited = true;
   holdUp(node, call.frame!);
-  return awaited(promise, store, call);
+  const pending = awaited(promise, store, call);
+  noteWait(pending, call.frame!);
+  return pending;
 }

@@ -1,3 +1,4 @@
+import { type Trace, type Tracer, tracerOf } from '../activities/tracing.js';
 import { isObject } from '../keys.js';
 import { keep, keepBuilt } from '../ownership/keeping.js';
 import { discard } from '../ownership/owners.js';
@@ -8,8 +9,9 @@ import { type Node, keysOf, trace } from '../plan/node.js';
 import { asOwner, context, isForeignTo } from './context.js';
 import { loopError } from './cycles.js';
 import { notReady } from './faults.js';
-import { type Frame, type Holder, branch, failure, isImmediate, pathOf, stack, trunkOf } from './frame.js';
+import { type Frame, type Holder, branch, failure, isImmediate, pathOf, stack, trunkOf, withPath } from './frame.js';
 import { Pending, after, awaited } from './pending.js';
+import { noteWait, tracedBuild } from './watching.js';
 
 type Produce = (node: Node, store: Store, frame: Frame) => unknown;
 
@@ -32,6 +34,7 @@ export class Build {
   private originals: Map<unknown, unknown> | undefined = undefined;
   /** Set once the build has had to wait. It is made then, since Workers let a request await only such a promise of another's. */
   promise: Promise<unknown> | undefined = undefined;
+  trace: Trace | undefined = undefined;
   done = false;
   /** That of the request which started a singleton's build. */
   keepAlive: Store['keepAlive'] = undefined;
@@ -92,9 +95,11 @@ export function share(node: Node, store: Store, frame: Frame, produce: Produce):
   const inner = (stack.top = begin(node, owner, frame));
   let result: unknown;
   try {
-    result = isSingleton && isForeignTo(owner) ? produceAsOwner(node, inner, produce) : produce(node, owner, inner);
+    const tracer = owner.isScope ? undefined : tracerOf('build');
+    const isPlain = tracer === undefined && !(isSingleton && isForeignTo(owner));
+    result = isPlain ? produce(node, owner, inner) : produceAsOwner(node, inner, produce, tracer);
   } catch (error) {
-    inner.within!.onSettled(true, error);
+    inner.within!.onSettled(true, withPath(error, inner));
     throw error;
   } finally {
     stack.top = frame;
@@ -132,8 +137,9 @@ function conclude(build: Build, result: unknown, store: Store, frame: Frame): un
   return wait(build, build.node, store, frame);
 }
 
-function produceAsOwner(node: Node, frame: Frame, produce: Produce): unknown {
-  return asOwner(frame.store, () => produce(node, frame.store, frame));
+function produceAsOwner(node: Node, frame: Frame, produce: Produce, tracer: Tracer | undefined): unknown {
+  const work = (): unknown => asOwner(frame.store, () => produce(node, frame.store, frame));
+  return tracer === undefined ? work() : tracedBuild(tracer, frame.within!, work);
 }
 
 function join(build: Build, node: Node, store: Store, frame: Frame): unknown {
@@ -148,6 +154,7 @@ function join(build: Build, node: Node, store: Store, frame: Frame): unknown {
     throw loopError(loop);
   }
   if (frame.mode !== 'refuse' && frame.within !== undefined) (build.joiners ??= []).push(branch(frame));
+  if (frame.mode !== 'refuse') noteWait(build.outcome!, frame, build);
   return wait(build, node, store, frame);
 }
 

@@ -103,7 +103,13 @@ export class Inspector extends Planner {
     if (note.reason === 'modifier' && (kind === 'lazy' || kind === 'factory')) {
       const path = [...this.findings.prefix, ...keysOn(note.trail)];
       const id = [this, note.modifier, note.place?.consumer].map((part) => this.findings.idOf(part)).join();
-      this.findings.postponed.push({ id, edge, path, isFactory: kind === 'factory', plan: () => note.later(this) });
+      this.findings.postponed.push({
+        id,
+        edge,
+        path,
+        isFactory: kind === 'factory',
+        plan: () => note.later.plan(this),
+      });
     }
     return edge;
   }

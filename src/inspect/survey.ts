@@ -3,6 +3,8 @@ import { checkContainer } from '../container/current.js';
 import { ContainerError, check } from '../errors.js';
 import { captive, noScope } from '../execution/faults.js';
 import type { Callable, Class, Key } from '../keys.js';
+import { isClass } from '../metadata/classes.js';
+import { isInjected } from '../metadata/declarations.js';
 import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
 import { methodSignature } from '../metadata/signature.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
@@ -15,6 +17,11 @@ import type { Interceptor, Registry } from '../registry/registry.js';
 import { seemsToBind } from '../source/hints.js';
 import { Findings, Inspector } from './inspector.js';
 
+export function checkRoots(caller: string, container: Container, roots: readonly Dependency[] | undefined): void {
+  checkContainer(caller, container);
+  check(roots === undefined || Array.isArray(roots), caller, 'an array of keys as its roots', roots);
+  for (const root of roots ?? []) check(isDependency(root), caller, 'keys', root);
+}
 /** The plans of a container's keys, with all that was noticed on the way. */
 export class Survey {
   readonly findings = new Findings();
@@ -32,9 +39,7 @@ export class Survey {
   readonly tolerated: { message: string; path: readonly Key[] }[] = [];
 
   constructor(caller: string, container: Container, roots: readonly Dependency[] | undefined) {
-    checkContainer(caller, container);
-    check(roots === undefined || Array.isArray(roots), caller, 'an array of keys as its roots', roots);
-    for (const root of roots ?? []) check(isDependency(root), caller, 'keys', root);
+    checkRoots(caller, container, roots);
     // A fork has nothing built, and deferred providers can register in it without touching the real application.
     const fork = stateOf(container.fork());
     registerDeferred(fork);
@@ -189,7 +194,7 @@ function everythingIn(registry: Registry | undefined): Dependency[] {
     ...registry.bindings.keys(),
     ...deferred,
     ...([...registry.tags.values()].flat() as Dependency[]),
-    ...registry.rules.keys(),
+    ...[...registry.rules.keys()].filter((subject) => isClass(subject) || isInjected(subject)),
   ];
   return [...new Set([...everythingIn(registry.parent), ...own])];
 }

@@ -1,13 +1,13 @@
 import { type Class, nameOf } from '../keys.js';
-import { isInjected } from '../metadata/declarations.js';
+import { declarationOf, isInjected } from '../metadata/declarations.js';
 import { methodSignature, methodsOf } from '../metadata/signature.js';
 import { nameIn } from '../planning/choices.js';
 import { planCall } from '../planning/injection.js';
 import { startTrail } from '../planning/planner.js';
-import type { Rule } from '../registry/registry.js';
+import type { Registry, Rule } from '../registry/registry.js';
 import { Findings, Inspector } from './inspector.js';
 import type { Survey } from './survey.js';
-import type { Warning } from './warnings.js';
+import { type Warning, warning } from './warnings.js';
 
 function rulesUsedIn({ notes }: Findings): Rule[] {
   return [...notes.values()].flatMap((note) => (note.reason === 'rule' ? [note.rule] : []));
@@ -31,11 +31,18 @@ export function unusedRules({ nodes, findings, planner }: Survey): Warning[] {
     }
   }
   const used = new Set([...rulesUsedIn(findings), ...rulesUsedIn(inMethods)]);
-  return consumers.flatMap((type) =>
+  const unused = consumers.flatMap((type) =>
     registry.all('rules', type).flatMap((rule): Warning[] => {
       if (used.has(rule) || typeof rule.need === 'number' || nameIn(rule.need) !== undefined) return [];
       const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: ${isInjected(type) ? 'the function' : 'the class'} does not ask for that key directly, or a later rule replaces this one.`;
-      return [{ code: 'UNUSED_RULE', path: [type], message }];
+      return warning('UNUSED_RULE', type, message);
     }),
   );
+  return [...unused, ...[...planned].flatMap((type) => ifOnOriginal(type, registry))];
+}
+
+function ifOnOriginal(injected: Class, registry: Registry): Warning[] {
+  const original = declarationOf(injected)?.wraps as Class | undefined;
+  const message = `when(${nameOf(original)}) names the function that was given to injecting(). Name the one that injecting() returned.`;
+  return original && registry.all('rules', original).length > 0 ? warning('UNUSED_RULE', injected, message) : [];
 }

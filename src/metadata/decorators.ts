@@ -1,5 +1,6 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
 import { type Callable, type Class, type Injected, type Key, type Sealed, isName, isObject } from '../keys.js';
+import { hasClassSyntax } from '../probes.js';
 import { type Declaration, type Lifetime, declare, declareClass, declareMember } from './declarations.js';
 import type { ClassMarker, Injector, Marker, MethodMarker } from './decorator-types.js';
 import { type Dependency, isDependency } from './dependencies.js';
@@ -179,6 +180,7 @@ export function injecting<const L extends List, F extends Receiver<L>>(
   const entries = listFrom(list);
   check(entries !== undefined, 'injecting', 'a list', list);
   checkFunction('injecting', fn);
+  check(!hasClassSyntax(fn), 'injecting', 'a function (a class takes its list in @injectable() or static inject)', fn);
   // A wrapper, so that one function can be given two lists. An arrow function has no prototype, and could be no key.
   const injected = function (...args: unknown[]): unknown {
     return Reflect.apply(fn, undefined, args);

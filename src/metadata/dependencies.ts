@@ -11,9 +11,11 @@ import {
   type UntypedName,
   isKey,
   kindOf,
+  nameOf,
 } from '../keys.js';
 import { isMock } from '../probes.js';
 import { onlyNames } from '../source/functions.js';
+import { addToStack } from '../stacks.js';
 import { isClass } from './classes.js';
 import { isInjected } from './declarations.js';
 
@@ -83,7 +85,15 @@ export function isDependency(value: unknown): boolean {
 export function unwrap(dependency: unknown): unknown {
   const isThunk =
     typeof dependency === 'function' && !isClass(dependency) && !isInjected(dependency) && !isMockedClass(dependency);
-  return isThunk ? (dependency as () => unknown)() : dependency;
+  try {
+    return isThunk ? (dependency as () => unknown)() : dependency;
+  } catch (error) {
+    addToStack(
+      error,
+      () => `while calling ${nameOf(dependency)} as a thunk. A factory needs injecting(), and a value needs value().`,
+    );
+    throw error;
+  }
 }
 
 /** A module's class that a test has replaced is a mock function, and still a key. A mocked thunk only names something. */

@@ -5,6 +5,8 @@ import { KIND, type Key, type Name, type Token, kindOf } from '../keys.js';
 interface Details {
   /** It has a binding though nobody has bound it: to a dependency, or with none to the value that each scope supplies. */
   readonly implied?: { readonly dependency?: unknown };
+  /** Of a singleton that Keelson keeps for itself: what to do, where the usual advice could not be followed. */
+  readonly advice?: { readonly needsScope?: (key: string) => string; readonly isAsync?: string };
   /** What `named` was given. */
   readonly named?: readonly [key: Key, name: Name | number];
 }

@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import { apart } from '../activities/activity.js';
 import { within } from '../activities/timers.js';
 import { Application, checkedTimeout, terminationOf } from '../application/application.js';
-import { check } from '../errors.js';
+import { checkOwn } from '../errors.js';
 import { context } from '../execution/context.js';
 
 /** How {@link terminateOnSignals} behaves. */
@@ -12,6 +12,8 @@ export interface SignalOptions {
 }
 
 const DEADLINE = 15_000;
+/** With less time than this left, in milliseconds, a further hurry would be of no use. */
+const LAST_MOMENT = 10;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 /** A terminal signals every process of a group, and `npm` or `node --watch` then forwards a copy within this time. */
@@ -25,7 +27,7 @@ const FORWARDING_TIME = 300;
  * terminateOnSignals(app, { timeout: 25_000 });
  */
 export function terminateOnSignals(app: Application, options: SignalOptions = {}): () => void {
-  check(app instanceof Application, 'terminateOnSignals', 'an Application', app);
+  checkOwn(app instanceof Application, 'terminateOnSignals', 'an Application', app);
   const timeout = checkedTimeout('terminateOnSignals', options, DEADLINE);
   let phase: 'listening' | 'just signalled' | 'terminating' = 'listening';
   let statusIfLate = 1;
@@ -39,12 +41,16 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
     const termination = terminationOf(app);
     const finished = app.terminate({ timeout: Infinity });
     let isLate = false;
-    // The last third is kept for closing things, in case a request never ends.
-    void within((timeout * 2) / 3, finished).then((isDone) => {
+    // The last third is kept for closing things, in case a request never ends. So is a third of that, and so on.
+    const hurryWithin = async (left: number): Promise<void> => {
+      if (await within((left * 2) / 3, finished)) return;
       const { pending } = termination;
-      isLate = !isDone && termination.hurry();
-      if (isLate) console.error(`Keelson: termination is running out of time, and stops waiting for ${pending}.`);
-    });
+      const outcome = termination.hurry();
+      isLate ||= outcome === 'gave up';
+      if (outcome) console.error(`Keelson: termination is running out of time, and stops waiting for ${pending}.`);
+      if (left > LAST_MOMENT) await hurryWithin(left / 3);
+    };
+    void hurryWithin(timeout);
     void within(timeout, finished).then((isDone) => {
       if (isDone) return;
       console.error(`Keelson: termination did not finish in ${timeout} ms. It was waiting for ${termination.pending}.`);

@@ -1,4 +1,6 @@
 import { Activity } from '../activities/activity.js';
+import { Skippable } from '../activities/skippable.js';
+import { maybeTraced } from '../activities/tracing.js';
 import { type Key, NONE, nameOf } from '../keys.js';
 import { isPromise, promiseIfThenable } from '../probes.js';
 import type { Binding } from '../registry/binding.js';
@@ -138,6 +140,24 @@ function invoke({ entry, fn, isHook }: Disposer, due: readonly Disposer[]): unkn
   return originals === undefined ? promiseIfThenable(fn.call(value)) : disposeWrapper(value, originals, isClosing);
 }
 
+function invokeTraced(disposer: Disposer, due: readonly Disposer[]): unknown {
+  return maybeTraced('dispose', disposer.key, () => invoke(disposer, due));
+}
+
+/** Waits for a disposer in a way that a termination can name and pass over. It then hears of a failure itself. */
+async function unlessSkipped(store: Store, key: Key, result: Promise<unknown>): Promise<void> {
+  store.disposing = new Skippable(() => `the disposer of ${nameOf(key)}`, result);
+  try {
+    await store.disposing.turn;
+  } finally {
+    store.disposing = undefined;
+  }
+}
+
+/** The disposer that a container, or one of its children, is waiting for. */
+export function disposerUnderWay(store: Store): Skippable | undefined {
+  return store.disposing ?? [...(store.children ?? [])].map(disposerUnderWay).findLast(Boolean);
+}
 /** Runs disposers one at a time. It waits only for those that are async. */
 async function runDisposers(
   store: Store,
@@ -147,18 +167,15 @@ async function runDisposers(
 ): Promise<void> {
   const failures: [Key, unknown][] = [];
   for (const disposer of due) {
-    const { key } = disposer;
     const activity = new Activity('disposal', waiter);
-    store.disposing = key;
     try {
-      const result = activity.run(invoke, disposer, due);
-      if (isPromise(result)) await result;
+      const result = activity.run(store.isScope ? invoke : invokeTraced, disposer, due);
+      if (isPromise(result)) await (store.isScope ? result : unlessSkipped(store, disposer.key, result));
     } catch (error) {
-      if (disposer.isHook || !isAutomaticMock(disposer.entry.value)) failures.push([key, error]);
+      if (disposer.isHook || !isAutomaticMock(disposer.entry.value)) failures.push([disposer.key, error]);
     }
     activity.end();
   }
-  store.disposing = undefined;
   onEnd?.(store);
   if (failures.length === 0) return;
   const names = failures.map(([key]) => nameOf(key)).join(', ');

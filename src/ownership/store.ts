@@ -1,3 +1,4 @@
+import type { Skippable } from '../activities/skippable.js';
 import type { Container } from '../container/container.js';
 import type { Key } from '../keys.js';
 import type { Registry } from '../registry/registry.js';
@@ -32,8 +33,8 @@ export class Store extends ValueList {
   /** The container that this one is a fork of. */
   original: Store | undefined = undefined;
   disposal: Promise<void> | undefined = undefined;
-  /** The key whose disposer is running. */
-  disposing: Key | undefined = undefined;
+  /** The disposer that a root or a child is waiting for. */
+  disposing: Skippable | undefined = undefined;
 
   builds = 0;
   promises = 0;

@@ -1,12 +1,12 @@
 import type { Fault } from '../errors.js';
 import { hasRoomToPlan } from '../execution/depth.js';
 import { NO_ROOM, TOO_DEEP, captive, circular } from '../execution/faults.js';
-import { failure } from '../execution/frame.js';
+import { failure, stack } from '../execution/frame.js';
 import { type Callable, type Class, type Key, NONE, isKey } from '../keys.js';
 import { isInjected } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { classDeclarationOf } from '../metadata/wrappers.js';
-import { storeOf } from '../ownership/store.js';
+import { type Store, storeOf } from '../ownership/store.js';
 import { MAX_DEPTH, Node, constant, follow, keysOf } from '../plan/node.js';
 import { plain } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
@@ -134,7 +134,7 @@ function extendAtBirth(node: Node, extenders: readonly Hook[], layers: readonly 
 function planSupplied(node: Node, key: Key): void {
   node.create = plain((_, container) => {
     const entry = storeOf(container).findSupplied(key);
-    if (entry === undefined) throw failure(notSupplied(key));
+    if (entry === undefined) throw failure(notSupplied(key, holderIn(storeOf(container))));
     return entry.value;
   });
   node.origin = 'borrowed';
@@ -142,6 +142,11 @@ function planSupplied(node: Node, key: Key): void {
   node.seal().lifetime = 'transient';
 }
 
+/** The singleton of this very container that is being built, if any. */
+function holderIn(store: Store): Key | undefined {
+  const { holder } = stack.top!;
+  return holder?.store === store ? holder.key : undefined;
+}
 /** Fills in where the node's value comes from. Returns a node only to stand in for one that cannot be planned. */
 function planSource(node: Node, trail: Trail, parameters: Overrides | undefined, place?: Place): Node | undefined {
   const binding = node.binding!;

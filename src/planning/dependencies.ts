@@ -87,12 +87,13 @@ export function planDependency(
     : planner.key(dependency, trail, parameters && { parameters });
 }
 
-function laterOf(dependency: unknown, place: Place | undefined): Later {
+function laterOf(asked: unknown, place: Place | undefined): Later {
   // Where no rule can apply and nobody asks for the site, the cached plan serves.
-  return (planner, parameters) =>
-    isModifier(dependency) || rulesOf(planner, place).length > 0
-      ? planDependency(planner, dependency, undefined, place, parameters)
-      : planner.plan(dependency, parameters);
+  const plan: Later['plan'] = (planner, parameters) =>
+    isModifier(asked) || rulesOf(planner, place).length > 0
+      ? planDependency(planner, asked, undefined, place, parameters)
+      : planner.plan(asked, parameters);
+  return { asked, plan };
 }
 
 /** Plans a key that may be missing. */

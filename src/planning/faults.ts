@@ -1,6 +1,9 @@
 import { type Fault, IMPORT_CYCLE } from '../errors.js';
+import { howToReachScope } from '../execution/faults.js';
 import { type Class, type Key, type Name, nameOf } from '../keys.js';
+import { listFrom } from '../metadata/lists.js';
 import type { Signature } from '../metadata/signature.js';
+import { detailsOf } from '../metadata/token.js';
 import { isWrittenAsClass } from '../source/subclasses.js';
 
 export function notBound(key: Key, why: string): Fault {
@@ -9,12 +12,20 @@ export function notBound(key: Key, why: string): Fault {
   return { code: 'NOT_BOUND', summary: `Nothing is bound to ${name}${why}.`, advice };
 }
 
-export function notSupplied(key: Key): Fault {
-  return {
-    code: 'NOT_BOUND',
-    summary: `This scope did not supply ${nameOf(key)}.`,
-    advice: `Call scope.instance(${nameOf(key)}, value) first.`,
-  };
+/** `singleton` is the one that needs the key, if any. It sees only what its own scope, or one above, supplied. */
+export function notSupplied(key: Key, singleton: Key | undefined): Fault {
+  const name = nameOf(key);
+  if (singleton !== undefined) {
+    return {
+      code: 'NOT_BOUND',
+      summary: `The singleton ${nameOf(singleton)} needs ${name}, which the scope that keeps it did not supply. It cannot use what a scope below supplies.`,
+      advice: `${howToReachScope(singleton, key)} If the value is the same for all, give it to that scope with instance().`,
+    };
+  }
+  const advice = detailsOf(key)?.implied
+    ? `A server adapter's requestScope supplies it to each request's scope. Elsewhere, call scope.instance(${name}, value) first.`
+    : `Call scope.instance(${name}, value) first, on this scope or on one that it was opened from.`;
+  return { code: 'NOT_BOUND', summary: `This scope did not supply ${name}.`, advice };
 }
 
 export function noConfig(path: string, why: string): Fault {
@@ -44,7 +55,13 @@ function whyUnknown(subject: string, consumer: unknown, signature: Signature, at
   const asValue = `Give it a default, a key with @inject(Key), or ${byRule(signature, at)}`;
   const fromPackage = `If the class comes from a package, bind a factory that constructs it.`;
   if (signature.injected?.has(at) || at < (list?.length ?? 0)) {
-    return ['what it names is undefined, or is not a key', IMPORT_CYCLE];
+    const isObject = listFrom(list?.[at]) !== undefined;
+    return [
+      'what it names is undefined, or is not a key',
+      isObject
+        ? 'An object is a whole list, as in @injectable({ db: Db }). To inject it as it is, use value().'
+        : IMPORT_CYCLE,
+    ];
   }
   if (list) {
     return ['its list has no entry for it', 'Add one to the list. If keelson-wire wrote the list, run it again.'];
@@ -136,12 +153,13 @@ export function noKey(received: unknown): Fault {
 }
 
 export function badParameter(subject: string, signature: Signature, asked: string | number, by = ''): Fault {
-  const parameters = signature.parameters.map(({ name }, at) => name ?? at);
-  const names = [...parameters, ...Object.keys(signature.members ?? {})].join(', ') || 'none';
+  const names = signature.parameters.map(({ name }, at) => name ?? at).join(', ') || 'none';
   return {
     code: 'BAD_PARAMETER',
     summary: `${subject} has no parameter ${typeof asked === 'string' ? `named ${asked}` : `at position ${asked}`}${by}.`,
-    advice: `Its parameters: ${names}. Minifiers rename parameters; tokens and positions, from 0, are safe from them.`,
+    advice: signature.members
+      ? `The members of its list: ${Object.keys(signature.members).join(', ') || 'none'}.`
+      : `Its parameters: ${names}. Minifiers rename parameters; tokens and positions, from 0, are safe from them.`,
   };
 }
 

@@ -1,7 +1,9 @@
 import type { Fault } from '../errors.js';
 import { activeFrame } from '../execution/context.js';
+import { howToReachScope } from '../execution/faults.js';
 import { trunkOf } from '../execution/frame.js';
 import { type Key, nameOf } from '../keys.js';
+import { detailsOf } from '../metadata/token.js';
 import { notBound } from './faults.js';
 import { keyNamesOf } from './key-names.js';
 import type { Planner, Trail } from './planner.js';
@@ -21,8 +23,10 @@ export function missing(key: Key, planner: Planner, trail: Trail | undefined, wh
   if (singleton !== undefined) {
     return {
       code: 'NOT_BOUND',
-      summary: `${nameOf(key)} is bound in a scope, which the singleton ${nameOf(singleton)} cannot see: it serves every scope.`,
-      advice: `Make ${nameOf(singleton)} scoped, bind it as a singleton of that scope, or inject factory(${nameOf(key)}).`,
+      summary: `${nameOf(key)} is bound in a scope or a child, which the singleton ${nameOf(singleton)} cannot see: it serves them all.`,
+      advice: detailsOf(singleton)?.advice
+        ? howToReachScope(singleton, key)
+        : `Make ${nameOf(singleton)} scoped, bind it as a singleton of that container, or inject factory(${nameOf(key)}).`,
     };
   }
 

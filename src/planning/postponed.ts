@@ -14,7 +14,10 @@ import { checkedParameters } from './overrides.js';
 import type { Planner } from './planner.js';
 
 /** Plans what `lazy` or `factory` wraps. */
-export type Later = (planner: Planner, parameters?: Overrides) => Node;
+export interface Later {
+  readonly asked: unknown;
+  plan(planner: Planner, parameters?: Overrides): Node;
+}
 
 export function planLazy(later: Later, parameters: Overrides | undefined): Node {
   return computed(NONE, (_, container) => lazily(later, parameters, storeOf(container), stack.top!.holder));
@@ -24,8 +27,8 @@ function lazily(later: Later, parameters: Overrides | undefined, store: Store, h
   let kept: { value: unknown } | undefined;
   return () => {
     if (kept) return kept.value;
-    assertOpen(store);
-    const build = (): unknown => resolve(later(stateIn(store).planner, parameters), store, 'refuse', holder);
+    assertOpen(store, later.asked);
+    const build = (): unknown => resolve(later.plan(stateIn(store).planner, parameters), store, 'refuse', holder);
     // What a singleton keeps is built as the singleton was, out of sight of the request that first calls for it.
     kept = { value: holder ? asOwner(store, build) : build() };
     return kept.value;
@@ -35,7 +38,7 @@ function lazily(later: Later, parameters: Overrides | undefined, store: Store, h
 export function planFactory(later: Later): Node {
   return computed(NONE, (_, container) => (passed?: Overrides): unknown => {
     const store = currentStore(storeOf(container));
-    assertOpen(store);
-    return resolve(later(stateIn(store).planner, checkedParameters('factory', passed)), store);
+    assertOpen(store, later.asked);
+    return resolve(later.plan(stateIn(store).planner, checkedParameters('factory', passed)), store);
   });
 }

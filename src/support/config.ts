@@ -6,11 +6,20 @@ type Items = Readonly<Record<string, unknown>>;
 /** A copy of `source` with a value at a path. Only the objects along the path are copied. */
 function withValueAt(source: unknown, [name, ...rest]: readonly string[], value: unknown): unknown {
   if (name === undefined) return value;
-  const copy = Array.isArray(source) ? [...(source as unknown[])] : typeof source === 'object' ? { ...source } : {};
-  const inner = withValueAt(ownValue(source, name), rest, value);
-  if (Array.isArray(copy) && name === 'length') return Object.assign(copy, { length: inner });
+  const copy = Array.isArray(source) ? copyOf(source) : typeof source === 'object' ? { ...source } : {};
+  return define(copy, name, withValueAt(ownValue(source, name), rest, value));
+}
+
+/** Holes stay holes, so that a huge index costs no more than a small one. */
+function copyOf(array: readonly unknown[]): object {
+  const copy = Object.entries(array).reduce<object>((copy, [name, item]) => define(copy, name, item), []);
+  return define(copy, 'length', array.length);
+}
+
+function define(object: object, name: string, value: unknown): object {
+  if (Array.isArray(object) && name === 'length') return Object.assign(object, { length: value });
   // Defined, not assigned: assigning to `__proto__` would change the prototype.
-  return Object.defineProperty(copy, name, { value: inner, writable: true, enumerable: true, configurable: true });
+  return Object.defineProperty(object, name, { value, writable: true, enumerable: true, configurable: true });
 }
 
 /**

@@ -3,13 +3,18 @@ import { errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
-import { token } from '../metadata/token.js';
+import { tokenWith } from '../metadata/token.js';
 import { disposeValues } from '../ownership/disposal.js';
 import { type Store, storeOf } from '../ownership/store.js';
 import { ValueList } from '../ownership/values.js';
 import { type Node, unboundSingleton } from '../plan/node.js';
 import { calling } from '../plan/step.js';
 
+const ADVICE = {
+  needsScope: (key: string): string =>
+    `A driver lasts as long as its manager's container. Bind the manager with scoped(), or have the driver keep container.factory(${key}) and call it at each use.`,
+  isAsync: 'Use await manager.driverAsync(). Once the driver is ready, the manager serves it as any other.',
+};
 /** One driver of a manager. Its container builds it once and disposes it in its turn, though no key leads to it. */
 export class NamedDriver {
   readonly #store: Store;
@@ -19,7 +24,11 @@ export class NamedDriver {
   constructor(container: Container, name: string, creator: (container: Container) => unknown) {
     const create = calling(creator, (_, view) => creator(view));
     this.#store = storeOf(container);
-    this.#node = unboundSingleton(token(`the driver '${name}'`), this.#store.depth, create).seal();
+    this.#node = unboundSingleton(
+      tokenWith(`the driver '${name}'`, { advice: ADVICE }),
+      this.#store.depth,
+      create,
+    ).seal();
   }
 
   get(): unknown {
@@ -57,7 +66,7 @@ export class NamedDriver {
         [this.#node.key!],
       );
     }
-    assertOpen(this.#store);
+    assertOpen(this.#store, this.#node.key);
     return this.#store;
   }
 }

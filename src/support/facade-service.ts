@@ -24,7 +24,7 @@ export function serviceOf(key: Key): () => unknown {
   return () => {
     const store = ambient() ?? context.global;
     if (store === undefined) return fromOtherCopy(key);
-    if (!store.isOpen) assertOpen(store);
+    if (!store.isOpen) assertOpen(store, key);
     const state = stateIn(store);
     const { planner } = state;
     const node = planner.cached(key) ?? planner.plan(key);

@@ -1,7 +1,7 @@
 import { dependency, explain, factory, injecting, lazy, optional, validate, value } from 'keelson';
 import { mock } from 'keelson/testing';
 import { expect, test } from 'vitest';
-import { closing, fails, fresh } from '../support/helpers.js';
+import { closing, fails, fresh, thrown } from '../support/helpers.js';
 
 function setUp() {
   const calls = [];
@@ -74,4 +74,19 @@ test('functions that need each other are a cycle', () => {
   const a = injecting([() => b], () => 'a');
   const b = injecting([a], () => 'b');
   fails(() => fresh().make(a), 'CIRCULAR', [a, b, a]);
+});
+
+test('the slips of leaving injecting() out, or giving it a class, are explained', () => {
+  function makeOrders({ db }) {
+    return { db };
+  }
+  const { c } = setUp();
+  c.bind('orders', injecting({ db: 'db' }, makeOrders))
+    .when(makeOrders)
+    .needs('db')
+    .giveValue(5);
+  expect(validate(c).warnings).toMatchObject([{ code: 'UNUSED_RULE', message: expect.stringContaining('returned') }]);
+  expect(thrown(() => c.tag([makeOrders], 'all').tagged('all')).stack).toContain('A factory needs injecting()');
+  fails(() => injecting([], class {}), 'BAD_ARGUMENT', undefined, /static inject/);
+  fails(() => c.make(injecting([{ db: 'db' }], makeOrders)), 'NO_METADATA', undefined, /whole list/);
 });

@@ -73,3 +73,44 @@ test('a signal during start-up closes what has booted, in order, and the program
     console.log('listening');`;
   expect(await outcomeOf('start-up', program)).toEqual([0, 'booted a\nbooted b\nclosed b\nclosed a']);
 });
+
+const never = 'new Promise(() => {})';
+
+test.each([
+  ['a boot', `class Stuck extends ServiceProvider { boot() { return ${never} } }`],
+  ['a shutdown', `class Stuck extends ServiceProvider { shutdown() { return ${never} } }`],
+  [
+    'a shutdown and a disposer',
+    `class Stuck extends ServiceProvider {
+      boot() { this.app.singleton('stuck', () => ({})).disposing('stuck', () => ${never}).make('stuck') }
+      shutdown() { return ${never} }
+    }`,
+  ],
+])('%s that never ends is passed over, and the rest is closed', async (name, stuck) => {
+  const program = `${stuck}
+    class Db extends ServiceProvider {
+      boot() { this.app.singleton('pool', () => ({})).disposing('pool', () => console.error('disposed')).make('pool') }
+      shutdown() { console.error('shut down') }
+    }
+    const app = new Application({ providers: [Db, Stuck] });
+    terminateOnSignals(app, { timeout: 6000 });
+    app.boot().catch(() => {});
+    setImmediate(signal);`;
+  expect(await outcomeOf(name, program)).toEqual([
+    1,
+    expect.stringMatching(/shut down.*disposed.*It was waiting for Stuck/s),
+  ]);
+});
+
+test('a shutdown that was passed over is still waited for, and may end in time', async () => {
+  const program = `let finish;
+    class Db extends ServiceProvider { shutdown() { setImmediate(finish) } }
+    class Slow extends ServiceProvider {
+      async shutdown() { await new Promise((resolve) => (finish = resolve)); console.error('finished') }
+    }
+    const app = new Application({ providers: [Db, Slow] });
+    await app.boot();
+    terminateOnSignals(app, { timeout: 3000 });
+    signal();`;
+  expect(await outcomeOf('slow', program)).toEqual([0, expect.stringMatching(/stops waiting for Slow.*finished$/s)]);
+});

@@ -54,7 +54,7 @@ container.when(() => 1);
 // The binding methods take the type of a string key, and check the concrete against it.
 container.bind<Db>('db', Db).singleton<Db>(Symbol(), connect).scoped<Db>('db', (c) => c.make(Db));
 container.bindIf<Db>('db', Db).singletonIf<Db>('db', Db).scopedIf<Db>(token<Db>('Db'), Db);
-container.bind<string>('name', () => 'Ada').bind<typeof Db>(Db);
+container.bind<string>('name', () => 'Ada').bind<typeof Db>(Db).bind<Db>(Db);
 is<Db>()(container.instance<Db>('db', new Db()));
 // @ts-expect-error a Log is no Db
 container.bind<Db>('db', Log);

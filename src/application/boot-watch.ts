@@ -1,0 +1,46 @@
+import { runAs } from '../activities/activity.js';
+import { warnOfStalls } from '../activities/timers.js';
+import { traceOf, traced, tracerOf } from '../activities/tracing.js';
+import { WatchedStep } from '../execution/watching.js';
+import { nameOf } from '../keys.js';
+import { isPromise } from '../probes.js';
+
+/** How long a boot may take before it says what it is waiting for, in milliseconds. */
+const PATIENCE = 10_000;
+
+/** Knows which steps of an application's boot are under way, traces them, and warns of those that stall. */
+export class BootWatch {
+  readonly #steps = new Map<WatchedStep, string>();
+  #watchers = 0;
+  #stop: (() => void) | undefined;
+
+  /** The steps that are under way, in words. */
+  get pending(): string | undefined {
+    const names = [...this.#steps].map(([{ chain }, name]) =>
+      chain.length === 0 ? name : `${name}, which awaits ${chain.map(nameOf).join(' → ')}`,
+    );
+    return names.length === 0 ? undefined : names.join(', and ');
+  }
+
+  /** Keeps watch until some work has settled. The time counts from the start of the outermost work. */
+  during<Result>(work: Promise<Result>, onEnd?: () => void): Promise<Result> {
+    if (this.#watchers++ === 0) this.#stop = warnOfStalls(PATIENCE, 'the boot', () => this.pending);
+    const end = (): void => {
+      onEnd?.();
+      if (--this.#watchers === 0) this.#stop!();
+    };
+    work.then(end, end);
+    return work;
+  }
+
+  /** Runs one step: a callback, or the boot of a provider of this class. */
+  step(name: string, work: () => unknown, provider?: object): unknown {
+    const step = new WatchedStep('watched', this);
+    const tracer = provider && tracerOf('boot');
+    const run = (): unknown => runAs(step, work);
+    const result = tracer ? traced(tracer, (step.trace = traceOf(provider)), run) : run();
+    if (!isPromise(result)) return result;
+    this.#steps.set(step, name);
+    return this.during(result, () => this.#steps.delete(step));
+  }
+}

@@ -1,0 +1,119 @@
+import { ServiceProvider, injectable, injecting } from 'keelson';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { freshApp, gate } from '../support/helpers.js';
+
+let warnings;
+beforeEach(() => {
+  warnings = [];
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  vi.spyOn(console, 'warn').mockImplementation((line) => warnings.push(line));
+});
+afterEach(() => void (vi.useRealTimers(), vi.restoreAllMocks()));
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+function provider(name, methods) {
+  const type = Object.defineProperty(class extends ServiceProvider {}, 'name', { value: name });
+  return (Object.assign(type.prototype, methods), type);
+}
+
+describe('a boot that still waits after 10 seconds', () => {
+  function stalling(type) {
+    const db = gate();
+    const app = freshApp({ providers: [type] })
+      .singleton('db', () => db.opened)
+      .singleton('quick', async () => 1);
+    app
+      .bind(
+        'repo',
+        injecting(['quick', 'db'], () => ({})),
+      )
+      .singleton('orders', (c) => c.makeAsync('repo'));
+    return { app, db };
+  }
+
+  test('names the provider and the keys that it awaits, once, and goes on waiting', async () => {
+    const { app, db } = stalling(
+      provider('Shop', {
+        async boot() {
+          await sleep(1);
+          await this.app.makeAsync('orders');
+        },
+      }),
+    );
+    const boot = app.boot();
+    await vi.advanceTimersByTimeAsync(9_999);
+    expect(warnings).toEqual([]);
+    await vi.advanceTimersByTimeAsync(60_000);
+    expect(warnings).toEqual([expect.stringContaining("Shop.boot(), which awaits 'orders' → 'repo' → 'db'.")]);
+    db.open();
+    await boot;
+    expect([app.isBooted, vi.getTimerCount()]).toEqual([true, 0]);
+  });
+
+  test('names a parameter of boot, and a build that was started before', async () => {
+    class Shop extends ServiceProvider {
+      @injectable(['repo'])
+      boot(_repo) {}
+    }
+    const { app } = stalling(Shop);
+    void app.makeAsync('db');
+    void app.boot();
+    await vi.advanceTimersByTimeAsync(10_000);
+    expect(warnings).toEqual([expect.stringContaining("'repo' → 'db'.")]);
+  });
+
+  test('counts from the start of the whole boot, and names a callback too', async () => {
+    const slow = (name) => provider(name, { boot: () => sleep(6_000) });
+    void freshApp({ providers: [slow('First'), slow('Second')] })
+      .booted(() => gate().opened)
+      .boot();
+    await vi.advanceTimersByTimeAsync(20_000);
+    expect(warnings).toEqual([
+      expect.stringContaining('Second.boot().'),
+      expect.stringContaining('a booted() callback'),
+    ]);
+  });
+
+  test('is warned of in a provider that came late', async () => {
+    const app = freshApp();
+    await app.boot();
+    app.register(provider('Late', { boot: () => gate().opened }));
+    await vi.advanceTimersByTimeAsync(10_000);
+    expect(warnings).toEqual([expect.stringContaining('Late.boot()')]);
+  });
+});
+
+test.each([
+  ['Queue.boot()', (app, wait) => app.register(provider('Queue', { boot: wait }))],
+  ['Queue.shutdown()', (app, wait) => app.register(provider('Queue', { shutdown: wait }))],
+  [
+    "the disposer of 'db'",
+    (app, wait) =>
+      app
+        .singleton('db', () => ({}))
+        .disposing('db', wait)
+        .make('db'),
+  ],
+  [
+    "the disposer of 'own'",
+    (app, wait) =>
+      app
+        .createChild()
+        .singleton('own', () => ({}))
+        .disposing('own', wait)
+        .make('own'),
+  ],
+])('a termination that passes its timeout in %s says so, and goes on waiting', async (name, setUp) => {
+  const { opened, open } = gate();
+  const app = freshApp();
+  setUp(app, () => opened);
+  app.boot().catch(() => {});
+  await vi.advanceTimersByTimeAsync(0);
+  let isDone = false;
+  const termination = app.terminate({ timeout: 500 }).then(() => (isDone = true));
+  await vi.advanceTimersByTimeAsync(5_000);
+  expect([isDone, warnings]).toEqual([false, [expect.stringContaining(`terminate() is still waiting for ${name}`)]]);
+  open();
+  await termination;
+  expect(vi.getTimerCount()).toBe(0);
+});

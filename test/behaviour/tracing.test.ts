@@ -1,0 +1,95 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { tracingChannel } from 'node:diagnostics_channel';
+import { ServiceProvider, injecting } from 'keelson';
+import { runInScope } from 'keelson/node';
+import { expect, onTestFinished, test } from 'vitest';
+import { closing, fresh, freshApp, rejected, tick } from '../support/helpers.js';
+
+function listen(...kinds) {
+  const [events, messages] = [[], new Map()];
+  for (const kind of kinds) {
+    const hear = (event) => (message) => (
+      events.push(`${kind} ${event} ${message.name}`),
+      messages.set(message.name, message)
+    );
+    const handlers = Object.fromEntries(
+      ['start', 'end', 'asyncStart', 'asyncEnd', 'error'].map((event) => [event, hear(event)]),
+    );
+    const channel = tracingChannel(`keelson:${kind}`);
+    channel.subscribe(handlers);
+    onTestFinished(() => void channel.unsubscribe(handlers));
+  }
+  return { events, messages };
+}
+
+test("a singleton's build is traced once, around those that it starts, with a name and no value", async () => {
+  const { events, messages } = listen('build');
+  const c = fresh()
+    .singleton('clock', () => ({}))
+    .singleton('db', async () => ({ password: 'secret' }));
+  c.singleton(
+    'repo',
+    injecting(['clock', 'db'], () => ({})),
+  );
+  await c.makeAsync('repo');
+  await c.makeAsync('repo');
+  expect(events.map((event) => event.slice(6))).toEqual([
+    ...['start repo', 'start clock', 'end clock', 'start db', 'end db', 'end repo'],
+    ...['asyncStart db', 'asyncEnd db', 'asyncStart repo', 'asyncEnd repo'],
+  ]);
+  expect([messages.get('clock'), messages.get('db')]).toEqual([{ name: 'clock' }, { name: 'db', isAsync: true }]);
+});
+
+test('a message lists the builds under way that its step waits for, and has the error of a failure', async () => {
+  const { events, messages } = listen('build');
+  const error = new Error('refused');
+  const c = fresh().singleton('db', () => tick().then(() => Promise.reject(error)));
+  c.singleton(
+    'repo',
+    injecting(['db', 'db'], () => ({})),
+  );
+  await Promise.all(['db', 'repo'].map((key) => rejected(c.makeAsync(key))));
+  expect(messages.get('repo').awaits).toEqual([{ name: 'db', isAsync: true, error }]);
+  expect(events.filter((event) => event.includes('error'))).toEqual(['build error db', 'build error repo']);
+});
+
+test('providers and disposers are traced, and nothing on the path of a request', async () => {
+  const { events } = listen('build', 'boot', 'shutdown', 'dispose');
+  class Queue extends ServiceProvider {
+    async boot() {}
+    shutdown() {}
+  }
+  const app = freshApp({ providers: [Queue] })
+    .singleton('db', () => closing([], 'db'))
+    .scoped('cart', async () => closing([], 'cart'));
+  await app.boot();
+  app.make('db');
+  await runInScope(
+    app,
+    (scope) => (scope.singleton('own', () => closing([], 'own')).make('own'), scope.makeAsync('cart')),
+  );
+  await app.terminate();
+  expect(events.filter((event) => event.includes(' start '))).toEqual([
+    `boot start ${Queue.name}`,
+    'build start db',
+    `shutdown start ${Queue.name}`,
+    'dispose start db',
+  ]);
+  expect(events).toContain(`boot asyncEnd ${Queue.name}`);
+});
+
+test('a store that is bound to the channel is current in the step, and a thenable value is left alone', async () => {
+  const storage = new AsyncLocalStorage();
+  const { start } = tracingChannel('keelson:build');
+  start.bindStore(storage, ({ name }) => name);
+  onTestFinished(() => void start.unbindStore(storage));
+  const query = { then: () => expect.unreachable() };
+  const c = fresh()
+    .singleton('query', () => query)
+    .singleton('db', async () => (await tick(), storage.getStore()));
+  c.singleton(
+    'repo',
+    injecting(['db', 'query'], (db, given) => [db, storage.getStore(), given === query]),
+  );
+  expect(await c.makeAsync('repo')).toEqual(['db', 'repo', true]);
+});
