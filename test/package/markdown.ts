@@ -10,8 +10,10 @@ export const pages = [
     .map((name) => `docs/${name}`),
 ];
 
-/** Their samples are run by `test/recipes`. */
-const recipes = readdirSync('docs/recipes').map((name) => `docs/recipes/${name}`);
+/** Their samples are run by `test/recipes` and `test/migration`. */
+const recipes = ['recipes', 'migrating'].flatMap((folder) =>
+  readdirSync(`docs/${folder}`).map((name) => `docs/${folder}/${name}`),
+);
 
 /** The pages whose samples are the files of a project, and the commands to run in it. */
 export const walkthroughs = ['README.md', 'docs/guide.md'];
