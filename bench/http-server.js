@@ -1,10 +1,19 @@
-// One way of serving the same Fastify route. The parent process names the way, and is sent the port.
+// One way of serving the same route on one host. The parent process names both, and is sent the port.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { diContainerClassic, fastifyAwilixPlugin } from '@fastify/awilix';
+import { getRequestListener } from '@hono/node-server';
 import { asClass, asValue } from 'awilix';
 import fastify from 'fastify';
 import { Container, injectable } from 'keelson';
-import { HttpRequest, action, requestScope } from 'keelson/fastify';
+import * as forFastify from 'keelson/fastify';
+import * as forFetch from 'keelson/fetch';
+import * as forHttp from 'keelson/http';
+
+const [host, way] = process.argv.slice(2);
+const isFetch = host.startsWith('fetch');
+const { HttpRequest, requestScope } = isFetch ? forFetch : host === 'fastify' ? forFastify : forHttp;
 
 class Pool {
   name = 'pool';
@@ -12,7 +21,7 @@ class Pool {
 class Session {
   static inject = [HttpRequest];
   constructor(request) {
-    this.user = request.headers['x-user'];
+    this.user = isFetch ? request.headers.get('x-user') : request.headers['x-user'];
   }
 }
 class Orders {
@@ -35,15 +44,17 @@ injectable([Orders])(Controller);
 const pool = new Pool();
 const byHand = (request) => new Controller(new Orders(pool, new Session(request))).show();
 
+const storage = new AsyncLocalStorage();
+const scoping = (options) => requestScope(new Container().singleton(Pool).scoped(Session).scoped(Orders), options);
+
 async function withKeelson(server, options) {
-  await server.register(requestScope(new Container().singleton(Pool).scoped(Session).scoped(Orders), options));
-  server.get('/', action([Controller, 'show']));
+  await server.register(scoping(options));
+  server.get('/', forFastify.action([Controller, 'show']));
 }
 
-const ways = {
+const onFastify = {
   'by hand': (server) => server.get('/', byHand),
   'by hand, in AsyncLocalStorage'(server) {
-    const storage = new AsyncLocalStorage();
     server.addHook('onRequest', (request, _, done) => storage.run(request, done)).get('/', byHand);
   },
   keelson: (server) => withKeelson(server, {}),
@@ -60,7 +71,43 @@ const ways = {
   },
 };
 
-const server = fastify();
-await ways[process.argv[2]](server);
-await server.listen({ host: '127.0.0.1', port: 0 });
-process.send(server.server.address().port);
+async function serveFastify() {
+  const server = fastify();
+  await onFastify[way](server);
+  await server.listen({ host: '127.0.0.1', port: 0 });
+  return server.server;
+}
+
+const fromScope = (scope) => scope.make(Controller).show();
+
+function nodeListener() {
+  const send = async (response, result) => {
+    const body = JSON.stringify(await result);
+    response.setHeader('content-type', 'application/json').end(body);
+  };
+  const plain = (request, response) => send(response, byHand(request));
+  if (way === 'by hand') return plain;
+  if (way !== 'keelson') return (request, response) => storage.run(request, plain, request, response);
+  const inScope = scoping();
+  return (request, response) => inScope(request, response, (scope) => send(response, fromScope(scope)));
+}
+
+function fetchHandler() {
+  const respond = async (result) => Response.json(await result);
+  const plain = (request) => respond(byHand(request));
+  if (way === 'by hand') return plain;
+  if (way !== 'keelson') return (request) => storage.run(request, plain, request);
+  const inScope = scoping();
+  return (request) => inScope(request, (scope) => respond(fromScope(scope)));
+}
+
+async function serveNode() {
+  // Hono's server brings a lighter Response, unless it is told to leave Node's own in place.
+  const overrideGlobalObjects = host !== 'fetch-native';
+  const server = createServer(isFetch ? getRequestListener(fetchHandler(), { overrideGlobalObjects }) : nodeListener());
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return server;
+}
+
+const server = await (host === 'fastify' ? serveFastify() : serveNode());
+process.send(server.address().port);

@@ -1,8 +1,8 @@
 // `npm run bench -- [options] [names…]`, or `node bench/run.js` once it is built. With no name, all but `http` run:
 // that takes as long as the rest together.
 //
-// A name is a group (startup, graphs, requests, size, growth, http), one workload, or a section of growth.js
-// (growth:hooks).
+// A name is a group (startup, graphs, requests, size, growth, http), one workload, a section of growth.js
+// (growth:hooks), or a host of http.js (http:fetch).
 //   --node 24                 Only this Node. The default is 24,20, of which `growth` and `http` use the first
 //   --only inferdi,tsyringe   Keelson beside only the libraries whose names start so
 //   --rounds 5                Fewer rounds for a quick look, or more for steadier ratios, where libraries take turns
@@ -40,7 +40,7 @@ const groups = {
   http: ['http'],
 };
 const known = [...new Set([...Object.keys(groups), ...Object.values(groups).flat()])];
-const unknown = positionals.find((name) => !known.includes(name) && !name.startsWith('growth:'));
+const unknown = positionals.find((name) => !known.includes(name) && !/^(growth|http):/.test(name));
 if (unknown) throw new Error(`There is no benchmark ${unknown}. There are: ${known.join(', ')}`);
 const usual = Object.keys(groups).filter((name) => isTiny || name !== 'http');
 const asked = (positionals.length > 0 ? positionals : usual).flatMap((name) => groups[name] ?? name);
@@ -83,10 +83,12 @@ if (startUpIds.length + ids.length > 0) for (const major of majors) runs.push(aw
 
 const growths = asked.filter((name) => name.startsWith('growth'));
 const runAlone = (...args) => execFileSync(nodes[majors[0]], args, { cwd: import.meta.dirname, stdio: 'inherit' });
-if (growths.length > 0 || asked.includes('http')) announce(majors[0]);
+const servers = asked.filter((name) => name.startsWith('http'));
+if (growths.length + servers.length > 0) announce(majors[0]);
 for (const name of growths) runAlone('--expose-gc', 'growth.js', ...name.split(':').slice(1));
-if (asked.includes('http')) {
-  runAlone('--eval', "import('./http.js').then((http) => http.reportHttp()).then(console.log)");
+for (const name of servers) {
+  const args = `${JSON.stringify(name.split(':').slice(1))}, ${rounds}`;
+  runAlone('--eval', `import('./http.js').then((http) => http.reportHttp(${args})).then(console.log)`);
 }
 
 if (runs.length > 0) {
