@@ -1,6 +1,6 @@
 import { isInstalled } from '../resolution/packages.js';
 import type { ParameterSyntax } from '../syntax/classes.js';
-import { isDeclarationFile } from '../syntax/module.js';
+import { type Module, isDeclarationFile } from '../syntax/module.js';
 import type { Reference, Variable } from '../syntax/scope.js';
 import type { Hop, Lookup, Meaning, Place } from './lookup.js';
 
@@ -99,7 +99,7 @@ function whyNoKey(lookup: Lookup, user: Place, name: string, meaning: Meaning, {
     if (equals && sourceOf(lookup, lookup.find(place, equals).meaning)?.kind === 'declared') {
       return none('withheld', `${name} is an alias of ${equals.path.join('.')}, and has no token of its own`);
     }
-    const other = tokenFor(lookup, meaning, place) ?? tokenFor(lookup, meaning, { ...user, scope: user.module.scope });
+    const other = tokenFor(lookup, meaning, user.module);
     if (other !== undefined) {
       const fix = `Name it in a list or with @inject(${other}), or rename it ${meaning.name} and declare it beside the type.`;
       return none('withheld', `the token of ${name} has another name, ${other}`, fix);
@@ -123,21 +123,26 @@ function isSymbolOrClass(constant: Variable, { scope }: Place): boolean {
   );
 }
 
-/** The name of a token for a type, among those that a scope declares or imports. */
-function tokenFor(lookup: Lookup, type: Meaning & { kind: 'type' }, place: Place): string | undefined {
-  return [...place.scope.names].find(([name, [first]]) => {
-    // Packages are not read for this: their tokens are seldom for the project's types.
-    const file =
-      first?.kind === 'import'
-        ? lookup.project.resolver.resolve(place.module.file, first.specifier)?.file
-        : place.module.file;
-    if (file === undefined || (isInstalled(file) && first?.kind === 'import')) return false;
+/** The name of a token for a type, among those that are declared beside it, or that its user's file declares or imports. */
+function tokenFor(lookup: Lookup, type: Meaning & { kind: 'type' }, user: Module): string | undefined {
+  function isItsToken(place: Place, name: string): boolean {
     const token = sourceOf(lookup, lookup.find(place, { path: [name] }).meaning);
     if (token?.kind !== 'declared' || token.declaration.kind !== 'variable') return false;
     const { typeArgument } = token.declaration;
     const meant = typeArgument && lookup.find(token.place, typeArgument).meaning;
     return meant?.kind === 'type' && meant.name === type.name && meant.place.module.file === type.place.module.file;
-  })?.[0];
+  }
+  for (const [name, [first]] of type.place.scope.names) {
+    // A file of types may be huge, and is asked about each of them.
+    const namesIt = first?.kind === 'variable' && first.typeArgument?.path.at(-1) === type.name;
+    if (namesIt && isItsToken(type.place, name)) return name;
+  }
+  for (const [name, [first]] of user.scope.names) {
+    // Packages are not read for this: their tokens are seldom for the project's types.
+    const file = first?.kind === 'import' ? lookup.project.resolver.resolve(user.file, first.specifier)?.file : user.file;
+    if (file !== undefined && !isInstalled(file) && isItsToken({ module: user, scope: user.scope }, name)) return name;
+  }
+  return undefined;
 }
 
 /** The class or token itself, past any `const Copy = Original`. `undefined` if the name means neither. */
