@@ -3,11 +3,11 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import * as esbuild from 'esbuild';
+import { isTiny } from '../../bench/tiny.js';
 import keelson from '../dist/esbuild.js';
 import { SHAPES, median, writeProject } from './projects.js';
 
-const FILES = 1000;
-const ROUNDS = 15;
+const [FILES, ROUNDS] = isTiny ? [20, 1] : [1000, 15];
 
 async function time(folder, plugins) {
   const options = { bundle: true, write: false, format: 'esm', target: 'es2022', external: ['keelson'], plugins };

@@ -3,10 +3,10 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { isTiny } from '../../bench/tiny.js';
 import { SHAPES, median, writeProject } from './projects.js';
 
-const SIZES = [200, 2000];
-const ROUNDS = Number(process.argv[2] ?? 5);
+const [SIZES, ROUNDS] = isTiny ? [[20], 1] : [[200, 2000], 3];
 const TOOLS = {
   plugin: [join(import.meta.dirname, 'bundle.js')],
   'keelson-wire': [join(import.meta.dirname, '../dist/wire/main.js'), '--check'],

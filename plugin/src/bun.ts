@@ -1,6 +1,6 @@
 import { format } from './analysis/warnings.js';
 import type { Options } from './options.js';
-import { textImportsIn } from './syntax/text-imports.js';
+import { assetImportsIn } from './syntax/asset-imports.js';
 import { type Loaded, load } from './transform/load.js';
 import { Transformer } from './transform/transformer.js';
 
@@ -61,9 +61,15 @@ function watch(file: string): void {
   import(`${file}?keelson`, { with: { type: 'text' } }).catch(() => {});
 }
 
-/** At run time a plugin is not told that a file is wanted as text. So such an import gets a query, and is not wired. */
+/** At run time a plugin is not told that a file is wanted as text or by its path. So such an import gets a query. */
 function bypassingPlugin(file: string, code: string): string {
-  return textImportsIn(file, code)
-    .filter(({ specifier }) => OWN_TYPESCRIPT.test(specifier))
-    .reduceRight((result, { end }) => `${result.slice(0, end)}?text${result.slice(end)}`, code);
+  return assetImportsIn(file, code).reduceRight((result, { type, start, end }) => {
+    const written = result.slice(start, end);
+    // A URL takes no query here. A specifier that is computed is judged as the program runs.
+    const specifier =
+      type === 'Literal'
+        ? written.replace(/^(.(?!\w{2,}:).*)(.)$/, '$1?keelson$2')
+        : `globalThis.String(${written}).replace(/\\.m?tsx?$/, '$&?keelson')`;
+    return result.slice(0, start) + specifier + result.slice(end);
+  }, code);
 }

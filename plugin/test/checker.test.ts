@@ -87,7 +87,7 @@ describe.each([
   ['nodenext', 1, { module: 'nodenext' }],
   ['bundler', 2, { module: 'esnext', moduleResolution: 'bundler' }],
 ])("each key is the one that TypeScript's checker finds, with %s resolution", (_, seed, compilerOptions) => {
-  const routes = routesFrom(seed + Number(process.env.SEED ?? 0));
+  const routes = routesFrom(seed + Number(process.env.KEELSON_SEED ?? 0));
 
   test('in the lists of keelson-wire', () => {
     const app = workspaceOf(routes, compilerOptions);

@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { node, projectWith, read, transformer, wire, write } from './project.js';
 
 const SIZE = 5;
-const RUNS = Number(process.env.RUNS ?? 120);
+const RUNS = Number(process.env.KEELSON_RUNS ?? 120);
 
 /** How a file may depend on another: its import, and what it adds to its constructor or to the rest of the file. */
 const TIES = {
@@ -70,7 +70,7 @@ test.each([
 ])('a program that loads still does once it is wired, where %s', (_, settings, ignored = {}) => {
   const compilerOptions = { experimentalDecorators: true, target: 'es2022', module: 'esnext', ...settings };
   const programs = fc
-    .sample(program, { seed: Number(process.env.SEED ?? 22), numRuns: RUNS, unbiased: true })
+    .sample(program, { seed: Number(process.env.KEELSON_SEED ?? 22), numRuns: RUNS, unbiased: true })
     .map(sourcesOf);
   const home = projectWith({});
   programs.forEach((sources, at) => {

@@ -7,7 +7,7 @@ import { wiredToolchains } from './wired-toolchains.js';
 import { createProject, here, settings } from './workspace.js';
 
 // The tables of this page are the expectations: a row for each toolchain, a column for each program.
-const page = readFileSync(here('../../docs/toolchains.md'), 'utf8');
+const page = readFileSync(here('../../docs/tested-toolchains.md'), 'utf8');
 
 const toolchains = { ...wiredToolchains, ...plainToolchains };
 
@@ -113,7 +113,7 @@ describe('toolchains', { concurrency: 2 }, () => {
   }
 });
 
-describe('the page', () => {
+describe('the manual', () => {
   test('lists the toolchains that are run, and no others', () => {
     assert.deepEqual(Object.keys(documented()), Object.keys(toolchains));
     assert.deepEqual(
@@ -123,7 +123,8 @@ describe('the page', () => {
   });
 
   test('shows the settings that are used, and no others', () => {
-    const shown = [...page.matchAll(/^```json\n([^`]*)```/gm)].map(([, json]) => JSON.parse(json));
+    const manual = readFileSync(here('../../docs/toolchains.md'), 'utf8');
+    const shown = [...manual.matchAll(/^```json\n([^`]*)```/gm)].map(([, json]) => JSON.parse(json));
     const used = readdirSync(here('settings')).map((file) => settings(file.replace('.json', '')));
     assert.deepEqual(new Set(shown), new Set(used));
   });

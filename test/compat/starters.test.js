@@ -10,12 +10,13 @@ import { closeBrowser, newPage } from './browser.js';
 import { NODE_20, NODE_24, NPM_INSTALL, TARBALLS, exec, here, outside, tool, write } from './workspace.js';
 
 const LOADER = ['--import', 'unplugin-keelson/register'];
-const page = readFileSync(here('../../docs/toolchains.md'), 'utf8');
-const blocks = (language) =>
-  [...page.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
+function blocks(name, language) {
+  const page = readFileSync(here(`../../docs/${name}.md`), 'utf8');
+  return [...page.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
+}
 const versionOf = (name) => JSON.parse(readFileSync(tool(`${name}/package.json`), 'utf8')).version;
 
-const [PROGRAM] = blocks('ts');
+const [PROGRAM] = blocks('plugin', 'ts');
 const PRINTED = 'sent to ada\n';
 
 function emptyProject(name) {
@@ -24,14 +25,12 @@ function emptyProject(name) {
   return outside(name);
 }
 
-/** Runs a block of the page, with this repository's tarballs and the versions that the tables are for. */
+/** Runs a block of the page, with the versions that the tables are for. */
 function follow(project, commands, compiler) {
-  const script = commands
-    .replace(/\S*\/(\S+)-[\d.]+\.tgz/g, (_, name) => JSON.stringify(here('.tmp', `${name}.tgz`)))
-    .replace(
-      / typescript tsx vitest$/m,
-      ` typescript@${versionOf(compiler)} tsx@${versionOf('tsx')} vitest@${versionOf('vitest')}`,
-    );
+  const script = commands.replace(
+    / typescript tsx vitest$/m,
+    ` typescript@${versionOf(compiler)} tsx@${versionOf('tsx')} vitest@${versionOf('vitest')}`,
+  );
   return exec(project, ['bash', '-ec', script], { npm_config_prefer_offline: 'true', npm_config_audit: 'false' });
 }
 
@@ -39,9 +38,12 @@ describe('the recommended set-up', () => {
   for (const compiler of ['typescript', 'typescript7']) {
     test(`runs under tsc ${versionOf(compiler)}, tsx and Vitest`, async () => {
       const project = emptyProject(`recommended-${compiler}`);
-      const [install, run] = blocks('sh');
+      const [install, run] = blocks('toolchains', 'sh');
+      write(project, { 'package.json': {} });
+      await exec(project, [...NPM_INSTALL, ...TARBALLS]);
       await follow(project, install, compiler);
       write(project, {
+        'vitest.config.js': blocks('toolchains', 'js')[0],
         'src/main.ts': PROGRAM,
         'src/main.test.ts': `import { test } from 'vitest';\ntest('main', async () => void (await import('./main.js')));`,
       });

@@ -2,12 +2,15 @@
 import { existsSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { rspack } from '@rspack/core';
 import esbuild from 'esbuild';
+import { rolldown } from 'rolldown';
 import { rollup } from 'rollup';
+import * as tsdown from 'tsdown';
 import webpack from 'webpack';
 import { output, runInChromium, runOutput, runSource, tsc, tsconfig } from './toolchains.js';
 import { withBun, withEsbuild, withJest, withOlderVitest, withVite, withVitest } from './toolchains.js';
-import { NODE_20, NODE_24, exec, here, pluginFor, tool } from './workspace.js';
+import { NODE_20, NODE_24, exec, here, pluginFor, settings, tool } from './workspace.js';
 
 const LOADER = ['--import', 'unplugin-keelson/register'];
 
@@ -18,7 +21,7 @@ const VITEST = {
     export default { plugins: [keelson()], test: { globals: true } };`,
 };
 
-const BUN = {
+export const BUN = {
   'bunfig.toml': 'preload = ["./keelson.ts"]',
   'keelson.ts': `import keelson from 'unplugin-keelson/bun';\nBun.plugin(keelson());`,
 };
@@ -52,14 +55,50 @@ const withRollup = () => ({
   },
 });
 
-/** A production build, in which ts-loader checks the types of what the plugin wrote. */
-function withWebpack(decorators) {
-  const options = { onlyCompileBundledFiles: true, compilerOptions: { noImplicitOverride: true, skipLibCheck: true } };
+const withRolldown = (decorators) => ({
+  files: tsconfig(decorators),
+  async run(project, program) {
+    const plugins = [pluginFor('rollup')()];
+    const bundle = await rolldown({
+      cwd: project,
+      input: `src/${program}`,
+      external: ['keelson'],
+      plugins,
+      onwarn() {},
+    });
+    await bundle.write({ file: join(project, output(program)) });
+    return runOutput(project, program);
+  },
+});
+
+const withTsdown = (decorators) => ({
+  files: tsconfig(decorators),
+  async run(project, program) {
+    const entry = { [program.replace(/\.[jt]s$/, '')]: `src/${program}` };
+    const options = { config: false, cwd: project, outDir: 'out', fixedExtension: false, logLevel: 'silent' };
+    await tsdown.build({ ...options, entry, plugins: [pluginFor('rollup')()] });
+    return runOutput(project, program);
+  },
+});
+
+/** It checks the types of what the plugin wrote. */
+const TS_LOADER = {
+  loader: tool('ts-loader'),
+  options: { onlyCompileBundledFiles: true, compilerOptions: { noImplicitOverride: true, skipLibCheck: true } },
+};
+export const ON_THREADS = [
+  { loader: tool('thread-loader'), options: { workers: 1 } },
+  { loader: tool('ts-loader'), options: { happyPackMode: true } },
+];
+export const SWC_LOADER = { loader: 'builtin:swc-loader', options: settings('swc.legacy') };
+
+/** A production build, by webpack or by Rspack. */
+function withWebpack(bundler, use) {
   return {
     type: 'commonjs',
-    files: tsconfig(decorators, { rootDir: 'src', module: 'ESNext', moduleResolution: 'bundler' }),
+    files: tsconfig('legacy', { rootDir: 'src', module: 'ESNext', moduleResolution: 'bundler' }),
     async run(project, program) {
-      const stats = await promisify(webpack)({
+      const stats = await promisify(bundler)({
         context: project,
         mode: 'production',
         target: 'node',
@@ -70,7 +109,7 @@ function withWebpack(decorators) {
         module: {
           rules: [
             { test: /\.[jt]s$/, type: 'javascript/auto' },
-            { test: /\.ts$/, loader: tool('ts-loader'), options },
+            { test: /\.ts$/, use },
           ],
         },
         plugins: [pluginFor('webpack')()],
@@ -95,7 +134,7 @@ function afterWire(toolchain) {
   };
 }
 
-/** By their names in docs/toolchains.md. */
+/** By their names in docs/tested-toolchains.md. */
 export const wiredToolchains = {
   'Plugin: esbuild, legacy, minified': withEsbuild('legacy', true, [pluginFor('esbuild')()]),
   'Plugin: esbuild, standard, minified': withEsbuild('standard', true, [pluginFor('esbuild')()]),
@@ -105,7 +144,11 @@ export const wiredToolchains = {
   'Plugin: Vitest, standard': withFiles(withVitest('standard'), VITEST),
   'Plugin: Vitest 3, standard': withFiles(withOlderVitest('standard'), VITEST),
   'Plugin: Rollup, standard': withRollup(),
-  'Plugin: webpack, legacy, minified': withWebpack('legacy'),
+  'Plugin: webpack, legacy, minified': withWebpack(webpack, TS_LOADER),
+  'Plugin: webpack, thread-loader': withWebpack(webpack, ON_THREADS),
+  'Plugin: Rspack, legacy, minified': withWebpack(rspack, SWC_LOADER),
+  'Plugin: Rolldown, standard': withRolldown('standard'),
+  'Plugin: tsdown, legacy': withTsdown('legacy'),
   'Plugin: Bun, legacy': withFiles(withBun('legacy'), BUN),
   'Plugin: Bun, standard': withFiles(withBun('standard'), BUN),
   'Loader: tsx, legacy': withLoader(NODE_20, 'legacy'),

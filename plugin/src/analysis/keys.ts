@@ -139,7 +139,8 @@ function tokenFor(lookup: Lookup, type: Meaning & { kind: 'type' }, user: Module
   }
   for (const [name, [first]] of user.scope.names) {
     // Packages are not read for this: their tokens are seldom for the project's types.
-    const file = first?.kind === 'import' ? lookup.project.resolver.resolve(user.file, first.specifier)?.file : user.file;
+    const file =
+      first?.kind === 'import' ? lookup.project.resolver.resolve(user.file, first.specifier)?.file : user.file;
     if (file !== undefined && !isInstalled(file) && isItsToken({ module: user, scope: user.scope }, name)) return name;
   }
   return undefined;
