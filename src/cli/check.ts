@@ -1,6 +1,7 @@
 import { Application } from '../application/application.js';
+import type { Warning } from '../inspect/warnings.js';
 import { type Key, nameOf } from '../keys.js';
-import { type Outcome, type Subject, keysIn, validateSubject } from './commands.js';
+import { type Outcome, type Subject, counted, keysIn, validateSubject } from './commands.js';
 
 const NOTHING_CHECKED = {
   code: 'NOTHING_CHECKED',
@@ -9,9 +10,23 @@ const NOTHING_CHECKED = {
     'No keys were checked: the container binds nothing of its own. Export "roots" from the module, or pass --all to check every decorated class.',
 };
 
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
+/** Every code that `--allow` takes. The type keeps it complete. */
+export const WARNING_CODES = Object.keys({
+  BOUND_BESIDE_TAG: true,
+  CLASSES_AS_VALUES: true,
+  DEFAULT_WINS: true,
+  EMPTY_TAG: true,
+  FOREIGN_DECORATOR: true,
+  GUESSED: true,
+  LOOKS_ABSTRACT: true,
+  NOTHING_CHECKED: true,
+  SAME_NAME: true,
+  SHARED_ANYWAY: true,
+  UNCHECKED: true,
+  UNUSED_HOOK: true,
+  UNUSED_RULE: true,
+  WRAPPED: true,
+} satisfies Record<Warning['code'] | 'NOTHING_CHECKED', true>);
 
 /** What every application binds does not count, or a check of nothing would look like a check of something. */
 function countKeys(subject: Subject): number {
@@ -23,12 +38,15 @@ function countKeys(subject: Subject): number {
   return keys.size;
 }
 
-export function checkCommand(subject: Subject, { json, strict }: { json: boolean; strict: boolean }): Outcome {
+export function checkCommand(
+  subject: Subject,
+  { json, strict, allow }: { json: boolean; strict: boolean; allow: readonly string[] },
+): Outcome {
   const found = validateSubject(subject);
   const { problems } = found;
   const checked = countKeys(subject);
   const warnings = checked === 0 ? [...found.warnings, NOTHING_CHECKED] : found.warnings;
-  const ok = found.ok && !(strict && warnings.length > 0);
+  const ok = found.ok && !(strict && warnings.some(({ code }) => !allow.includes(code)));
   if (json) {
     const named = (item: { path: readonly Key[] }): object => ({ ...item, path: item.path.map(nameOf) });
     const report = { ok, checked, problems: problems.map(named), warnings: warnings.map(named) };

@@ -21,6 +21,12 @@ export interface Subject {
 export interface Outcome {
   readonly output: string;
   readonly ok: boolean;
+  /** For stderr, after the output. */
+  readonly errors?: string;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function rootsOf({ container, roots }: Subject): readonly Dependency[] | undefined {

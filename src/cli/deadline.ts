@@ -1,25 +1,38 @@
-/** A module may never hand over its container. The command must then say why it stopped, and never exit with 0. */
+/** A user's code may never finish. The command must then say why it stopped, and never exit with 0. */
 import { writeSync } from 'node:fs';
-import { Misuse } from './commands.js';
-
-const ADVICE =
-  'Export the container, or a function that returns it, from a module that does not connect, listen or exit.';
 
 /** After this long, the user is told what the command is waiting for. */
 const PATIENCE_MS = 3000;
 
-/** Gives what `load` does, unless it takes more than `seconds`, can never finish, or ends the process. */
-export async function withinDeadline<T>(file: string, seconds: number, load: () => Promise<T>): Promise<T> {
-  const unfinished = (why: string): string => `${file} never finished loading: ${why}\n${ADVICE}`;
+/** Some work of the user's that a command waits for. */
+interface Wait {
+  readonly file: string;
+  readonly doing: string;
+  readonly seconds: number;
+  /** The exit status if it does not finish. */
+  readonly status: number;
+  readonly advice?: string;
+}
+
+/** The work did not finish. The message is all that the user sees. */
+export class Unfinished extends Error {
+  constructor({ file, doing, advice }: Wait, why: string) {
+    super(`${file} never finished ${doing}: ${why}${advice ? `\n${advice}` : ''}`);
+  }
+}
+
+/** Gives what `work` does, unless it takes too long, can never finish, or ends the process. */
+export async function withinDeadline<T>(wait: Wait, work: () => Promise<T>): Promise<T> {
+  const { file, doing, seconds } = wait;
   let fail: (why: string) => void;
-  const failure = new Promise<never>((_, reject) => (fail = (why) => reject(new Misuse(unfinished(why)))));
+  const failure = new Promise<never>((_, reject) => (fail = (why) => reject(new Unfinished(wait, why))));
   const stalled = (): void => fail('it awaits a promise that nothing is left to settle.');
   const exited = (): void => {
-    writeSync(process.stderr.fd, `${unfinished('it ended the process.')}\n`);
-    process.exitCode = 2;
+    writeSync(process.stderr.fd, `${new Unfinished(wait, 'it ended the process.').message}\n`);
+    process.exitCode = wait.status;
   };
   const timers = [
-    setTimeout(() => console.error(`Still waiting for ${file} to finish loading…`), PATIENCE_MS),
+    setTimeout(() => console.error(`Still waiting for ${file} to finish ${doing}…`), PATIENCE_MS),
     setTimeout(
       () => fail(`it was still waiting after ${seconds} s. If it is only slow, raise --timeout.`),
       seconds * 1000,
@@ -27,7 +40,7 @@ export async function withinDeadline<T>(file: string, seconds: number, load: () 
   ].map((timer) => timer.unref());
   process.on('beforeExit', stalled).on('exit', exited);
   try {
-    return await Promise.race([load(), failure]);
+    return await Promise.race([work(), failure]);
   } finally {
     timers.forEach(clearTimeout);
     process.off('beforeExit', stalled).off('exit', exited);

@@ -18,6 +18,10 @@ const cwd = folderWith('cli', {
     injectable(['missing'])(class Controller { constructor(missing) {} });
     export default new Application();`,
   'unchecked.js': `import { Container } from 'keelson'; export default new Container().bind('a', () => 1);`,
+  'two-warnings.js': `import { Container } from 'keelson';
+    const container = new Container().bind('a', () => 1);
+    container.when(class Report {}).needs('absent').giveValue(1);
+    export default container;`,
   'boot.js': `import { Application, ServiceProvider, injectable } from 'keelson';
     class Provider extends ServiceProvider { boot(missing) {} }
     injectable(['missing'])(Provider.prototype, 'boot', Object.getOwnPropertyDescriptor(Provider.prototype, 'boot'));
@@ -51,6 +55,11 @@ test.each([
   ['check decorated.js --all', 1, /^error NOT_BOUND: .*Controller.*1 problem, 0 warnings/s],
   ['check unchecked.js', 0, /^warning UNCHECKED/],
   ['check unchecked.js --strict', 1, /^warning UNCHECKED/],
+  ['check unchecked.js --strict --allow UNCHECKED', 0, /^warning UNCHECKED.*1 warning/s],
+  ['check two-warnings.js --strict --allow UNCHECKED', 1, /0 problems, 2 warnings/],
+  ['check two-warnings.js --strict --allow UNCHECKED --allow UNUSED_RULE --json', 0, /"ok": true/],
+  ['check empty.js --strict --allow NOTHING_CHECKED', 0, /^warning NOTHING_CHECKED/],
+  ['check faulty.cjs --strict --allow UNCHECKED', 1, /^error NOT_BOUND/],
   ['check boot.js', 1, /^error NOT_BOUND: .*'missing'/],
   ['check request.js', 0, /^0 problems, 0 warnings/],
   ['check captive.js', 1, /^error CAPTIVE: .*HttpRequest/],
@@ -89,6 +98,11 @@ test.each([
   ['check exits.js', 'never finished loading: it ended the process'],
   ['check sound.js --timeout soon', 'a number of seconds'],
   ['graph sound.js --all', '--all is an option of check'],
+  ['graph sound.js --json', '--json is an option of check and profile'],
+  ['profile sound.js --allow UNCHECKED', '--allow is an option of check'],
+  ['check faulty.cjs --strict --allow NOT_BOUND', 'NOT_BOUND is not one. They are: '],
+  ['profile throws.js', 'no database'],
+  ['profile stalls.js', 'never finished loading'],
   ['check typed.ts', '--import tsx'],
   ['explain sound.js Nobody', "The keys are: 'db', Controller, Db"],
 ])('keelson %s is a misuse, told plainly', (line, message) => {

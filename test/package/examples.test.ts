@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { run, tool } from './project.js';
 
@@ -31,4 +32,13 @@ test('the orders service passes its own tests, serves, and shuts down cleanly', 
   expect(await (await fetch(`${/http\S+/.exec(line)[0]}/orders`)).json()).toEqual([]);
   child.kill('SIGTERM');
   expect(await once(child, 'exit')).toEqual([0, null]);
+});
+
+test('the profile in the manual has the steps of the orders service', () => {
+  run('.', tool('tsc'), '-p', 'examples/orders');
+  const command = ['dist/cli.cjs', 'profile', 'examples/orders/dist/app.js', '--timeout', '150'];
+  const printed = run('.', 'node', '--env-file=examples/orders/example.env', ...command);
+  const stepsIn = (text) => [...text.matchAll(/^(\S.*?) +[\d,.]+ +[\d,.]+ +[░█]+$/gm)].map(([, label]) => label);
+  expect(stepsIn(printed)).toContain('CacheManager');
+  expect(stepsIn(readFileSync('docs/startup.md', 'utf8'))).toEqual(stepsIn(printed));
 });

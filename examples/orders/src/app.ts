@@ -5,7 +5,7 @@ import { OrderController, WithinLimit } from './orders.js';
 import { PaymentProvider } from './payments.js';
 import { ReceiptProvider } from './receipts.js';
 
-/** Classes that are resolved without being bound, for `keelson check`. */
+/** Classes that are resolved without being bound, for `warmUp` and the `keelson` command. */
 export const roots = [OrderController, WithinLimit, CacheManager];
 
 export default function createApp(env = process.env): Application {
