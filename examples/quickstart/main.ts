@@ -1,14 +1,10 @@
-// `keelson-wire` wrote the lists that are marked as wired. Run it again when a constructor changes.
-import { Container, injectable, scoped, singleton, token } from 'keelson';
+import { Container, contract, injectable, scoped, singleton } from 'keelson';
 
-// An interface leaves nothing at run time, so a token of the same name stands for it.
-interface Mailer {
-  send(to: string, text: string): void;
+// An interface leaves nothing at run time, so an abstract class stands for one.
+@contract()
+abstract class Mailer {
+  abstract send(to: string, text: string): void;
 }
-const Mailer = token<Mailer>('Mailer');
-
-type VisitorName = string;
-const VisitorName = token<VisitorName>('VisitorName');
 
 class SmtpMailer implements Mailer {
   send(to: string, text: string) {
@@ -27,17 +23,16 @@ class Users {
   readonly names: string[] = [];
 }
 
-@scoped(/* wired */ [VisitorName])
-class Visitor {
-  constructor(readonly name: VisitorName) {}
+abstract class Visitor {
+  abstract name: string;
 }
 
-@injectable(/* wired */ [Mailer])
+@injectable()
 class Alerts {
   constructor(readonly mailer: Mailer) {}
 }
 
-@injectable(/* wired */ [Users, Visitor, Alerts, Mailer])
+@scoped()
 class Signup {
   constructor(
     private users: Users,
@@ -56,10 +51,10 @@ class Signup {
 const container = new Container();
 container.bind(Mailer, SmtpMailer);
 container.when(Alerts).needs(Mailer).give(Pager);
-container.supplied(VisitorName);
+container.supplied(Visitor); // each scope provides its own
 
 for (const name of ['ada', 'grace']) {
   await using scope = container.createScope();
-  scope.instance(VisitorName, name);
+  scope.instance(Visitor, { name });
   scope.make(Signup).run();
 }

@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { blocksOf, deadLinksIn, linksOf, pages, walkthroughs } from './markdown.js';
+import { blocksOf, deadLinksIn, linksOf, pages, subpages, walkthroughs } from './markdown.js';
 import { folderWith, project, run, tool, tsconfig } from './project.js';
 
 /** A page's samples make one program, in order. A line that ends in `// => value` asserts that value. */
@@ -20,9 +21,8 @@ test('every TypeScript sample compiles in the recommended set-up, runs, and give
     .filter(([, program]) => program);
   const cwd = folderWith('docs', {
     ...Object.fromEntries(programs.map(([name, program]) => [`${name}.ts`, program])),
-    'tsconfig.json': tsconfig({ emitDecoratorMetadata: false }),
+    'tsconfig.json': tsconfig(),
   });
-  run(cwd, join(project, 'node_modules/.bin/keelson-wire'));
   run(cwd, tool('tsc'));
   for (const [name] of programs) run(cwd, 'node', `${name}.js`);
   expect(programs.length).toBeGreaterThan(12);
@@ -35,7 +35,17 @@ test.each([
   expect(deadLinksIn(root)).toEqual([]);
 });
 
-test('the README lists every page', () => {
-  const listed = linksOf('README.md');
-  expect(pages.slice(1).filter((page) => !listed.includes(page))).toEqual([]);
+test('the index lists every page', () => {
+  const listed = ['docs/README.md', ...linksOf('docs/README.md').map((link) => join('docs', link))];
+  expect([...pages, ...subpages].filter((page) => !listed.includes(page))).toEqual([]);
+});
+
+test('both packages, the changelog and every tarball that the manual names have one version', () => {
+  const read = (file) => readFileSync(file, 'utf8');
+  const versions = [
+    JSON.parse(read('plugin/package.json')).version,
+    /^## (.+)/m.exec(read('CHANGELOG.md'))[1],
+    ...pages.flatMap((page) => read(page).match(/(?<=keelson-)[\d.]+(?=\.tgz)/g) ?? []),
+  ];
+  expect([...new Set(versions)]).toEqual([JSON.parse(read('package.json')).version]);
 });

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { run, tool } from './project.js';
 
-test("the examples' lists are up to date", () => {
+test("the orders example's lists are up to date", () => {
   run('.', 'npm', 'run', '--silent', 'wire', '--', '--check');
 });
 

@@ -57,7 +57,7 @@ test('classes and tokens of a second installed copy work with the first', () => 
 
 test('it installs from a git URL', { tags: 'soak' }, () => {
   const repository = folderWith('repository', { '.gitignore': readFileSync('.gitignore', 'utf8') });
-  const manual = ['README.md', 'LICENSE', 'docs', 'examples'];
+  const manual = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', 'LICENSE', 'docs', 'examples'];
   for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts', ...manual]) {
     cpSync(path, join(repository, path), { recursive: true });
   }

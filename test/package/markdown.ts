@@ -5,13 +5,15 @@ const FENCE = /^```(\w*)\n([^]*?)^```/gm;
 
 export const pages = [
   'README.md',
+  'CHANGELOG.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
 
 /** Their samples are run by `test/recipes` and `test/migration`. */
-const recipes = ['recipes', 'migrating'].flatMap((folder) =>
+export const subpages = ['recipes', 'migrating'].flatMap((folder) =>
   readdirSync(`docs/${folder}`).map((name) => `docs/${folder}/${name}`),
 );
 
@@ -42,7 +44,7 @@ const anchorsOf = (page) =>
 
 /** The links of the manual that lead to no file or no heading, in a clone or in an installed package. */
 export const deadLinksIn = (root) =>
-  [...pages, ...recipes, 'examples/orders/README.md'].flatMap((page) =>
+  [...pages, ...subpages, 'examples/orders/README.md'].flatMap((page) =>
     linksOf(join(root, page)).flatMap((link) => {
       const [path, anchor] = link.split('#');
       const file = path ? join(root, dirname(page), path) : join(root, page);

@@ -18,9 +18,6 @@ export default function setup({ provide }) {
   }
   const bin = (name) => join(project, 'node_modules/.bin', name);
   for (const name of ['tsc', 'tsx', 'vitest']) symlinkSync(resolve('node_modules/.bin', name), bin(name));
-  // The plugin's own tests cover its tarball, so its command runs from source here.
-  const wire = `#!/bin/sh\nexec "${bin('tsx')}" "${resolve('plugin/src/wire/main.ts')}" "$@"\n`;
-  writeFileSync(bin('keelson-wire'), wire, { mode: 0o755 });
   provide('tarball', tarball);
   provide('project', project);
   return () => rmSync(folder, { recursive: true, force: true });
