@@ -36,7 +36,7 @@ test.each([
 });
 
 test('the index lists every page', () => {
-  const listed = ['docs/README.md', ...linksOf('docs/README.md').map((link) => join('docs', link))];
+  const listed = ['docs/README.md', ...linksOf('docs/README.md').map((link) => join('docs', link.split('#')[0]))];
   expect([...pages, ...subpages].filter((page) => !listed.includes(page))).toEqual([]);
 });
 
