@@ -17,8 +17,8 @@ export const subpages = ['recipes', 'migrating'].flatMap((folder) =>
   readdirSync(`docs/${folder}`).map((name) => `docs/${folder}/${name}`),
 );
 
-/** The pages whose samples are the files of a project, and the commands to run in it. */
-export const walkthroughs = ['README.md', 'docs/guide.md'];
+/** Their samples are the files of a project, which `guide.test.ts` or `test/compat` sets up. */
+export const walkthroughs = ['README.md', 'docs/guide.md', 'docs/plugin.md'];
 
 export const blocksOf = (page) =>
   [...readFileSync(page, 'utf8').matchAll(FENCE)].map(([, language, code]) => ({ language, code }));
