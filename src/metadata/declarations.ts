@@ -39,7 +39,7 @@ export interface Declaration {
   /** Of a prototype: the decorated classes that have it, innermost first. There are several if one wraps another. */
   classes?: Class[];
   /** Of a class: what has been worked out from the rest, for every container. A further decorator clears it. */
-  known?: { wrapped?: readonly Class[]; signature?: unknown } | undefined;
+  known?: { wrapped?: readonly Class[]; facts?: unknown } | undefined;
 }
 
 // A library's `@singleton` class must never be mistaken for a plain one.

@@ -1,6 +1,14 @@
 import { type Class, NONE } from '../keys.js';
-import { type Declaration, type Initializer, type Property } from './declarations.js';
-import { isAnyMemberDeclared, membersOf, parentOf } from './declarations.js';
+import type { ClassFacts } from './class-facts.js';
+import {
+  type Declaration,
+  type Initializer,
+  type Property,
+  isAnyMemberDeclared,
+  membersOf,
+  parentOf,
+  prototypeOf,
+} from './declarations.js';
 import { mixedInto, wrappedBy } from './wrappers.js';
 
 /** What is done to an instance once it has been constructed. In each list, a parent's come before its subclass's. */
@@ -12,15 +20,24 @@ export interface Members {
 
 const NO_MEMBERS: Members = { properties: NONE, initializers: NONE };
 
-function declarationsAlong(type: Class | undefined): Declaration[] {
-  if (type === undefined) return [];
-  const own = [...mixedInto(type), ...wrappedBy(type), type].flatMap((each) => membersOf(each) ?? []);
-  return [...declarationsAlong(parentOf(type)), ...own];
+/** Adds the declarations that have members, of a class and of all that it is made from, its parent's first. */
+function collect(type: Class, wrapped: readonly Class[], found: Declaration[]): Declaration[] {
+  const prototype = prototypeOf(type);
+  const parent = parentOf(type, prototype);
+  if (parent !== undefined) collect(parent, wrappedBy(parent), found);
+  const mixed = mixedInto(type, prototype);
+  if (mixed.length + wrapped.length > 0) for (const part of [...mixed, ...wrapped]) add(membersOf(part), found);
+  return add(membersOf(type, prototype), found);
 }
 
-export function injectedMembersOf(type: Class): Members {
-  if (!isAnyMemberDeclared()) return NO_MEMBERS;
-  const declarations = declarationsAlong(type);
+function add(declaration: Declaration | undefined, found: Declaration[]): Declaration[] {
+  if (declaration?.properties ?? declaration?.initializers) found.push(declaration);
+  return found;
+}
+
+export function injectedMembersOf({ type, wrapped }: ClassFacts): Members {
+  const declarations = isAnyMemberDeclared() ? collect(type, wrapped, []) : NONE;
+  if (declarations.length === 0) return NO_MEMBERS;
   // Of those with one name, the last counts.
   const merged = <T>(pick: (declaration: Declaration) => Map<unknown, T> | undefined): T[] => [
     ...new Map(declarations.flatMap((declaration) => [...(pick(declaration) ?? [])])).values(),

@@ -3,6 +3,7 @@ import { hasClassSyntax, isMock } from '../probes.js';
 import { isExpression, isNative } from '../source/functions.js';
 import { type Parameter, mayBeLowered, mayHaveParameters, readParameters } from '../source/parameters.js';
 import { forwardsArguments } from '../source/subclasses.js';
+import { factsOf } from './class-facts.js';
 import { type Declaration, declarationOf, membersOf, parentOf, staticList } from './declarations.js';
 import { membersIn } from './lists.js';
 import { emittedTypes, isBuiltIn } from './platform.js';
@@ -35,10 +36,12 @@ export class Signature {
   ) {
     const injected = (this.injected = declaration?.injected);
     const types = (this.types = wired?.map(({ key }) => key?.()) ?? emitted);
-    this.members = injected?.has(0) ? undefined : membersIn(list);
+    this.members = list === undefined || injected?.has(0) ? undefined : membersIn(list);
     this.isDeclared = (declaration ?? list ?? wired) !== undefined;
-    this.required =
-      wired || (author && mayBeLowered(author)) ? requiredAmong(this.parameters) : author ? lengthOf(author) : 0;
+    if (wired) this.required = requiredAmong(wired, (each) => each.default || each.rest);
+    else if (author && mayBeLowered(author)) {
+      this.required = requiredAmong(this.parameters, (each) => each.hasDefault || each.isRest);
+    } else this.required = author ? lengthOf(author) : 0;
     // With no list or types to count, only the source shows a required parameter that follows a default.
     const isUncounted = author && !list && !types && mayHaveParameters(author);
     const counted = isUncounted ? this.parameters.length : Math.max(list?.length ?? 0, types?.length ?? 0);
@@ -55,8 +58,8 @@ function lengthOf(fn: object): number {
   return Reflect.get(fn, 'length') as number;
 }
 
-function requiredAmong(parameters: readonly Parameter[]): number {
-  const at = parameters.findIndex(({ hasDefault, isRest }) => hasDefault || isRest);
+function requiredAmong<P>(parameters: readonly P[], isOptional: (parameter: P) => boolean | undefined): number {
+  const at = parameters.findIndex(isOptional);
   return at < 0 ? parameters.length : at;
 }
 
@@ -112,22 +115,24 @@ function listOf(type: Class): readonly unknown[] | undefined {
   return declarationOf(type)?.list ?? staticList(type);
 }
 
-export function constructorSignature(type: Class): Signature {
-  const declaration = declarationOf(type);
+export function constructorSignature(type: Class, facts = factsOf(type)): Signature {
+  if (facts.signature instanceof Signature) return facts.signature;
+  const { own, wrapped, list, wiring } = facts;
   // An automatic mock keeps its class's `length`, but has no code that could use an argument.
-  if (declaration === undefined && isMock(type) && !type.getMockImplementation?.() && !staticList(type)?.length) {
+  if (own === undefined && !list?.length && isMock(type) && !type.getMockImplementation?.()) {
     return new Signature(undefined, undefined, NONE);
   }
-  // A `static inject` can change unseen, and so can whatever a class takes from another.
-  if (declaration === undefined || (!declaration.list && Object.hasOwn(type, 'inject'))) return readSignature(type);
-  const known = (declaration.known ??= {});
-  if (known.signature instanceof Signature) return known.signature;
-  const signature = readSignature(type);
-  if (signature.author === type && (signature.list ?? signature.types)) known.signature = signature;
+  const signature =
+    wrapped.length === 0 && lengthOf(type) > 0
+      ? new Signature(type, own, list, list ? undefined : emittedTypes(type), wiring?.parameters)
+      : signatureAlongRoute(type);
+  // What a class takes from another can change unseen, and emitted types may be yet to come.
+  if (signature.author === type && (list ?? signature.types)) facts.signature = signature;
   return signature;
 }
 
-function readSignature(type: Class): Signature {
+/** The signature of a class that may only pass its arguments on. */
+function signatureAlongRoute(type: Class): Signature {
   const route = routeOf(type);
   const author = route.at(-1)!;
   const level =

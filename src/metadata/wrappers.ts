@@ -33,8 +33,8 @@ export function classDeclarationOf(type: Class): Declaration | undefined {
 }
 
 /** The decorated classes whose members a mixin library has copied into this one. */
-export function mixedInto(type: Class): Class[] {
-  return markedOn(prototypeOf(type)).filter((other) => prototypeOf(other) !== prototypeOf(type));
+export function mixedInto(type: Class, prototype = prototypeOf(type)): Class[] {
+  return markedOn(prototype).filter((other) => other !== type && prototypeOf(other) !== prototype);
 }
 
 /** The class that a subclass or a mixture was made to replace: it has no name, or has taken that one's. */
@@ -42,7 +42,9 @@ function replacedBy(type: Class): Class | undefined {
   const { name } = type;
   const parent = parentOf(type);
   const isNameless = name === '' || (name === parent?.name && !spellsItsName(type));
-  if (parent !== undefined && isNameless && (madeByDecorators.has(type) || extendsParameter(type, parent))) return parent;
+  if (parent !== undefined && isNameless && (madeByDecorators.has(type) || extendsParameter(type, parent))) {
+    return parent;
+  }
   return mixedInto(type).find((part) => part.name === name);
 }
 

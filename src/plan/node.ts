@@ -69,9 +69,12 @@ export class Node {
 
   /** Works out what follows from the inputs and steps. Called once they are all in place. */
   seal(): this {
+    const { inputs } = this;
     let below = 0;
-    for (const input of this.inputs) {
-      if (!input.ready) below = Math.max(below, input.height);
+    // Until the engine has optimised it, an iterator costs a start-up several times what an index does.
+    for (let at = 0; at < inputs.length; at++) {
+      const input = inputs[at]!;
+      if (!input.ready && input.height > below) below = input.height;
       if (input.needsScope) this.needsScope ??= input;
     }
     this.height = below + (this.key === undefined ? 0 : 1);

@@ -71,8 +71,8 @@ function countOf(signature: Signature, chosen: ReadonlyMap<Slot, Choice>): numbe
 
 /** The commonest case, a required parameter whose key is bound and planned, has only one answer. */
 function knownFor(signature: Signature, at: number, { planner }: Trail): Node | undefined {
-  const { injected, required, list, types } = signature;
-  const asked = !injected && at < required && !optionalityAt(signature, at) ? (list ?? types)?.[at] : Object;
+  const { injected, required, list, types, wired } = signature;
+  const asked = !injected && at < required && !(wired && optionalityAt(signature, at)) ? (list ?? types)?.[at] : Object;
   return asked === Object ? undefined : planner.known(asked);
 }
 
@@ -100,21 +100,21 @@ function planParameter(
   const isPassed = isDeclared && kindOf(asked) === 'passed';
   const type = !isDeclared && isKey(asked) && asked !== Object ? asked : undefined;
   const hasDefault = at >= signature.required && signature.parameters[at]?.hasDefault === true;
-  const optionality = optionalityAt(signature, at);
+  const mayLack = optionalityAt(signature, at) ?? (hasDefault ? OR_DEFAULT : undefined);
   let node: Node | undefined;
 
   if (choice instanceof Node) return planner.link(choice, { reason: 'passed', place });
   if (choice) node = planRule(planner, choice, isDeclared ? keyIn(asked) : type, trail, place);
   else if (isDeclared && !isPassed) {
     if (isDependency(asked)) {
-      node = planDeclared(asked, optionality ?? (hasDefault ? OR_DEFAULT : undefined), trail, place);
+      node = mayLack ? planMissable(asked, mayLack, trail, place) : planDependency(planner, asked, trail, place);
     }
   } else if (type !== undefined && (ruleFor(planner, place, type) || (!isRest && isProvided(planner, type)))) {
-    node = planDeclared(type, optionality ?? (hasDefault ? OR_DEFAULT : undefined), trail, place);
+    node = mayLack ? planMissable(type, mayLack, trail, place) : planDependency(planner, type, trail, place);
   } else if (isRest) return undefined;
   else if (hasDefault) return planner.link(constant(undefined), { reason: 'default', place });
-  else if (optionality) {
-    node = type === undefined ? constant(optionality.absent) : planDeclared(type, optionality, trail, place);
+  else if (mayLack) {
+    node = type === undefined ? constant(mayLack.absent) : planMissable(type, mayLack, trail, place);
   } else if (isPassed) node = planner.fail(notPassed(titleOf(consumer), signature, at), trail);
   else if (type !== undefined) node = planUnbound(type, signature.wired?.[at]?.abstract, trail);
   node ??= planner.fail(unknownParameter(consumer, at, planner), trail);
@@ -123,10 +123,10 @@ function planParameter(
 
 const OR_DEFAULT: Optionality = { builds: true };
 
-function planDeclared(asked: unknown, optionality: Optionality | undefined, trail: Trail, place: Place): Node {
-  const key = optionality && unwrap(asked);
+function planMissable(asked: unknown, optionality: Optionality, trail: Trail, place: Place): Node {
+  const key = unwrap(asked);
   return isKey(key)
-    ? planOptional(trail.planner, key, optionality!, trail, place)
+    ? planOptional(trail.planner, key, optionality, trail, place)
     : planDependency(trail.planner, asked, trail, place);
 }
 

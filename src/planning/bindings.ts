@@ -3,9 +3,9 @@ import { hasRoomToPlan } from '../execution/depth.js';
 import { NO_ROOM, TOO_DEEP, captive, circular } from '../execution/faults.js';
 import { failure, stack } from '../execution/frame.js';
 import { type Callable, type Class, type Key, NONE, isKey } from '../keys.js';
+import { factsOf } from '../metadata/class-facts.js';
 import { isInjected } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
-import { classDeclarationOf } from '../metadata/wrappers.js';
 import { type Store, storeOf } from '../ownership/store.js';
 import { MAX_DEPTH, Node, constant, follow, keysOf } from '../plan/node.js';
 import { plain } from '../plan/step.js';
@@ -44,7 +44,7 @@ export function planBinding(
       planSource(node, trail, parameters, variant?.place) ?? finish(node, trail, variant, extenders, layers);
     if (standIn) return standIn;
   }
-  return addLayers(node, layers);
+  return layers.length === 0 ? node : addLayers(node, layers);
 }
 
 function enter(
@@ -158,11 +158,11 @@ function planSource(node: Node, trail: Trail, parameters: Overrides | undefined,
   }
   if (binding.source === 'scopeFactory') return void planScopeFunction(node, binding, parameters);
   if (binding.source === 'class') {
-    const type = target as Class;
-    const why = binding.home && whyNotBuilt(planner.settings, type, true);
-    if (why !== undefined) return planner.fail(notBound(type, why), trail);
-    const implementation = implementationOf(planner.settings, type);
-    if (implementation === undefined) return void planConstructor(node, type, trail, parameters);
+    const facts = factsOf(target as Class);
+    const why = binding.home && whyNotBuilt(planner.settings, facts, true);
+    if (why !== undefined) return planner.fail(notBound(facts.type, why), trail);
+    const implementation = implementationOf(planner.settings, facts);
+    if (implementation === undefined) return void planConstructor(node, facts, trail, parameters);
     if (!isKey((target = implementation()))) return planner.fail(noKey(target), trail);
   }
   const variant = { parameters, isConcrete: true };
@@ -179,7 +179,7 @@ function check(node: Node, trail: Trail): Node | undefined {
   }
   if (node.lifetime !== 'singleton') return undefined;
   // A scope's own singleton has that scope to draw on.
-  if (!trail.planner.store!.isScope) {
+  if (node.needsScope !== undefined && !trail.planner.store!.isScope) {
     for (const input of node.inputs) {
       if (input.needsScope === undefined) continue;
       const keys = keysOf(follow(input, ({ needsScope }) => needsScope));
@@ -193,10 +193,12 @@ function check(node: Node, trail: Trail): Node | undefined {
 /** Plans constructing a class with no regard to its binding, lifetime, extenders or hooks. */
 export function planBuild(planner: Planner, type: Class, parameters: Overrides | undefined): Node {
   const trail = startTrail(planner, type, 1);
-  const why = classDeclarationOf(type)?.contract ? ': it is a contract' : whyNotBuilt(planner.settings, type, true);
+  const facts = factsOf(type);
+  const why = facts.declaration?.contract ? ': it is a contract' : whyNotBuilt(planner.settings, facts, true);
   if (why !== undefined) return planner.fail(notBound(type, why), trail);
   const node = new Node(type);
   node.identity = parameters ? undefined : type;
-  (isInjected(type) ? planFunction : planConstructor)(node, type as Class & Callable, trail, parameters);
+  if (isInjected(type)) planFunction(node, type, trail, parameters);
+  else planConstructor(node, facts, trail, parameters);
   return check(node.seal(), trail) ?? node;
 }

@@ -15,6 +15,8 @@ export interface Consumer {
   readonly signature: Signature;
   /** Set when it is a method of the subject. */
   readonly method?: string | symbol | undefined;
+  /** Set when it is being built, and not called. Each of its rules must then name something that it has. */
+  readonly properties?: readonly Property[];
 }
 
 /** A parameter's position, or the name of a member where the list is an object. */
@@ -35,6 +37,7 @@ export function choose(
 ): Map<Slot, Choice> | undefined {
   const rules = trail.planner.registry.all('rules', consumer.subject as Class);
   if (rules.length === 0 && !parameters) return undefined;
+  if (consumer.properties) checkRules(consumer, rules, trail);
   const chosen = new Map<Slot, Choice>();
   for (const rule of rules) {
     // A position means one of the constructor's, never one of a method's.
@@ -52,17 +55,12 @@ export function choose(
 }
 
 /** A rule that names a parameter, a member or a property must name one that is there. */
-export function checkRules(
-  subject: Class | Callable,
-  signature: Signature,
-  properties: readonly Property[],
-  trail: Trail,
-): void {
+function checkRules({ subject, signature, properties }: Consumer, rules: readonly Rule[], trail: Trail): void {
   const type = subject as Class;
-  for (const { need } of trail.planner.registry.all('rules', type)) {
+  for (const { need } of rules) {
     const asked = typeof need === 'number' ? need : nameIn(need);
     if (asked === undefined || slotOf(signature, asked) !== undefined) continue;
-    if (properties.some(({ name }) => name === asked)) continue;
+    if (properties!.some(({ name }) => name === asked)) continue;
     const methods = typeof asked === 'string' ? methodsOf(type) : NONE;
     if (methods.some((method) => slotOf(methodSignature(...method), asked) !== undefined)) continue;
     trail.planner.fail(badParameter(nameOf(type), signature, asked, ', but a contextual rule names one'), trail);

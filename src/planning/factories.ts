@@ -9,7 +9,6 @@ import type { Binding } from '../registry/binding.js';
 import type { HookEvent } from '../registry/hooks.js';
 import { stateIn } from './access.js';
 import { type Arguments, argumentsFrom, planArguments } from './arguments.js';
-import { checkRules } from './choices.js';
 import type { FactorySlot } from './overlays.js';
 import type { Planner, Trail } from './planner.js';
 
@@ -17,9 +16,17 @@ type Factory = (...args: unknown[]) => unknown;
 
 const NO_PARAMETERS: Overrides = Object.freeze({});
 
+/** Plans a factory, which is given the container, or else what its list names. */
 export function planFunction(node: Node, fn: Callable, trail: Trail, parameters: Overrides | undefined): void {
-  if (declarationOf(fn)?.list) planInjected(node, fn, trail, parameters);
-  else node.create = callingFactory(fn as Factory, parameters);
+  if (!declarationOf(fn)?.list) {
+    node.create = callingFactory(fn as Factory, parameters);
+    return;
+  }
+  const signature = functionSignature(fn);
+  const args = planArguments({ subject: fn, signature, properties: NONE }, trail, parameters);
+  node.inputs = args.inputs;
+  // One that lists the container gets the same view of it as any other factory.
+  node.create = callingWith(signature.author as Factory, args, hasKey(args.inputs, trail.planner.settings.self));
 }
 
 /** Whether a factory is bound or hooked in its own right. A key that is bound to it then goes by that, as with a class. */
@@ -44,16 +51,6 @@ export function planScopeFunction(node: Node, { key, target }: Binding, paramete
   };
   node.create = calling(run, run);
   node.create.timing = isAsync ? 'async' : 'open';
-}
-
-/** Plans a factory that `injecting` gave a list. */
-function planInjected(node: Node, fn: Callable, trail: Trail, parameters: Overrides | undefined): void {
-  const signature = functionSignature(fn);
-  checkRules(fn, signature, NONE, trail);
-  const args = planArguments({ subject: fn, signature }, trail, parameters);
-  node.inputs = args.inputs;
-  // One that lists the container gets the same view of it as any other factory.
-  node.create = callingWith(signature.author as Factory, args, hasKey(args.inputs, trail.planner.settings.self));
 }
 
 function hasKey(nodes: readonly Node[], key: Key): boolean {

@@ -1,8 +1,9 @@
 import { stack } from '../execution/frame.js';
 import { type Class, type Key, NONE } from '../keys.js';
+import { prototypeOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { hasSeen, markSeen, realOf } from '../ownership/owners.js';
-import { type Node, follow } from '../plan/node.js';
+import type { Node } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
 import { promiseIfThenable } from '../probes.js';
 import { type Hook, type HookEvent, inOrder } from '../registry/hooks.js';
@@ -21,35 +22,45 @@ export function hasResolvingHooks(registry: Registry): boolean {
 
 /** Gives a node the hooks that match it. It speaks for the transient nodes that it forwards to, which have none. */
 export function attachHooks(registry: Registry, node: Node, parameters: Overrides | undefined): void {
-  const chain = follow(node, (each) => (each === node || each.lifetime === 'transient' ? each.target : undefined));
-  const last = chain.at(-1)!;
+  const keys: Key[] = node.key === undefined ? [] : [node.key];
+  let last = node;
   // A value that is kept elsewhere had its hooks when it was built, all but those that name the keys leading to it.
-  const isKeptElsewhere =
-    last !== node && (last.ready || last.lifetime !== 'transient' || last.binding?.isProvided === true);
-  const keys = (isKeptElsewhere ? chain.slice(0, -1) : chain).flatMap(({ key }) => (key === undefined ? [] : [key]));
+  let isKeptElsewhere = false;
+  for (let next = node.target; next !== undefined; next = next.lifetime === 'transient' ? next.target : undefined) {
+    last = next;
+    const isEnd = next.lifetime !== 'transient' || next.target === undefined;
+    isKeptElsewhere = isEnd && (next.ready || next.lifetime !== 'transient' || next.binding?.isProvided === true);
+    if (!isKeptElsewhere && next.key !== undefined) keys.push(next.key);
+  }
   const isNew = !isKeptElsewhere || node.origin !== 'borrowed';
-  if (!isKeptElsewhere && keys.length > 0) node.before = stepsBefore(registry, keys, parameters);
+  if (!isKeptElsewhere && keys.length > 0 && registry.hasHooks('beforeResolving')) {
+    node.before = stepsBefore(registry, keys, parameters);
+  }
 
   // The class of a value that is constructed here is known now. Any other value is looked at when it exists.
   const isConstructed = node.origin === 'constructed';
-  const known = isConstructed ? [...keys, ...basesOf(registry, last.key)] : keys;
-  const hooks = AFTER.flatMap((event) => hooksFor(registry, event, known, isNew));
+  if (isConstructed) addBases(registry, last.key, keys);
+  const hooks = hooksFor(registry, 'resolving', keys, isNew).concat(hooksFor(registry, 'afterResolving', keys, isNew));
   const matchesClasses = isNew && !isConstructed && registry.hasHookedClasses;
   if (hooks.length === 0 && !matchesClasses) return;
   node.after = [...node.after, selecting(hooks, matchesClasses ? registry : undefined)];
 }
 
-function basesOf(registry: Registry, key: Key | undefined): readonly Class[] {
-  return typeof key === 'function' ? registry.hookedClassesOf(key.prototype) : NONE;
+/** Adds the hooked classes that a key extends. */
+function addBases(registry: Registry, key: Key | undefined, keys: Key[]): void {
+  if (typeof key === 'function') registry.hookedClassesOf(prototypeOf(key as Class), keys as Class[]);
 }
 
 function hooksFor(registry: Registry, event: HookEvent, keys: readonly Key[], withGlobal: boolean): readonly Hook[] {
-  const global = withGlobal ? registry.hooksNaming(event, undefined) : NONE;
-  return inOrder([...global, ...keys.flatMap((key) => registry.hooksOf(event, key))]);
+  if (!registry.hasHooks(event)) return NONE;
+  let hooks = withGlobal ? registry.hooksNaming(event, undefined) : NONE;
+  for (let at = 0; at < keys.length; at++) hooks = hooks.concat(registry.hooksOf(event, keys[at]!));
+  return inOrder(hooks);
 }
 
 function stepsBefore(registry: Registry, keys: readonly Key[], parameters: Overrides | undefined): Step[] {
-  const withBases = keys.flatMap((key) => [key, ...basesOf(registry, key)]);
+  const withBases = [...keys];
+  for (const key of keys) addBases(registry, key, withBases);
   return hooksFor(registry, 'beforeResolving', withBases, true).map((hook) => announcing(hook, keys[0]!, parameters));
 }
 
@@ -62,8 +73,6 @@ function announcing({ callback }: Hook, key: Key, parameters: Overrides | undefi
  * that is not picked is not run, so an async one makes nothing else wait.
  */
 function selecting(hooks: readonly Hook[], registry: Registry | undefined): Step {
-  const steps = new Map<Hook, Step>();
-  const stepOf = (hook: Hook): Step => steps.get(hook) ?? steps.set(hook, observing(hook)).get(hook)!;
   return plain((value) => {
     const classes = registry?.hookedClassesOf(realOf(value)) ?? NONE;
     const all = classes.length === 0 ? hooks : withHooksOf(registry!, classes, hooks);
@@ -77,6 +86,11 @@ function withHooksOf(registry: Registry, classes: readonly Class[], hooks: reado
   );
 }
 
+const steps = new WeakMap<Hook, Step>();
+
+function stepOf(hook: Hook): Step {
+  return steps.get(hook) ?? steps.set(hook, observing(hook)).get(hook)!;
+}
 function observing(hook: Hook): Step {
   const run: Step['run'] = (value, container) => {
     // An earlier hook may have resolved the value again.

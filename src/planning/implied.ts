@@ -1,18 +1,19 @@
 import { type Class, type Key, libraryNameOf } from '../keys.js';
+import { type ClassFacts, factsOf } from '../metadata/class-facts.js';
 import { isInjected, membersOf, staticList } from '../metadata/declarations.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import { constructorSignature } from '../metadata/signature.js';
 import { detailsOf } from '../metadata/token.js';
 import { wiringOf } from '../metadata/wiring.js';
-import { classDeclarationOf, lifetimeOf, wrappedBy } from '../metadata/wrappers.js';
+import { classDeclarationOf, lifetimeOf } from '../metadata/wrappers.js';
 import { STORE } from '../ownership/store.js';
 import { Binding } from '../registry/binding.js';
 import type { Planner } from './planner.js';
 import type { Settings } from './settings.js';
 
 /** The thunk that a contract names for the container's environment. Test runners call theirs `test`. */
-export function implementationOf({ environment }: Settings, type: Class): (() => Key) | undefined {
-  const named = classDeclarationOf(type)?.contract;
+export function implementationOf({ environment }: Settings, { declaration }: ClassFacts): (() => Key) | undefined {
+  const named = declaration?.contract;
   if (named === undefined) return undefined;
   if (Object.hasOwn(named, environment)) return named[environment];
   return (environment === 'test' ? named.testing : undefined) ?? named.default;
@@ -47,15 +48,15 @@ function isDeclared(type: Class): boolean {
 export const IS_ABSTRACT = ', which is abstract or has no public constructor';
 
 /** Why a class is not built, as the end of a sentence; `undefined` if it is. */
-export function whyNotBuilt(settings: Settings, type: Class, isNamed = false): string | undefined {
-  const declaration = classDeclarationOf(type);
+export function whyNotBuilt(settings: Settings, facts: ClassFacts, isNamed = false): string | undefined {
+  const { type, declaration, wrapped } = facts;
   if (declaration?.contract) {
-    if (implementationOf(settings, type)) return undefined;
+    if (implementationOf(settings, facts)) return undefined;
     return `, a contract with no implementation for the environment '${settings.environment}'`;
   }
-  const original = wrappedBy(type).at(-1) ?? type;
-  if (wiringOf(original)?.abstract) return IS_ABSTRACT;
-  if (declaration ?? staticList(type)) return undefined;
+  const original = wrapped.length === 0 ? type : wrapped.at(-1)!;
+  if ((original === type ? facts.wiring : wiringOf(original))?.abstract) return IS_ABSTRACT;
+  if (declaration ?? facts.list) return undefined;
   if (isBuiltIn(original)) return ', and a built-in type is made only by a factory';
   if (STORE in Object(type.prototype)) return ', and a container is made only by a factory';
   if (settings.strict && !isNamed && !isDeclared(type)) {
@@ -70,7 +71,7 @@ export function isProvided(planner: Planner, asked: Key): boolean {
   const key = registry.canonical(asked);
   if (registry.isBound(key) || key === settings.self) return true;
   if (typeof key !== 'function') return detailsOf(key)?.implied !== undefined;
-  return (implementationOf(settings, key as Class) ?? counterpartOf(planner, key)) !== undefined;
+  return (implementationOf(settings, factsOf(key as Class)) ?? counterpartOf(planner, key)) !== undefined;
 }
 
 /** Whether a key is bound or buildable, leaving aside what it depends on. */
@@ -78,6 +79,6 @@ export function isAvailable(planner: Planner, asked: Key): boolean {
   if (isProvided(planner, asked)) return true;
   const key = planner.registry.canonical(asked);
   const type = key as Class;
-  if (typeof key !== 'function' || whyNotBuilt(planner.settings, type) !== undefined) return false;
+  if (typeof key !== 'function' || whyNotBuilt(planner.settings, factsOf(type)) !== undefined) return false;
   return isDeclared(type) || constructorSignature(type).required === 0;
 }

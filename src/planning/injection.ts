@@ -1,4 +1,5 @@
 import type { Callable, Class } from '../keys.js';
+import type { ClassFacts } from '../metadata/class-facts.js';
 import type { Initializer, Property } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { injectedMembersOf } from '../metadata/members.js';
@@ -7,16 +8,19 @@ import { Node } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
 import { probe, promiseIfThenable } from '../probes.js';
 import { type Arguments, argumentsFrom, keyIn, planArguments } from './arguments.js';
-import { type Consumer, checkRules, nameIn } from './choices.js';
+import { type Consumer, nameIn } from './choices.js';
 import { planDependency, planRule } from './dependencies.js';
 import { noProperty } from './faults.js';
 import type { Trail } from './planner.js';
 
-export function planConstructor(node: Node, type: Class, trail: Trail, parameters: Overrides | undefined): void {
-  const consumer = { subject: type, signature: constructorSignature(type) };
-  const { properties, initializers } = injectedMembersOf(type);
-  checkRules(type, consumer.signature, properties, trail);
-  const args = planArguments(consumer, trail, parameters);
+export function planConstructor(node: Node, facts: ClassFacts, trail: Trail, parameters: Overrides | undefined): void {
+  const { type } = facts;
+  const { properties, initializers } = injectedMembersOf(facts);
+  const args = planArguments(
+    { subject: type, signature: constructorSignature(type, facts), properties },
+    trail,
+    parameters,
+  );
   node.inputs = args.inputs;
   node.origin = 'constructed';
   if (node.identity) node.identity = type;

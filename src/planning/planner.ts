@@ -2,6 +2,7 @@ import { type Fault, errorOf } from '../errors.js';
 import { activeFrame } from '../execution/context.js';
 import { pathOf } from '../execution/frame.js';
 import { type Class, type Key, NONE, isObject } from '../keys.js';
+import { factsOf } from '../metadata/class-facts.js';
 import type { Modifier, Overrides } from '../metadata/dependencies.js';
 import { detailsOf } from '../metadata/token.js';
 import type { Store } from '../ownership/store.js';
@@ -115,11 +116,11 @@ export class Planner {
 
   /** The plan of what was passed to `make`. */
   plan(dependency: unknown, parameters?: Overrides): Node {
-    let node = parameters ? undefined : this.cached(dependency);
-    if (node !== undefined) return node;
     if (this.registry.binding(dependency as Key)) {
       return this.key(dependency as Key, undefined, parameters && { parameters });
     }
+    let node = parameters ? undefined : this.cached(dependency);
+    if (node !== undefined) return node;
     node = planDependency(this, dependency, undefined, undefined, parameters);
     if (!parameters && isObject(dependency) && !this.cached(dependency)) {
       (this.weakPlans ??= new WeakMap()).set(dependency, this.compileWhenHot(node));
@@ -207,7 +208,7 @@ export class Planner {
 
   /** Why a key that is not bound has no value, as the end of a sentence; `undefined` if it has one. */
   private whyMissing(key: Key, isNamed: boolean | undefined): string | undefined {
-    if (typeof key === 'function') return whyNotBuilt(this.settings, key as Class, isNamed);
+    if (typeof key === 'function') return whyNotBuilt(this.settings, factsOf(key as Class), isNamed);
     if (detailsOf(key)?.implied) return undefined;
     return typeof key === 'string' && isNamed ? '. A string given to bind() is a key: instance() takes a value' : '';
   }

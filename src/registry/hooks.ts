@@ -72,10 +72,11 @@ export class Hooks {
 
   /** Adds to `found` the known classes that a value is an instance of. */
   classesOf(value: unknown, found: Class[]): void {
-    for (const type of this.selfMatching) if (value instanceof type) found.push(type);
+    if (this.selfMatching.size > 0) for (const type of this.selfMatching) if (value instanceof type) found.push(type);
     if (this.classes.size === 0 || !isObject(value)) return;
     for (let level = Reflect.getPrototypeOf(value); level !== null; level = Reflect.getPrototypeOf(level)) {
-      found.push(...(this.classes.get(level) ?? NONE));
+      const types = this.classes.get(level);
+      if (types !== undefined) found.push(...types);
     }
   }
 }

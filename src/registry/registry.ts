@@ -101,8 +101,8 @@ export class Registry {
   all(kind: 'interceptors', key: Key): readonly Interceptor[];
   all(kind: 'tags', key: Key): readonly unknown[];
   all(kind: 'rules' | 'tags' | 'aliases' | 'interceptors', key: Key): readonly unknown[] {
-    const lists = this[kind];
-    return join<unknown>(this.parent?.all(kind as 'tags', key), lists.size > 0 ? lists.get(key) : undefined);
+    const own = this[kind].get(key) ?? NONE;
+    return this.parent === undefined ? own : join<unknown>(this.parent.all(kind as 'tags', key), own);
   }
 
   allKeys(): Key[] {
@@ -125,6 +125,7 @@ export class Registry {
   /** The hooks that name this key, or an alias of it. */
   hooksOf(event: HookEvent, key: Key): readonly Hook[] {
     if (!this.hasHooks(event) || this.binding(key)?.source === 'alias') return NONE;
+    if (this.all('aliases', key).length === 0) return this.hooksNaming(event, key);
     return inOrder([...this.namesOf(key)].flatMap((name) => this.hooksNaming(event, name)));
   }
 

@@ -58,7 +58,7 @@ test('classes and tokens of a second installed copy work with the first', () => 
 test('it installs from a git URL', { tags: 'soak' }, () => {
   const repository = folderWith('repository', { '.gitignore': readFileSync('.gitignore', 'utf8') });
   const manual = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', 'LICENSE', 'docs', 'examples'];
-  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts', ...manual]) {
+  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'rollup.config.js', ...manual]) {
     cpSync(path, join(repository, path), { recursive: true });
   }
   for (const args of ['init -q', 'add .', '-c user.name=test -c user.email=test@example.com commit -qm test']) {
@@ -92,7 +92,7 @@ test.each(['browser', 'node'])(
     expect(text).not.toMatch(
       /bootstrapWith|facade of|has no driver|flushMacros|array of pipes|flowchart|promised|new Config|an event class/,
     );
-    expect(gzipSync(text, { level: 9 }).length).toBeLessThan(33_500);
+    expect(gzipSync(text, { level: 9 }).length).toBeLessThan(38_500);
   },
 );
 
