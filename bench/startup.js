@@ -9,7 +9,7 @@ import { startUps } from './workloads.js';
 function canStart(name, workload) {
   // Nothing runs often enough in a start-up to be compiled.
   if (name === 'keelson, compile: false') return false;
-  return workload.over ? name === 'keelson' : libraries[name].can?.(workload) !== false;
+  return workload.beside ? ['keelson', ...workload.beside].includes(name) : libraries[name].can?.(workload) !== false;
 }
 
 /** For each start-up and each of its stages, each library's time in nanoseconds. All take turns in the same rounds. */

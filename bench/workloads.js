@@ -147,17 +147,18 @@ function startUp(title, cold, size, more = {}) {
 }
 
 /**
- * What is timed in a fresh process. `cold` says how the classes name their dependencies. Only Keelson runs one that has
- * an `over`, and it is compared with that start-up.
+ * What is timed in a fresh process. `cold` says how the classes name their dependencies. `beside` limits the
+ * libraries that run it with Keelson, and `over` names a start-up of Keelson's own to compare it with.
  */
 export const startUps = {
   metadata: startUp('emitted types', 'metadata', MANY),
-  small: startUp('emitted types', 'metadata', FEW),
-  required: startUp('`require`', 'metadata', MANY, { isRequired: true }),
+  small: startUp('emitted types', 'metadata', FEW, { beside: ['tsyringe'] }),
+  required: startUp('`require`', 'metadata', MANY, { isRequired: true, beside: ['tsyringe'] }),
   lists: startUp('lists', 'lists', MANY),
-  wired: startUp('the plugin', 'plugin', MANY, { over: 'metadata' }),
+  wired: startUp('the plugin', 'plugin', MANY, { over: 'metadata', beside: [] }),
   hooked: startUp('a property and a hook', 'metadata', MANY, {
     over: 'metadata',
+    beside: [],
     services: layered(MANY, (at) => ({ property: at === 5 && 'S0', isHooked: at === 6 })),
   }),
 };
