@@ -19,7 +19,7 @@ function start(name, execPath) {
 }
 
 /** For each workload, each library's time for one operation, in nanoseconds. */
-export async function measurePeers(node, ids, names, rounds = 41) {
+export async function measurePeers(node, ids, names, rounds = 25) {
   const workers = names.map((name) => start(name, node));
   const keelson = workers.find(({ name }) => name === 'keelson');
   const results = {};
