@@ -23,6 +23,7 @@ class Users {
   readonly names: string[] = [];
 }
 
+@contract()
 abstract class Visitor {
   abstract name: string;
 }
