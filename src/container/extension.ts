@@ -7,7 +7,7 @@ import { storeOf } from '../ownership/store.js';
 import { stateOf } from '../planning/access.js';
 import { call } from './calls.js';
 import type { Container } from './container.js';
-import { copyInto } from './lifetime.js';
+import { copyInto, refuseWorkIfClosing } from './lifetime.js';
 import { optionsOf } from './settings.js';
 import type { ContainerOptions } from './types.js';
 
@@ -28,6 +28,7 @@ export function callSoon(container: Container, target: unknown, ifNothing?: unkn
 
 /** Like `createScope`, and `terminate` waits until the scope has been disposed. */
 export function openScope(container: Container): Container {
+  refuseWorkIfClosing(storeOf(container));
   const scope = container.createScope();
   storeOf(scope).beginJob();
   return scope;

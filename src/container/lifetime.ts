@@ -1,8 +1,8 @@
 import { type Activity, enclosing, isInside } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
-import { check, report } from '../errors.js';
+import { check, errorOf, report } from '../errors.js';
 import { assertOpen, context } from '../execution/context.js';
-import { waitsForBuild } from '../execution/faults.js';
+import { disposed, waitsForBuild } from '../execution/faults.js';
 import { stack } from '../execution/frame.js';
 import { callAwaitedBy } from '../execution/step-call.js';
 import type { Key } from '../keys.js';
@@ -55,6 +55,13 @@ export function scopesAround(): Store[] {
   return [...stores].filter((store): store is Store => store?.isScope === true);
 }
 
+/** A child that waits for its running scopes takes no new work, other than theirs. Under load it would never close. */
+export function refuseWorkIfClosing(store: Store): void {
+  for (let each = store; each.parent !== undefined && !each.isScope; each = each.parent) {
+    const isClosing = each.disposal !== undefined && !scopesAround().some((scope) => scope.descendsFrom(each));
+    if (isClosing) throw errorOf(disposed(each !== store, undefined));
+  }
+}
 /** Hands `hold` a promise for each singleton's build that a scope starts and that has to wait. None rejects. */
 export function keepAliveWith(scope: Container, hold: (build: Promise<unknown>) => void): void {
   storeOf(scope).keepAlive = hold;

@@ -1,6 +1,7 @@
 import type { Container } from '../container/container.js';
 import { errorOf } from '../errors.js';
 import { type Class, type Key, NONE, type Name, nameOf } from '../keys.js';
+import { isInjected } from '../metadata/declarations.js';
 import type { Binding } from './binding.js';
 import { type Hook, type HookEvent, Hooks, inOrder } from './hooks.js';
 import { Lists } from './lists.js';
@@ -83,7 +84,8 @@ export class Registry {
     for (key = this.canonical(key); !keys.includes(key);) {
       keys.push(key);
       const binding = this.binding(key);
-      if (binding?.source === 'forward') key = this.canonical(binding.target as Key);
+      const forwards = binding?.source === 'forward' || (binding?.source === 'factory' && isInjected(binding.target));
+      if (forwards) key = this.canonical(binding.target as Key);
     }
     return keys;
   }

@@ -141,6 +141,16 @@ describe('disposing', () => {
     expect(log).toEqual(['root']);
   });
 
+  test('a child that is closing takes new work only from its running scopes', async () => {
+    const child = fresh().createChild();
+    const { opened, open } = gate();
+    const request = runInScope(child, async () => (await opened, runInScope(child, () => 'nested')));
+    const disposal = child.dispose();
+    await expect(runInScope(child, () => {})).rejects.toMatchObject({ code: 'DISPOSED' });
+    open();
+    expect(await Promise.all([request, disposal])).toEqual(['nested', undefined]);
+  });
+
   test('a scope whose factory returns a child does not dispose it', async () => {
     const { log, open, root } = family();
     const child = open(root.createChild(), 'child');

@@ -90,3 +90,12 @@ test('the slips of leaving injecting() out, or giving it a class, are explained'
   fails(() => injecting([], class {}), 'BAD_ARGUMENT', undefined, /static inject/);
   fails(() => c.make(injecting([{ db: 'db' }], makeOrders)), 'NO_METADATA', undefined, /whole list/);
 });
+
+test('a disposing hook that names it serves a key that is bound to it', async () => {
+  const { c, calls, makeRepo } = setUp();
+  c.singleton('repo', makeRepo)
+    .disposing(makeRepo, () => calls.push('closed'))
+    .make('repo');
+  await c.dispose();
+  expect(calls).toEqual(['main', 'closed']);
+});
