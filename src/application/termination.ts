@@ -7,6 +7,7 @@ import { isInChildDisposer, scopesAround } from '../container/lifetime.js';
 import { report } from '../errors.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
+import type { Build } from '../execution/sharing.js';
 import { callAwaitedBy } from '../execution/step-call.js';
 import { nameOf } from '../keys.js';
 import { DONE, disposerUnderWay } from '../ownership/disposal.js';
@@ -48,7 +49,9 @@ export class Termination {
     if (this.#isDraining) {
       return `${store.jobs} open scope(s) or boot callback(s), and ${store.promises} waitUntil() promise(s)`;
     }
-    return (this.#step ?? disposerUnderWay(store))?.describe() ?? 'a factory or waitUntil()';
+    const building = store.entries().flatMap(({ build }) => (build ? nameOf((build as Build).node.key) : []));
+    const others = building.length > 0 ? `the build of ${building.reverse().join(', ')}` : 'a factory or waitUntil()';
+    return (this.#step ?? disposerUnderWay(store))?.describe() ?? others;
   }
 
   /** Begins it, or joins it. It never has the caller wait for itself, and only the first caller hears of failures. */

@@ -31,14 +31,13 @@ import { optionsOf, settingsOf } from './settings.js';
 import type {
   ConcreteFor,
   ContainerOptions,
-  Instance,
   KeyFor,
   MethodName,
   MethodTarget,
   ResultOf,
   Stated,
   StatedKey,
-  ValueFor,
+  StatedValue,
   WideKey,
 } from './types.js';
 
@@ -165,12 +164,9 @@ export class Container {
   }
 
   /** Binds a key to a value of yours, and returns the value. The container never disposes it. */
-  instance<T = never, V extends Resolved<K> = never, const K extends Key = StatedKey<T>>(
-    key: K,
-    value: ValueFor<K, V, T>,
-  ): Instance<V, T> {
-    instance(this.#state, key, value);
-    return value as V;
+  instance<const K, V extends Resolved<K> = Resolved<K> & StatedValue<K>>(key: K | NoInfer<Key>, value: V): V {
+    instance(this.#state, key as Key, value);
+    return value;
   }
 
   /** Declares a key that each scope provides with `scope.instance(key, value)`. */

@@ -28,15 +28,21 @@ export function adopt(child: ContainerState): void {
 export function disposeContainer(store: Store): Promise<void> {
   if (store.phase === 'disposed' && isInside('disposal', store)) return DONE;
   const call = callAwaitedBy(store);
-  if (!store.isScope) {
-    for (const scope of scopesAround()) if (scope.descendsFrom(store)) scope.handJobTo(store.parent ?? store);
-  }
+
   const disposal = dispose(store, stack.top !== undefined);
-  if (call === undefined && !isInChildDisposer(store)) return disposal;
+  if (call === undefined && !isInChildDisposer(store) && !isInChildJob(store)) return disposal;
   disposal.catch((error: unknown) => report('Disposal failed', error));
   return call === undefined ? DONE : refuseToWait(call, () => disposal, waitsForBuild('dispose'));
 }
 
+/** Whether the running code is in a scope that this container waits for, since it is a child or has the child. */
+function isInChildJob(store: Store): boolean {
+  if (!store.isChild && store.children === undefined) return false;
+  return scopesAround().some((scope) => {
+    const belowStore = scope.isJob && scope.descendsFrom(store);
+    return belowStore && (store.isChild || scope.at(store.depth + 1).isChild);
+  });
+}
 /** Whether the running code is a disposer of one of this container's children, or of theirs. */
 export function isInChildDisposer(store: Store): boolean {
   const isOfChild = ({ kind, waiter }: Activity): boolean =>

@@ -50,11 +50,8 @@ export type ConcreteFor<K, Name, T> = K extends Class | Injected<unknown>
   ? [concrete?: Concrete<Wanted<K, T>, Name>]
   : [concrete: Concrete<Wanted<K, T>, Name>];
 
-/** What `instance` takes. The last member types the parameters of a function, whose own type `V` is not known yet. */
-export type ValueFor<K, V, T> = V | NoInfer<T | Extract<Wanted<K, T>, object>>;
-
-/** What `instance` gives back: the value's own type, or else the one that the caller states. */
-export type Instance<V, T> = V | NoInfer<T extends unknown ? ([V] extends [never] ? T : never) : never>;
+/** In `instance<K>`, `K` is the key's own type, unless the caller states one for the value. This is that one. */
+export type StatedValue<K> = K extends Key ? (string extends K ? K : unknown) : K;
 
 // `make` and its kin have three signatures. The second takes its type from the key, and the third from the caller.
 // The first is for the two calls that the second would accept and type as `unknown`: one whose argument is declared as

@@ -52,7 +52,7 @@ function ifBoundBeside(tag: Key, survey: Survey): Warning[] {
     for (const below of survey.below(node)) nodes.add(below);
   }
   const name = nameOf(tag);
-  const message = `${name} is bound as a key, and is also a tag. tagged(${name}) does not include what is bound. To add that to the tag, use tag([${name}], ${name}). If it is another thing, give it another key.`;
+  const message = `${name} is bound as a key, and is also a tag. tagged(${name}) does not include what is bound. To add that to the tag, use tag([${name}], ${name}). If it is the whole tag, bind it to tagged(${name}). If it is another thing, give it another key.`;
   return warning('BOUND_BESIDE_TAG', tag, message);
 }
 

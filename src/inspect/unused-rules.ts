@@ -34,7 +34,7 @@ export function unusedRules({ nodes, findings, planner }: Survey): Warning[] {
   const unused = consumers.flatMap((type) =>
     registry.all('rules', type).flatMap((rule): Warning[] => {
       if (used.has(rule) || typeof rule.need === 'number' || nameIn(rule.need) !== undefined) return [];
-      const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: ${isInjected(type) ? 'the function' : 'the class'} does not ask for that key directly, or a later rule replaces this one.`;
+      const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: ${isInjected(type) ? 'the function' : 'the class'} does not ask for that key directly, a later rule replaces this one, or it is a singleton of a container above the one that has the rule.`;
       return warning('UNUSED_RULE', type, message);
     }),
   );

@@ -1,6 +1,7 @@
 import type { Container } from '../container/container.js';
-import { resolve } from '../execution/entry.js';
+import { ContainerError } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
+import { resolve } from '../execution/entry.js';
 import { Pending } from '../execution/pending.js';
 import type { Key } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
@@ -19,6 +20,8 @@ class WarmUp {
   /** A failure that several builds share is one error. */
   readonly failures = new Set<unknown>();
   readonly builds: Promise<unknown>[] = [];
+  /** Whether a build that had to wait has succeeded. */
+  hasWaitedForValue = false;
   readonly #findings = new Findings();
   readonly #inspector: Inspector;
   readonly #visited = new Map<Node, Obstacle>();
@@ -63,7 +66,8 @@ class WarmUp {
     try {
       const result = resolve(stateIn(owner).planner.plan(binding.key), owner, 'async');
       if (result instanceof Pending) {
-        this.builds.push(result.toPromise(true).catch((error: unknown) => this.failures.add(error)));
+        const fail = (error: unknown): unknown => this.failures.add(error);
+        this.builds.push(result.toPromise(true).then(() => (this.hasWaitedForValue = true), fail));
       }
     } catch (error) {
       this.failures.add(error);
@@ -73,6 +77,9 @@ class WarmUp {
   }
 }
 
+function isNotReady(error: unknown): boolean {
+  return error instanceof ContainerError && error.code === 'ASYNC';
+}
 /**
  * Builds every singleton that is bound, or that a bound key or a root needs, as many at once as can be. It loads no
  * deferred provider. When all have settled, any failures come back as one `AggregateError`.
@@ -84,10 +91,14 @@ export async function warmUp(container: Container, roots: readonly Dependency[] 
   checkRoots('warmUp', container, roots);
   const { store, registry } = stateOf(container);
   assertOpen(store);
-  const run = new WarmUp(store);
-  for (const key of new Set(registry.allKeys())) run.add(key, false);
-  for (const root of roots) run.add(root, true);
-  await Promise.all(run.builds);
+  let run: WarmUp;
+  // A plain factory may `make` an async singleton that was still being built. It gets another try once that is there.
+  do {
+    run = new WarmUp(store);
+    for (const key of new Set(registry.allKeys())) run.add(key, false);
+    for (const root of roots) run.add(root, true);
+    await Promise.all(run.builds);
+  } while (run.hasWaitedForValue && run.failures.size > 0 && [...run.failures].every(isNotReady));
   const { size } = run.failures;
   if (size > 0) throw new AggregateError(run.failures, `warmUp() met ${size} ${size === 1 ? 'failure' : 'failures'}.`);
 }

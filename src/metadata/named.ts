@@ -40,11 +40,11 @@ class Names {
 
 let names: Names | undefined;
 
-/** A named key for an untyped string or symbol. It has the type that you state, here or in `make<T>`. */
-export function named<T = unknown, const K extends Name = Name>(
-  key: K & (K extends keyof Bindings ? never : unknown),
+/** A named key for an untyped string or symbol. As with those, you may state its type in `make<T>` and `bind<T>`. */
+export function named<const K extends Key>(
+  key: K & Name & (K extends keyof Bindings ? never : unknown),
   name: string | symbol | number,
-): unknown extends T ? UntypedName : Token<T>;
+): UntypedName;
 /**
  * A key of the same type as another, told apart by a name. The same pair is always the same key.
  *

@@ -39,8 +39,8 @@ export class Store extends ValueList {
   builds = 0;
   promises = 0;
   jobs = 0;
-  /** The nearest container that counts it among its `jobs`. */
-  private employer: Store | undefined = undefined;
+  /** Whether it is one of its parent's `jobs`. */
+  isJob = false;
   /** The scope that was ambient when this job began, and may be waiting for it. */
   outerJob: Store | undefined = undefined;
   /** Whether its parents wait for its promises. */
@@ -62,10 +62,6 @@ export class Store extends ValueList {
 
   get isChild(): boolean {
     return this.parent !== undefined && !this.isScope;
-  }
-
-  get isJob(): boolean {
-    return this.employer !== undefined;
   }
 
   /** Whether it and all its parents are open. */
@@ -94,20 +90,14 @@ export class Store extends ValueList {
   }
 
   beginJob(): void {
-    (this.employer = this.parent!).count('jobs', 1);
-  }
-
-  /** Has only this container and those above it wait for the job. */
-  handJobTo(employer: Store): void {
-    if (this.employer === undefined || !this.employer.descendsFrom(employer)) return;
-    employer.count('jobs', 1);
-    this.employer.count('jobs', -1);
-    this.employer = employer;
+    this.isJob = true;
+    this.parent!.count('jobs', 1);
   }
 
   endJob(): void {
-    this.employer?.count('jobs', -1);
-    this.employer = this.outerJob = undefined;
+    if (this.isJob) this.parent!.count('jobs', -1);
+    this.isJob = false;
+    this.outerJob = undefined;
   }
 
   /** Has its parents end without waiting for it, since it is what waits for them. */

@@ -124,13 +124,20 @@ describe('disposing', () => {
     },
   );
 
-  test.each(['child', 'parent'])("scopes of a child may await the %s's disposal", async (which) => {
-    const { log, open, root } = family();
-    const child = open(root.createChild(), 'child');
-    const request = () => runInScope(child, async () => (await tick(), (which === 'child' ? child : root).dispose()));
-    await ends(Promise.all([request(), request()]));
-    expect(log[0]).toBe('child');
-  });
+  test.each(['child', 'parent'])(
+    "a scope of a child may await the %s's disposal, which then follows its own",
+    async (which) => {
+      const { log, open, root } = family();
+      const child = open(root.createChild(), 'child');
+      const request = runInScope(child, async (scope) => {
+        await (which === 'child' ? child : root).dispose();
+        open(scope, 'request');
+      });
+      await ends(request);
+      await child.dispose();
+      expect(log.slice(0, 2)).toEqual(['request', 'child']);
+    },
+  );
 
   test.each(['dispose', 'terminate'])("a child's disposer may await its parent's %s()", async (method) => {
     const { log, root } = family(freshApp());

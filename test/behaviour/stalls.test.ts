@@ -85,6 +85,7 @@ describe('a boot that still waits after 10 seconds', () => {
 
 test.each([
   ['Queue.boot()', (app, wait) => app.register(provider('Queue', { boot: wait }))],
+  ["the build of 'db'", (app, wait) => void app.singleton('db', wait).makeAsync('db')],
   ['Queue.shutdown()', (app, wait) => app.register(provider('Queue', { shutdown: wait }))],
   [
     "the disposer of 'db'",

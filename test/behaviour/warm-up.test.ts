@@ -70,6 +70,19 @@ test('waits for all to settle, and gives each cause of failure once', async () =
   expect(built).toEqual(['slow']);
 });
 
+test('a plain factory may make an async singleton, wherever that is bound, but not an async transient', async () => {
+  const c = fresh()
+    .singleton('early', (from) => from.make('db'))
+    .singleton('db', async () => 'open');
+  c.singleton('late', (from) => from.make('db'));
+  await warmUp(c);
+  expect([c.resolved('early'), c.make('late')]).toEqual([true, 'open']);
+  c.bind('id', async () => 1)
+    .singleton('other', async () => 2)
+    .singleton('wrong', (from) => from.make('id'));
+  expect((await rejected(warmUp(c))).errors).toMatchObject([{ code: 'ASYNC' }]);
+});
+
 test('loads no deferred provider, and so leaves a singleton that needs one', async () => {
   const { built, making } = recording();
   class Pdf extends ServiceProvider {

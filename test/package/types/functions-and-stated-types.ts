@@ -1,4 +1,4 @@
-import { Container, type Key, type Token, injectable, injecting, named, optional, singleton, token } from 'keelson';
+import { Container, type Key, type Resolved, type Token, injectable, injecting, named, optional, singleton, token } from 'keelson';
 import { is } from './same.js';
 
 class Db {
@@ -68,14 +68,30 @@ is<Db>()(container.instance<typeof Db, Db>(Db, new Db()));
 container.instance(token<(n: number) => number>('Twice'), (n) => n * 2);
 export const mode: 'on' | 'off' = container.instance(token<'on' | 'off'>('Mode'), 'on');
 is<number>()(container.instance('port', 80 as number));
-export const statedValue = <T>(key: string, value: T): T => container.instance<T>(key, value);
+is<string>()(container.instance<string>('name', 'Ada'));
+export const put = <K extends Key>(key: K, value: Resolved<K>): Resolved<K> => container.instance<K, Resolved<K>>(key, value);
+export const putInferred = <K extends Key>(key: K, value: Resolved<K>): Resolved<K> => container.instance(key, value);
+export const putWide = <T>(key: Key<T>, value: T): T => container.instance(key, value);
+export const putEither = (key: Token<Db> | Token<Log>, value: Db | Log) => container.instance(key, value);
+
+export const putToken = <T>(key: Token<T>, value: T): T => container.instance(key, value);
+export const bindToken = <T>(key: Token<T>, make: () => T) => container.bind(key, make).singleton(key, () => make());
+export const bindWide = <T>(key: Key<T>, type: new () => T) => container.bind(key, type);
+export const bindClass = <T>(type: new () => T) => container.singleton(type).bind(type, () => new type());
+export class Logged extends Container {
+  override instance<const K extends Key, V extends Resolved<K>>(key: K, value: V): V {
+    return super.instance(key, value);
+  }
+
+  
+}
 export const statedBinding = <T>(key: string, type: new () => T) => container.bind<T>(key, type);
 
 // A named key keeps its key's type.
 is<Token<Db>>()(named(Db, 7));
 is<unknown>()(container.make(named('untyped', 'a')));
 is<Db>()(container.make<Db>(named('untyped', 'a')));
-is<Db>()(container.make(named<Db>('untyped', 'a')));
+container.bind<Db>(named('untyped', 'a'), Db).instance(named<string>('untyped', 'b'), 1);
 export const byName = <T>(key: Key<T>, name: string): T => container.make(named(key, name));
 // @ts-expect-error the key has a type
 container.make<Log>(named(Db, 'a'));
