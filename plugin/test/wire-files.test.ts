@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { renameSync, rmSync } from 'node:fs';
+import { chmodSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { MAILER, WIRE, listIn, projectWith, read, user, wire, write } from './project.js';
@@ -36,6 +36,41 @@ describe('the files that keelson-wire takes', () => {
     expect(wire(folder, 'env.d.ts')).toMatchObject({ status: 0, stdout: '', stderr: '' });
     expect(read(folder, 'user.ts')).toBe(USER);
   });
+});
+
+describe.each([
+  ['was not found', user(`import type { Db } from './gone.js';`, 'db: Db')],
+  ['does not parse', user('', 'db: ,')],
+])('a file in a dot folder, of which keelson-wire says "%s"', (fault, text) => {
+  const STALE = 'src/.history/user.ts';
+  const files = { 'src/user.ts': USER, 'src/.server/user.ts': USER, [STALE]: text };
+
+  test.each([[[]], [['.']], [['src']], [['src/**/*.ts']]])('is skipped with a warning if %j finds it', (paths) => {
+    const folder = projectWith(files);
+    const warned = { status: 0, stderr: expect.stringMatching(`${fault}.*\nSkipped ${STALE}`) };
+    expect(wire(folder, ...paths)).toMatchObject(warned);
+    expect([listIn(folder, 'src/user.ts'), listIn(folder, 'src/.server/user.ts')]).toEqual(['[Db]', '[Db]']);
+    expect(read(folder, STALE)).toBe(text);
+    expect(wire(folder, '--check', ...paths)).toMatchObject(warned);
+  });
+
+  test.each([STALE, 'src/.history', 'src/.history/*.ts'])('stops the command if it is named as %s', (path) => {
+    const folder = projectWith(files);
+    expect(wire(folder, 'src', path)).toMatchObject({ status: 2, stderr: expect.stringContaining(fault) });
+    expect(read(folder, 'src/user.ts')).toBe(USER);
+  });
+
+  test('stops the command if that runs inside the folder', () => {
+    expect(wire(join(projectWith(files), 'src/.history')).status).toBe(2);
+  });
+});
+
+// Nothing is read-only to root.
+test.skipIf(process.getuid?.() === 0).each([0o444, 0o000])('a file of mode %i in a dot folder is skipped', (mode) => {
+  const folder = projectWith({ 'user.ts': USER, '.cache/user.ts': USER });
+  chmodSync(join(folder, '.cache/user.ts'), mode);
+  expect(wire(folder)).toMatchObject({ status: 0, stderr: expect.stringMatching('permission denied.*\nSkipped') });
+  expect(listIn(folder, 'user.ts')).toBe('[Db]');
 });
 
 describe('keelson-wire --watch', () => {

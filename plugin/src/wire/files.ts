@@ -1,7 +1,7 @@
 import { accessSync, constants, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
-import { OWN_FILES, filesUnder } from '../resolution/files.js';
+import { OWN_FILES } from '../resolution/files.js';
 import { isDeclarationFile } from '../syntax/module.js';
 import { Failure } from './failure.js';
 
@@ -11,20 +11,33 @@ export interface Change {
   readonly after: Buffer;
 }
 
-/** The TypeScript files that the arguments name, each once. A `.d.ts` file may be named, and has nothing to wire. */
-export function sourceFiles(paths: readonly string[]): string[] {
-  const files = (paths.length > 0 ? paths : ['.']).flatMap((path) => {
-    const found = filesAt(path).filter((file) => /\.(?:[cm]?ts|tsx)$/.test(file));
-    if (found.length === 0) throw new Failure(`There is no TypeScript source at ${path}.`);
-    return found.filter((file) => !isDeclarationFile(file)).map((file) => realpathSync(file));
-  });
-  return [...new Set(files)].sort();
+export interface SourceFile {
+  readonly file: string;
+  /** Whether it was found only by searching past a name that starts with a dot, which no argument spelled out. */
+  readonly isHidden: boolean;
 }
 
-function filesAt(path: string): string[] {
+/** The TypeScript files that the arguments name, each once. A `.d.ts` file may be named, and has nothing to wire. */
+export function sourceFiles(paths: readonly string[]): SourceFile[] {
+  const all = new Set<string>();
+  const visible = new Set<string>();
+  for (const path of paths.length > 0 ? paths : ['.']) {
+    const found = filesAt(path, true).filter((file) => /\.(?:[cm]?ts|tsx)$/.test(file));
+    if (found.length === 0) throw new Failure(`There is no TypeScript source at ${path}.`);
+    const undotted = new Set(filesAt(path, false));
+    for (const file of found.filter((one) => !isDeclarationFile(one))) {
+      const real = realpathSync(file);
+      all.add(real);
+      if (undotted.has(file)) visible.add(real);
+    }
+  }
+  return [...all].sort().map((file) => ({ file, isHidden: !visible.has(file) }));
+}
+
+function filesAt(path: string, dot: boolean): string[] {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) return globSync(path, OWN_FILES);
-  return stats.isDirectory() ? filesUnder(resolve(path), '**') : [path];
+  if (!stats) return globSync(path, { ...OWN_FILES, dot });
+  return stats.isDirectory() ? globSync('**', { ...OWN_FILES, dot, cwd: resolve(path) }) : [path];
 }
 
 /** Writes every file or none. Each is written in place, which keeps its mode, its owner and its links. */
