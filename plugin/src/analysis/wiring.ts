@@ -81,7 +81,7 @@ export function wiringOf(lookup: Lookup, module: Module, includesAll: boolean): 
       const isMarked = marker !== undefined || member.parameters.some((parameter) => parameter.decorators.some(isOurs));
       if (!isConstructor && !(member.kind === 'method' && member.spelling !== 'private' && isMarked)) return [];
 
-      const hasList = marker?.argument ? !wiredList(module, marker) : isConstructor && hasStaticList;
+      const hasList = (!!marker?.argument && !wiredList(module, marker)) || (isConstructor && hasStaticList);
       const parameters = member.parameters.map((parameter) => {
         const isSettled = hasList || parameter.isRest || parameter.decorators.some(isOurs);
         return {
