@@ -103,6 +103,14 @@ describe.each([
   test.each([
     ['it is the first file', STARTS_IN_READER],
     [
+      'an unused copy in a dot folder does not count',
+      {
+        ...STARTS_IN_READER,
+        'tsconfig.json': {},
+        '.history/b.ts': `import { FIVE } from '../a'; export const n = FIVE;`,
+      },
+    ],
+    [
       'only it is imported from outside the cycle',
       {
         ...withB('export class B {} export const five = FIVE; export { User };'),
@@ -120,6 +128,12 @@ describe.each([
     ['a test', { 'test/a.test.ts': `import '../a';` }],
     ['a component', { 'App.vue': `<script setup>import { User } from './a';</script>` }],
     ['a dynamic import', { 'later.js': `export const later = () => import('./a');` }],
+    ['a script in a dot folder', { '.scripts/seed.ts': `import { User } from '../a'; console.log(User);` }],
+    ['a file in a dot folder', { '.server/b.ts': `export * from '../a';`, 'route.ts': `import './.server/b';` }],
+    [
+      'a dot folder that tsconfig.json includes',
+      { '.server/b.ts': `export * from '../a';`, 'tsconfig.json': { include: ['*', '.server/*'] } },
+    ],
     ['the file itself', { 'a.ts': `${STARTS_IN_READER['a.ts']} console.assert(new User());` }],
   ])('a cycle is not wired if another program could start with the class: %s', async (_, files) => {
     const { five, warnings } = await run({ ...STARTS_IN_READER, ...files });

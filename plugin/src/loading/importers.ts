@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { filesUnder, textOf } from '../resolution/files.js';
-import type { ImportGraph } from './import-graph.js';
+import type { Loadings } from './loading.js';
 
 const CODE = '**/*.{js,mjs,cjs,jsx,ts,mts,cts,tsx,vue,svelte,astro,mdx}';
 const IMPORT = /\b(?:from|import|require)\s*\(?\s*['"`]([^'"`\n]+)['"`]/g;
@@ -13,11 +13,11 @@ export type Census = ReadonlyMap<string, readonly string[]>;
 export class Importers {
   private readonly packages = new Map<string, Census | undefined>();
 
-  constructor(private readonly graph: ImportGraph) {}
+  constructor(private readonly loadings: Loadings) {}
 
   /** `undefined` if the file is in no package. */
   inPackageOf(file: string): Census | undefined {
-    const root = this.graph.project.resolver.packages.rootOf(file);
+    const root = this.loadings.graph.project.resolver.packages.rootOf(file);
     if (!this.packages.has(root)) {
       this.packages.set(root, existsSync(join(root, 'package.json')) ? this.search(root) : undefined);
     }
@@ -31,9 +31,18 @@ export class Importers {
     const importers = new Map<string, string[]>(files.map((file) => [file, []]));
     for (const importer of files) {
       for (const [, specifier] of textOf(importer).matchAll(IMPORT)) {
-        importers.get(this.graph.fileOf(importer, specifier) ?? '')?.push(importer);
+        importers.get(this.loadings.graph.fileOf(importer, specifier) ?? '')?.push(importer);
       }
     }
-    return importers;
+    const isStray = (file: string): boolean => importers.get(file)!.length === 0 && this.mayBeCopy(root, file);
+    const strays = new Set([...new Set([...importers.values()].flat())].filter(isStray));
+    return new Map([...importers].map(([file, all]) => [file, all.filter((importer) => !strays.has(importer))]));
+  }
+
+  /** Editors keep old copies in dot folders, which tsc passes over too unless its settings name them. */
+  private mayBeCopy(root: string, file: string): boolean {
+    if (!(sep + relative(root, file)).includes(`${sep}.`)) return false;
+    const tsconfig = this.loadings.graph.project.resolver.tsconfigs.of(file);
+    return !tsconfig?.included([file]).length && !this.loadings.of(file).looksLikeEntry;
   }
 }

@@ -32,7 +32,7 @@ export class LoadOrder {
     private readonly policy: Policy,
   ) {
     this.loadings = new Loadings(graph, policy);
-    this.importers = new Importers(graph);
+    this.importers = new Importers(this.loadings);
   }
 
   /** A file's wiring, without the keys that it cannot safely import. Each key has the one route that it is to take. */
