@@ -10,7 +10,7 @@ import { type RequestScopeOptions, exchangeOf, exchanges, requireExchange } from
 import type { Exchange } from './exchange.js';
 import { followApp } from './express-router.js';
 import { followResponse, whenClosed } from './response.js';
-import { bufferOf, bytesOf, isChunks } from './streams.js';
+import { bufferOf, bytesOf, hasNoBody, isChunks } from './streams.js';
 
 export type { RequestScopeOptions };
 
@@ -67,7 +67,7 @@ function sendStream(body: Readable, response: Response): Promise<void> {
       resolve();
       body.destroy();
     });
-    if (response.req.method === 'HEAD') response.end();
+    if (hasNoBody(response.req.method, response.statusCode)) response.end();
     else body.pipe(response);
   });
 }

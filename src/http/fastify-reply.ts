@@ -3,8 +3,8 @@ import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
 import { exchangeOf } from './adapter.js';
 import type { Exchange, Release } from './exchange.js';
-import { whenClosed } from './response.js';
-import { type Chunks, bytesOf, followStream, isGenerated, isNodeStream } from './streams.js';
+import { breakOffWithError, whenClosed } from './response.js';
+import { type Chunks, bytesOf, followStream, hasNoBody, isChunks, isGenerated, isNodeStream } from './streams.js';
 import { followWebStream, isResponse, isWebStream } from './web-streams.js';
 
 const WAITING = Symbol('keelson.waiting');
@@ -33,13 +33,11 @@ export function streamGenerators(reply: Reply): void {
   reply[IS_ACTION] = true;
 }
 
-function streamOf(exchange: Exchange, reply: Reply, chunks: Chunks): Readable {
-  // Fastify would run a generator to its end, which may never come, for a response that has no body.
-  return bytesOf(exchange, hasNoBody(reply) ? Readable.from([]) : chunks);
-}
-
-function hasNoBody(reply: Reply): boolean {
-  return reply.request.method === 'HEAD' || reply.statusCode === 204;
+/** What to send for an action's chunks. Fastify knows streams, and hooks may expect the very one that was given. */
+function streamOf(exchange: Exchange, reply: Reply, chunks: Chunks): Chunks {
+  breakOffWithError(reply.raw);
+  if (!isGenerated(chunks)) return chunks;
+  return bytesOf(exchange, hasNoBody(reply.request.method, reply.statusCode) ? Readable.from([]) : chunks);
 }
 
 function followPayload(exchange: Exchange, reply: Reply, payload: unknown): void {
@@ -48,8 +46,8 @@ function followPayload(exchange: Exchange, reply: Reply, payload: unknown): void
   if (isNodeStream(body)) {
     // A hook may send another stream in its place, as compression does.
     followStream(exchange, body);
-    // Where a response has no body, Fastify reads the stream to its end without piping it.
-    if (hasNoBody(reply)) body.once('close', exchange.expect());
+    // Where a response has no body, Fastify may read the stream to its end without piping it.
+    if (hasNoBody(reply.request.method, reply.statusCode)) body.once('close', exchange.expect());
   }
   // A stream learns that the client has gone only on a later tick.
   if (reply.raw.destroyed) exchange.linger();
@@ -68,7 +66,7 @@ export function followReplies(sample: FastifyReply): void {
     const exchange = exchangeOf(this.request);
     if (exchange === undefined) return send.call(this, payload);
     return exchange.enter(() => {
-      if (this[IS_ACTION] && isGenerated(payload)) payload = streamOf(exchange, this, payload);
+      if (this[IS_ACTION] && isChunks(payload)) payload = streamOf(exchange, this, payload);
       followPayload(exchange, this, payload);
       exchange.answered();
       return send.call(this, payload);

@@ -11,7 +11,9 @@ import { type Around, type Step, intercept, interceptAll, symbolOf, takesNoCallb
 
 /** These hooks may reply in place of calling `done`. */
 const LEADING_HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const;
-const TRAILING_HOOKS = ['preSerialization', 'onSend', 'onError', 'onResponse', 'onTimeout', 'onRequestAbort'] as const;
+/** No response waits for these hooks, so the last of each kind works even if it never calls `done`. */
+const CLOSING_HOOKS = ['onResponse', 'onTimeout', 'onRequestAbort'] as const;
+const TRAILING_HOOKS = ['preSerialization', 'onSend', 'onError', ...CLOSING_HOOKS] as const;
 
 type RouteContext = Record<(typeof LEADING_HOOKS | typeof TRAILING_HOOKS)[number], Step[] | null> & {
   handler: Step;
@@ -39,7 +41,8 @@ const leadingHook: Around = (call, args) => {
   });
 };
 
-const trailingHook: Around = (call, args, hook) => {
+/** A hook that gives no promise is at work until it calls `done`, whatever parameters it declares. */
+const trailingHook: Around = (call, args) => {
   const exchange = exchangeOf(args[0]);
   if (exchange === undefined) return call(args);
   return exchange.run(() => {
@@ -47,12 +50,19 @@ const trailingHook: Around = (call, args, hook) => {
     let willCallDone = false;
     try {
       const result = call(withDone(exchange, args, release));
-      willCallDone = !isThenable(result) && !takesNoCallback(hook, args.length - 1);
+      willCallDone = !isThenable(result);
       return result;
     } finally {
       if (!willCallDone) release();
     }
   });
+};
+
+/** Only its parameters can tell whether the last of the closing hooks will call `done`. */
+const lastHook: Around = (call, args, hook) => {
+  const exchange = exchangeOf(args[0]);
+  if (exchange === undefined || !takesNoCallback(hook, args.length - 1)) return trailingHook(call, args, hook);
+  return exchange.run(() => call(withDone(exchange, args)));
 };
 
 /** A route's handler, a 404 handler or an error handler. One that gives no promise replies when it is ready. */
@@ -82,6 +92,10 @@ function followRoute(context: RouteContext): void {
 
 function followContext(context: RouteContext): void {
   for (const name of LEADING_HOOKS) interceptAll(context[name] ?? [], leadingHook);
+  for (const name of CLOSING_HOOKS) {
+    const hooks = context[name];
+    if (hooks?.length) hooks.push(intercept(hooks.pop()!, lastHook));
+  }
   for (const name of TRAILING_HOOKS) interceptAll(context[name] ?? [], trailingHook);
   context.handler = intercept(context.handler, handler);
   for (let link = context.errorHandler; link.func;) {

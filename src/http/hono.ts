@@ -9,7 +9,7 @@ import { type Host, type RequestScopeOptions, exchanges, handOver, requireExchan
 import { followBunWebSocket } from './bun-websocket.js';
 import { followHandlers } from './hono-handlers.js';
 import { followResponse, followSocket, isWebSocket } from './response.js';
-import { bytesOf, isChunks, webStreamOf } from './streams.js';
+import { bytesOf, hasNoBody, isChunks, webStreamOf } from './streams.js';
 import { followBody, holdForBody } from './web-response.js';
 import { isResponse } from './web-streams.js';
 
@@ -95,10 +95,11 @@ export function action<const H extends object | Key, const N extends string | sy
     if (result instanceof Uint8Array) return context.body(result as Uint8Array<ArrayBuffer>);
     if (isChunks(result)) {
       const bytes = bytesOf(exchange, result);
-      if (context.req.method !== 'HEAD') return context.body(webStreamOf(bytes));
-      // Hono drops the body of a HEAD response without closing it.
+      // A context tells the status that it was given only by making a response.
+      const empty = context.body(null);
+      if (!hasNoBody(context.req.method, empty.status)) return context.body(webStreamOf(bytes));
       bytes.destroy();
-      return context.body(null);
+      return empty;
     }
     return typeof result === 'string' ? context.text(result) : context.json(result as object);
   };

@@ -1,3 +1,5 @@
+import type { ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
 import type { Context, Middleware, ParameterizedContext, Request, Response } from 'koa';
 import { checkTarget } from '../container/calls.js';
 import type { Container } from '../container/container.js';
@@ -8,7 +10,7 @@ import { type RequestScopeOptions, exchanges, requireExchange, requireMember, un
 import type { Exchange } from './exchange.js';
 import { type Around, type Step, interceptAll, watch } from './intercept.js';
 import { nextInScope } from './middleware.js';
-import { followResponse, followSocket } from './response.js';
+import { breakOffWithError, followResponse, followSocket, whenClosed } from './response.js';
 import { bufferOf, bytesOf, followStream, isChunks, isNodeStream } from './streams.js';
 
 export type { RequestScopeOptions };
@@ -65,6 +67,15 @@ function followBodies(exchange: Exchange, response: Response): void {
     configurable: true,
   });
   follow(response.body);
+}
+
+/** Ends a response if its body fails, and the body if its response ends. */
+function tiedTo(response: ServerResponse, body: Readable): Readable {
+  breakOffWithError(response);
+  // On HTTP/2, Koa does not notice a client that went before there was a body.
+  whenClosed(response, () => body.destroy());
+  // Koa 2, and middleware that pipes the body on, would leave the client waiting for the rest of a failed stream.
+  return body.once('error', () => response.headersSent && response.destroy());
 }
 
 /**
@@ -133,9 +144,7 @@ export function action<const H extends object | Key, const N extends string | sy
     const exchange = requireExchange('action', context.request);
     const result = await exchange.run(() => exchange.scope.callAsync(target as Callable));
     if (result === undefined) return;
-    // Koa 2, and middleware that pipes the body on, would leave the client waiting for the rest of a failed stream.
-    const breakOff = (): void => void (context.res.headersSent && context.res.destroy());
-    if (isChunks(result)) context.body = bytesOf(exchange, result).once('error', breakOff);
+    if (isChunks(result)) context.body = tiedTo(context.res, bytesOf(exchange, result));
     else if (result instanceof Uint8Array) context.body = bufferOf(result);
     else context.body = result;
   };

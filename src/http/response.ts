@@ -99,6 +99,13 @@ function awaitLateAnswer(exchange: Exchange, request: IncomingMessage, response:
   if (!request.readableEnded) request.on?.('newListener', (event) => event === 'data' && answered());
 }
 
+/** Frameworks break off a failed body with a bare `destroy()`, which on HTTP/2 tells the client that nothing went wrong. */
+export function breakOffWithError(response: ServerResponse): void {
+  if (!('stream' in response)) return;
+  const destroy = response.destroy.bind(response);
+  response.destroy = (error) => destroy(error ?? new Error('The response was broken off.'));
+}
+
 export function isWebSocket(request: IncomingMessage): boolean {
   return request.headers.upgrade?.toLowerCase() === 'websocket';
 }

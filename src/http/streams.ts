@@ -26,6 +26,11 @@ export function isChunks(value: unknown): value is Chunks {
   return isNodeStream(value) || isWebStream(value) || isGenerated(value);
 }
 
+/** A server drops what is written to such a response, so a stream would run to its end, which may never come. */
+export function hasNoBody(method: string | undefined, status: number): boolean {
+  return method === 'HEAD' || status === 204 || status === 205 || status === 304;
+}
+
 /** Express 4 and Koa would send any other array of bytes as JSON. */
 export function bufferOf(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -26,6 +26,29 @@ function lengthOnWorkers(body: Bytes): bigint | undefined {
   return key && (Reflect.get(body, key) as bigint | undefined);
 }
 
+/**
+ * Workers refuse to pipe one `FixedLengthStream` into another, and nothing tells it from their other native streams. So
+ * the bytes of each pass through here, in large chunks, since a default reader's small ones make a download far slower.
+ */
+function pipeableOnWorkers(body: Bytes, length: bigint): Bytes {
+  let reader: ReadableStreamBYOBReader;
+  try {
+    reader = body.getReader({ mode: 'byob' });
+  } catch {
+    // Every native stream has such a reader.
+    return body;
+  }
+  const size = Math.min(Number(length) + 1, 65_536);
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await reader.read(new Uint8Array(size));
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel: (reason) => reader.cancel(reason),
+  });
+}
+
 /** The body, if it may still have to be produced and nobody has begun to read it. */
 function streamOf(response: Response): Bytes | undefined {
   // The Response of Hono's Node server keeps `[status, body, headers]`, and is sent a slower way once `body` has been read.
@@ -51,6 +74,15 @@ export function followBodyIfTaken(exchange: Exchange, response: Response): void 
   if (!Object.hasOwn(response, 'body')) Reflect.defineProperty(response, 'body', { get, configurable: true });
 }
 
+/** The same response with another body. */
+function withBody(response: Response, body: Bytes | null): Response {
+  // Workers copy options that no property shows, such as `encodeBody`.
+  if (response.headers instanceof Headers) return new Response(body, response);
+  // A library such as GraphQL Yoga brings its own `Headers`, which Hono's Node server would take for a plain object.
+  const { status, statusText, headers } = response;
+  return new Response(body, { status, statusText, headers: new Headers(headers) });
+}
+
 /** Anywhere else, only the body can say when the response has ended. Gives the response to send in this one's place. */
 export function holdForBody(exchange: Exchange, request: Request, response: Response): Response {
   const body = streamOf(response);
@@ -60,10 +92,10 @@ export function holdForBody(exchange: Exchange, request: Request, response: Resp
     if (length !== undefined) return response;
     // A server may drop this body without cancelling it, or read an endless one for ever.
     discard(exchange, body);
-    return new Response(null, response);
+    return withBody(response, null);
   }
-  if (length === undefined) return new Response(holding(exchange, body, request.signal), response);
+  if (length === undefined) return withBody(response, holding(exchange, body, request.signal));
   const { readable, writable } = new FixedLengthStream!(length);
-  void exchange.holdUntil(body.pipeTo(writable));
-  return new Response(readable, response);
+  void exchange.holdUntil(pipeableOnWorkers(body, length).pipeTo(writable));
+  return withBody(response, readable);
 }

@@ -97,6 +97,34 @@ test('a hook that calls done keeps the scope behind a wrapper that hides its par
   expect([await seen.opened, await disposed]).toEqual(['open', 'disposed']);
 });
 
+/** A wrapper whose `length` is 1, and which passes on all of its arguments. */
+const wrapped =
+  (hook) =>
+  (request, ...rest) =>
+    hook(request, ...rest);
+
+test('a wrapped hook keeps the scope for itself and for the hook that follows it', async () => {
+  const [{ container, disposed }, first, second] = [withUnit(), gate(), gate()];
+  const hook = (seen) => (_request, _reply, done) => void laterState().then(seen.open).then(done);
+  const server = fastify().register(requestScope(container));
+  await server.get('/', { onResponse: [wrapped(hook(first)), hook(second)] }, state).inject('/');
+  expect([await first.opened, await second.opened, await disposed]).toEqual(['open', 'open', 'disposed']);
+});
+
+test.each([
+  ['preSerialization', async () => ({})],
+  ['onSend', async () => ({})],
+  ['onError', () => Promise.reject(new Error('broken'))],
+])('a wrapped %s hook keeps the scope after the client has gone', async (name, answer) => {
+  const [{ container, disposed }, seen] = [withUnit(), gate()];
+  const hook = (_request, _reply, _payload, done) =>
+    void laterState()
+      .then(seen.open)
+      .then(() => done());
+  await abandoned(container, { [name]: wrapped(hook), handler: answer });
+  expect([await seen.opened, await disposed]).toEqual(['open', 'disposed']);
+});
+
 test('a last hook that takes no done is not waited for', { timeout: 20_000 }, async () => {
   const { container, disposed } = withUnit();
   const server = fastify().register(requestScope(container));

@@ -4,17 +4,26 @@ import express5 from 'express';
 import express4 from 'express4';
 import fastify from 'fastify';
 import { Hono } from 'hono';
+import { app } from 'keelson';
 import * as forExpress from 'keelson/express';
 import * as forFastify from 'keelson/fastify';
 import * as forHono from 'keelson/hono';
 import * as forKoa from 'keelson/koa';
-import Koa from 'koa';
+import Koa3 from 'koa';
+import Koa2 from 'koa2';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gate } from '../support/helpers.js';
 import { listen, state, withUnit } from './helpers.js';
 
 const onExpress = (express) => (container, target) =>
   express().use(forExpress.requestScope(container), forExpress.action(target));
+
+const onKoa = (Koa) => (container, target) =>
+  new Koa()
+    .on('error', () => {})
+    .use(forKoa.requestScope(container))
+    .use(forKoa.action(target))
+    .callback();
 
 const listeners = {
   'Express 4': onExpress(express4),
@@ -28,15 +37,18 @@ const listeners = {
     const server = new Hono().use(forHono.requestScope(container)).get('/', forHono.action(target));
     return getRequestListener(server.fetch, { overrideGlobalObjects: false });
   },
-  Koa: (container, target) =>
-    new Koa()
-      .on('error', () => {})
-      .use(forKoa.requestScope(container))
-      .use(forKoa.action(target))
-      .callback(),
+  'Koa 2': onKoa(Koa2),
+  'Koa 3': onKoa(Koa3),
 };
 
-describe.each(Object.entries(listeners))('%s', (_, listenerOf) => {
+const statusSetters = {
+  Express: (status) => app(forExpress.HttpResponse).status(status),
+  Fastify: (status) => void app(forFastify.HttpResponse).code(status),
+  Hono: (status) => app(forHono.HttpContext).status(status),
+  Koa: (status) => (app(forKoa.HttpResponse).status = status),
+};
+
+describe.each(Object.entries(listeners))('%s', (name, listenerOf) => {
   async function responseOf(target, options?) {
     const { container, disposed } = withUnit();
     return { response: await fetch(await listen(await listenerOf(container, target)), options), disposed };
@@ -84,12 +96,20 @@ describe.each(Object.entries(listeners))('%s', (_, listenerOf) => {
     expect(await response.json()).toEqual({ items: [1] });
   });
 
-  test('HEAD does not run an endless generator for ever', async () => {
+  test.each([
+    ['HEAD', 200],
+    ['GET', 204],
+    ['GET', 205],
+    ['GET', 304],
+  ])('%s with status %i does not run an endless generator for ever', { timeout: 20_000 }, async (method, status) => {
     async function* endless() {
       for (;;) yield await state();
     }
-    const { response, disposed } = await responseOf(async () => (await state(), endless()), { method: 'HEAD' });
-    expect([response.status, await disposed]).toEqual([200, 'disposed']);
+    const setStatus = statusSetters[name.split(' ')[0]];
+    const { response, disposed } = await responseOf(async () => (await state(), setStatus(status), endless()), {
+      method,
+    });
+    expect([response.status, await disposed]).toEqual([status, 'disposed']);
   });
 
   test.each([

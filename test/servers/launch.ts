@@ -8,7 +8,7 @@ import { bun, node, workerd } from './runtimes.js';
 const express = { runtime: node, file: 'express', args: ['express'] };
 const fastify = { runtime: node, file: 'fastify' };
 const hono = { runtime: node, file: 'hono' };
-const koa = { runtime: node, file: 'koa' };
+const koa = { runtime: node, file: 'koa', args: ['koa'] };
 // A fetch handler ends by giving its response, and leaves WebSockets to its server.
 const fetch = { runtime: node, file: 'fetch', lacks: ['code after the response', 'WebSockets'] };
 const onWorkerd = (target) => ({
@@ -29,7 +29,8 @@ export const targets = {
   'Hono on Node': hono,
   'Hono on Bun': { ...hono, runtime: bun },
   'Hono on workerd': onWorkerd(hono),
-  Koa: koa,
+  'Koa 2': { ...koa, args: ['koa2'] },
+  'Koa 3': koa,
   'Koa under Sentry': { ...koa, telemetry: 'sentry' },
   'keelson/http': { runtime: node, file: 'http' },
   'keelson/fetch on Node': fetch,

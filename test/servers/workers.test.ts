@@ -13,6 +13,11 @@ const routes = `
   const ask = async (name) => (await env.TEST.fetch('http://127.0.0.1/' + name)).text();
   const container = new Container();
   for (const name of ['shared', 'dropped', 'left']) container.singleton(name, () => ask(name));
+  container.scoped('bytes', async () => (await scheduler.wait(1), new Uint8Array(100_000).fill(7)));
+  function streamOf(scope, options) {
+    const pull = async (controller) => (controller.enqueue(await scope.makeAsync('bytes')), controller.close());
+    return new ReadableStream({ pull, ...options });
+  }
   container.scoped('unit', () => ({ [Symbol.asyncDispose]: () => ask('closing').then(() => ask('closed')) }));
 
   const headers = { 'content-encoding': 'gzip' };
@@ -23,6 +28,8 @@ const routes = `
     later: (scope) => (scope.make('unit'), scope.waitUntil(ask('mail')), new Response('sent')),
     compress: () => new Response('hello', { headers }),
     compressed: () => new Response(new Uint8Array([${gzipSync('hello').join()}]), { headers, encodeBody: 'manual' }),
+    fixed: (scope) => new Response(streamOf(scope).pipeThrough(new FixedLengthStream(100_000))),
+    expected: (scope) => new Response(streamOf(scope, { expectedLength: 100_000 })),
     proxy: () => env.TEST.fetch('http://127.0.0.1/upstream'),
   };
   function respond(request, scope) {
@@ -101,6 +108,17 @@ describe.each(Object.entries(workers))('%s', { timeout: 20_000 }, (_, worker) =>
 
   test.each(['compress', 'compressed'])('the body of /%s is compressed once', async (path) => {
     expect(String(gunzipSync(await bytesOf(`/${path}`)))).toBe('hello');
+  });
+
+  test.each([
+    ['a FixedLengthStream', '/fixed'],
+    ['a stream with an expectedLength', '/expected'],
+  ])('%s is sent with its length', async (_, path) => {
+    const response = await new Promise((resolve) => send(path, resolve));
+    expect([response.headers['content-length'], Buffer.alloc(100_000, 7).equals(await buffer(response))]).toEqual([
+      '100000',
+      true,
+    ]);
   });
 
   test('the response of another service is passed on', async () => {

@@ -2,11 +2,11 @@ import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import Router from '@koa/router';
 import { HttpRequest, action, requestScope, scopeOf } from 'keelson/koa';
-import Koa from 'koa';
 import { serve, upgrade } from './node-server.js';
 import { failingQuery, query } from './platform.js';
 import { actions, bindUnit, chunks, container, see, step } from './shared.js';
 
+const { default: Koa } = await import(process.argv[2]);
 const id = (context) => context.get('x-id');
 const driver = (_, next) => new Promise((resolve) => query(() => resolve(next())));
 const answer = (body) => async (context) => void (context.body = await body(context));
