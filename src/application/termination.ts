@@ -3,7 +3,7 @@ import { refuseToWait } from '../activities/self-waits.js';
 import { Skippable } from '../activities/skippable.js';
 import { warnOfStalls, within } from '../activities/timers.js';
 import { maybeTraced } from '../activities/tracing.js';
-import { isInChildDisposer, scopesAround } from '../container/lifetime.js';
+import { isInChildDisposer, scopesAround } from '../container/children.js';
 import { report } from '../errors.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';

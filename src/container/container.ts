@@ -1,5 +1,5 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- overloads share their type parameters, as types.ts explains */
-import { type Fault, check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
+import { check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
 import { assertOpen, context, currentStore, setGlobal } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
@@ -15,8 +15,9 @@ import { checkedParameters } from '../planning/overrides.js';
 import { Binding } from '../registry/binding.js';
 import { addHook, addObserver, alias, bind, extend, instance, replace, tag } from './binding-methods.js';
 import { call, checkTarget } from './calls.js';
+import { CHILD_OF_SCOPE, adopt } from './children.js';
 import { type Asker, type When, when } from './contextual.js';
-import { adopt, copyInto, disposeContainer, waitUntil } from './lifetime.js';
+import { copyInto, disposeContainer, waitUntil } from './lifetime.js';
 import { peek } from './rebinding.js';
 import {
   bindingOf,
@@ -40,12 +41,6 @@ import type {
   StatedValue,
   WideKey,
 } from './types.js';
-
-const CHILD_OF_SCOPE: Fault = {
-  code: 'BAD_ARGUMENT',
-  summary: 'createChild() was called on a scope, which a child would outlive.',
-  advice: 'Call it on the root container or on another child. For a scope within a scope, use createScope().',
-};
 
 /** Laravel's `bind` takes a third argument, which JavaScript lets a caller pass though the types do not. */
 function lifetimeIf(isShared: unknown): Lifetime {

@@ -6,8 +6,9 @@ import type { Key } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
 import { stateOf } from '../planning/access.js';
 import { call } from './calls.js';
+import { refuseWorkIfClosing } from './children.js';
 import type { Container } from './container.js';
-import { copyInto, refuseWorkIfClosing } from './lifetime.js';
+import { copyInto } from './lifetime.js';
 import { optionsOf } from './settings.js';
 import type { ContainerOptions } from './types.js';
 

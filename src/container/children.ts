@@ -1,0 +1,59 @@
+/** What `createChild` makes, and which of the running code a child's disposal would wait for. */
+import { type Activity, enclosing } from '../activities/activity.js';
+import { type Fault, errorOf } from '../errors.js';
+import { context } from '../execution/context.js';
+import { disposed } from '../execution/faults.js';
+import { leaveToCaller } from '../ownership/owners.js';
+import { Store } from '../ownership/store.js';
+import type { ContainerState } from '../planning/container-state.js';
+
+export const CHILD_OF_SCOPE: Fault = {
+  code: 'BAD_ARGUMENT',
+  summary: 'createChild() was called on a scope, which a child would outlive.',
+  advice: 'Call it on the root container or on another child. For a scope within a scope, use createScope().',
+};
+
+/** Makes a new scope of a container into its child. */
+export function adopt(child: ContainerState): void {
+  const { store } = child;
+  store.isScope = false;
+  (store.parent!.children ??= new Set()).add(store);
+  // Its parent disposes it, and not a scope whose factory returns it.
+  leaveToCaller(store.container);
+  child.edit();
+}
+
+/** A child that waits for its running scopes takes no new work, other than theirs. Under load it would never close. */
+export function refuseWorkIfClosing(store: Store): void {
+  for (let each = store; each.parent !== undefined && !each.isScope; each = each.parent) {
+    const isClosing = each.disposal !== undefined && !scopesAround().some((scope) => scope.descendsFrom(each));
+    if (isClosing) throw errorOf(disposed(each !== store, undefined));
+  }
+}
+
+/** Whether the running code is in a scope that this container waits for, since it is a child or has the child. */
+export function isInChildJob(store: Store): boolean {
+  if (!store.isChild && store.children === undefined) return false;
+  return scopesAround().some((scope) => {
+    const belowStore = scope.isJob && scope.descendsFrom(store);
+    return belowStore && (store.isChild || scope.at(store.depth + 1).isChild);
+  });
+}
+
+/** Whether the running code is a disposer of one of this container's children, or of theirs. */
+export function isInChildDisposer(store: Store): boolean {
+  const isOfChild = ({ kind, waiter }: Activity): boolean =>
+    kind === 'disposal' && waiter instanceof Store && waiter.isChild && waiter.parent!.descendsFrom(store);
+  return store.children !== undefined && enclosing(isOfChild) !== undefined;
+}
+
+/** The scopes that cannot end while the running code waits. */
+export function scopesAround(): Store[] {
+  const stores = new Set([context.scopes?.getStore()]);
+  enclosing(({ kind, waiter }) => {
+    if (kind === 'disposal' && waiter instanceof Store) stores.add(waiter);
+    return false;
+  });
+  for (const store of stores) stores.add(store?.parent).add(store?.outerJob);
+  return [...stores].filter((store): store is Store => store?.isScope === true);
+}
