@@ -6,7 +6,7 @@ import { plainToolchains } from './toolchains.js';
 import { wiredToolchains } from './wired-toolchains.js';
 import { createProject, here, settings } from './workspace.js';
 
-// The tables of this page are the expectations: a row for each toolchain, a column for each program.
+// The tables of this page are the expectations: a row for toolchains that behave alike, a column for each program.
 const page = readFileSync(here('../../docs/tested-toolchains.md'), 'utf8');
 
 const toolchains = { ...wiredToolchains, ...plainToolchains };
@@ -58,17 +58,29 @@ const RUNTIMES = {
   'Vite, legacy, in Chromium': ['csp.js'],
 };
 
+/** `Plugin: a; b` stands for `Plugin: a` and `Plugin: b`. */
+function toolchainsIn(cell) {
+  const [, way = '', names] = /^(\w+: )?(.*)/.exec(cell);
+  return names.split('; ').map((name) => way + name);
+}
+
 /** The page's cells, by toolchain and then by column. */
 function documented() {
   const rows = {};
-  for (const [table] of page.matchAll(/^\| Toolchain .*\n(\|.*\n)+/gm)) {
+  for (const [table] of page.matchAll(/^\| Toolchains .*\n(\|.*\n)+/gm)) {
     const cellsOf = (line) =>
       line
         .split('|')
         .slice(1, -1)
         .map((cell) => cell.trim());
     const [[, ...columns], , ...lines] = table.trim().split('\n').map(cellsOf);
-    for (const [name, ...cells] of lines) cells.forEach((cell, at) => ((rows[name] ??= {})[columns[at]] = cell));
+    for (const [names, ...cells] of lines) {
+      for (const name of toolchainsIn(names)) {
+        const row = (rows[name] ??= {});
+        assert.ok(!(columns[0] in row), `${name} is in one table twice`);
+        cells.forEach((cell, at) => (row[columns[at]] = cell));
+      }
+    }
   }
   return rows;
 }
@@ -115,7 +127,7 @@ describe('toolchains', { concurrency: 2 }, () => {
 
 describe('the manual', () => {
   test('lists the toolchains that are run, and no others', () => {
-    assert.deepEqual(Object.keys(documented()), Object.keys(toolchains));
+    assert.deepEqual(Object.keys(documented()).sort(), Object.keys(toolchains).sort());
     assert.deepEqual(
       Object.keys(RUNTIMES).filter((name) => !toolchains[name]),
       [],
