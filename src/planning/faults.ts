@@ -67,7 +67,7 @@ function whyUnknown(subject: string, consumer: unknown, signature: Signature, at
     return ['its list has no entry for it', 'Add one to the list. If keelson-wire wrote the list, run it again.'];
   }
   if (wired) {
-    const advice = `Declare a token with the type's name, or pass the value to make(). ${asValue}`;
+    const advice = `For an interface, declare a token with the type's name. For data, pass the value to make(). ${asValue}`;
     return [`its type, ${wired[at]?.type ?? 'which is not written'}, stands for no key`, advice];
   }
   if (!types && author !== consumer && isWrittenAsClass(author) && !isDeclared) {

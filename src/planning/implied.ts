@@ -52,7 +52,8 @@ export function whyNotBuilt(settings: Settings, facts: ClassFacts, isNamed = fal
   const { type, declaration, wrapped } = facts;
   if (declaration?.contract) {
     if (implementationOf(settings, facts)) return undefined;
-    return `, a contract with no implementation for the environment '${settings.environment}'`;
+    const hasAny = Object.keys(declaration.contract).length > 0;
+    return `, a contract with no implementation${hasAny ? ` for the environment '${settings.environment}'` : ''}`;
   }
   const original = wrapped.length === 0 ? type : wrapped.at(-1)!;
   if ((original === type ? facts.wiring : wiringOf(original))?.abstract) return IS_ABSTRACT;
