@@ -4,6 +4,7 @@ import { transform } from 'esbuild';
 import { build as tsup } from 'tsup';
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+const tsconfigRaw = readFileSync('tsconfig.json', 'utf8');
 
 const adapters = ['fetch', 'http', 'express', 'fastify', 'hono', 'koa'];
 const entries = {
@@ -19,7 +20,7 @@ const typescript = {
   resolveId: (id, importer) => (id.startsWith('.') ? resolve(dirname(importer), id.replace(/js$/, 'ts')) : null),
   async transform(code) {
     const define = { KEELSON_VERSION: JSON.stringify(version) };
-    return (await transform(code, { loader: 'ts', target: 'es2022', define })).code;
+    return (await transform(code, { loader: 'ts', target: 'es2022', tsconfigRaw, define })).code;
   },
 };
 

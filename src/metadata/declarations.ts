@@ -72,9 +72,8 @@ export function declareClass(type: Class): void {
   if (!prototype) return;
   const declaration = declare(prototype);
   if (declaration.classes === undefined) {
-    Reflect.defineProperty(prototype, Symbol(MARK), { value: (declaration.classes = []), configurable: true });
-  }
-  if (!declaration.classes.includes(type)) declaration.classes.push(type);
+    Reflect.defineProperty(prototype, Symbol(MARK), { value: (declaration.classes = [type]), configurable: true });
+  } else if (!declaration.classes.includes(type)) declaration.classes.push(type);
   shared.collected?.add(type);
 }
 
