@@ -24,6 +24,7 @@ export const WARNING_CODES = Object.keys({
   SHARED_ANYWAY: true,
   UNCHECKED: true,
   UNUSED_HOOK: true,
+  UNUSED_LIST: true,
   UNUSED_RULE: true,
   WRAPPED: true,
 } satisfies Record<Warning['code'] | 'NOTHING_CHECKED', true>);

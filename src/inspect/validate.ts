@@ -5,7 +5,7 @@ import type { Problem } from './inspector.js';
 import { Survey } from './survey.js';
 import { tagWarnings } from './tag-warnings.js';
 import { unusedRules } from './unused-rules.js';
-import { type Warning, edgeWarnings } from './warnings.js';
+import { type Warning, edgeWarnings, unusedLists } from './warnings.js';
 
 /** What {@link validate} found. */
 export interface Validation {
@@ -26,6 +26,7 @@ export function validate(container: Container, roots?: readonly Dependency[]): V
   const survey = new Survey('validate', container, roots);
   const problems = [...survey.findings.problems.values()];
   const found = [...edgeWarnings(survey), ...classWarnings(survey), ...tagWarnings(survey), ...unusedRules(survey)];
+  if (survey.isOfEverything) found.push(...unusedLists(survey.planner.registry));
   for (const tolerated of survey.tolerated) found.push({ code: 'UNCHECKED', ...tolerated });
   const warnings = new Map(
     found.map((warning) => [`${warning.message} ${survey.findings.idOf(warning.path.at(-1))}`, warning]),

@@ -20,6 +20,7 @@ export interface Warning {
     | 'EMPTY_TAG'
     | 'BOUND_BESIDE_TAG'
     | 'UNUSED_HOOK'
+    | 'UNUSED_LIST'
     | 'SHARED_ANYWAY'
     | 'CLASSES_AS_VALUES'
     | 'SAME_NAME'
@@ -43,6 +44,17 @@ export function edgeWarnings({ nodes, findings, planner }: Survey): Warning[] {
     if (note !== undefined) return warningsOf(note, node.inputs[0]!, serviceNamed);
     return findings.faults.has(node) ? [] : [...unlistedFactory(node), ...judgedByName(node), ...sharedAnyway(node)];
   });
+}
+
+/** A hook is called with its own arguments, even if `injecting` made it. */
+export function unusedLists({ hooks, parent }: Registry): Warning[] {
+  const own = (hooks?.all() ?? []).flatMap(({ event, key, callback }) => {
+    if (!declarationOf(callback)?.list?.length) return [];
+    const caller = event === 'call' ? 'bindMethod' : event;
+    const message = `The function given to ${caller}(${key === undefined ? '' : `${nameOf(key)}, `}…) has a list, which is not used: a hook gets its own arguments. Pass a plain function, and resolve what it needs from the container.`;
+    return warning('UNUSED_LIST', key, message);
+  });
+  return parent ? [...unusedLists(parent), ...own] : own;
 }
 
 function unlistedFactory({ binding }: Node): Warning[] {

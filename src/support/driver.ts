@@ -1,8 +1,10 @@
 import type { Container } from '../container/container.js';
+import { callSoon } from '../container/extension.js';
 import { errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
+import { isInjected } from '../metadata/declarations.js';
 import { tokenWith } from '../metadata/token.js';
 import { disposeValues } from '../ownership/disposal.js';
 import { type Store, storeOf } from '../ownership/store.js';
@@ -22,7 +24,8 @@ export class NamedDriver {
   #isDisposed = false;
 
   constructor(container: Container, name: string, creator: (container: Container) => unknown) {
-    const create = calling(creator, (_, view) => creator(view));
+    const hasList: boolean = isInjected(creator);
+    const create = calling(creator, (_, view) => (hasList ? callSoon(view, creator) : creator(view)));
     this.#store = storeOf(container);
     this.#node = unboundSingleton(
       tokenWith(`the driver '${name}'`, { advice: ADVICE }),

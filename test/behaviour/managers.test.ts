@@ -1,4 +1,4 @@
-import { Config, Container, Manager, facade, singleton } from 'keelson';
+import { Config, Container, Manager, facade, injecting, singleton } from 'keelson';
 import { describe, expect, test, vi } from 'vitest';
 import { closing, fails, fresh, freshApp } from '../support/helpers.js';
 
@@ -69,4 +69,40 @@ test('a driver closes before what it resolved, and cannot keep a scoped value', 
   fails(() => cache.driver('b'), 'CAPTIVE');
   await c.dispose();
   expect(log).toEqual(['driver', 'redis']);
+});
+
+describe('a creator that has a list', () => {
+  const managerIn = (c) => new Manager(c, 'cache.default');
+
+  test('is given what the list names, and follows its rules', () => {
+    const c = fresh()
+      .bind('url', () => 'main')
+      .bind('spare', () => 'spare');
+    const ruled = injecting({ url: 'url' }, ({ url }) => ({ url }));
+    c.when(ruled).needs('url').give('spare');
+    const cache = managerIn(c)
+      .extend(
+        'a',
+        injecting(['url'], (url) => ({ url })),
+      )
+      .extend('b', ruled);
+    expect([cache.driver('a').url, cache.driver('b').url]).toEqual(['main', 'spare']);
+  });
+
+  test('waits for an async dependency, and is disposed before it', async () => {
+    const log = [];
+    const c = fresh().singleton('redis', async () => closing(log, 'redis'));
+    const creator = injecting(['redis'], (redis) => Object.assign(closing(log, 'driver'), { redis }));
+    const cache = managerIn(c).extend('a', creator);
+    fails(() => cache.driver('a'), 'ASYNC');
+    expect((await cache.driverAsync('a')).redis).toBe(c.make('redis'));
+    await c.dispose();
+    expect(log).toEqual(['driver', 'redis']);
+  });
+
+  test('may not keep a scoped value', () => {
+    const creator = injecting(['session'], (session) => ({ session }));
+    const cache = managerIn(fresh().scoped('session', () => ({}))).extend('a', creator);
+    fails(() => cache.driver('a'), 'CAPTIVE');
+  });
 });

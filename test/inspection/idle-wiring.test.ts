@@ -73,3 +73,23 @@ describe('a key that only leads to a wider singleton', () => {
     ).toEqual([]);
   });
 });
+
+describe('a hook that has a list', () => {
+  const listed = injecting([Remove], (first) => first);
+
+  test.each(['extend', 'beforeResolving', 'resolving', 'afterResolving', 'disposing'])(
+    'is warned of in %s',
+    (event) => {
+      const c = new Container().singleton(Create);
+      c[event](Create, listed);
+      expect(codesOf(c)).toEqual([['UNUSED_LIST', Create]]);
+      expect(codesOf(c.createChild())).toEqual([['UNUSED_LIST', Create]]);
+      expect(c.make(Create)).toBeInstanceOf(Create);
+    },
+  );
+
+  test('is not warned of where the list is empty', () => {
+    const hook = injecting([], () => {});
+    expect(codesOf(new Container().singleton(Create).resolving(Create, hook))).toEqual([]);
+  });
+});
