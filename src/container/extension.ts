@@ -2,9 +2,10 @@
 import { assertOpen, context, setGlobal } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
-import type { Key } from '../keys.js';
+import type { Class, Key } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
 import { stateOf } from '../planning/access.js';
+import { planBuild } from '../planning/bindings.js';
 import { call } from './calls.js';
 import { refuseWorkIfClosing } from './children.js';
 import type { Container } from './container.js';
@@ -20,6 +21,12 @@ export function withValue(container: Container, key: Key, use: (value: unknown) 
   const state = stateOf(container);
   assertOpen(state.store, key);
   return whenReady(resolve(state.planner.plan(key), state.store, 'async'), use);
+}
+
+/** Like `build`, but gives a promise if anything has to be waited for. */
+export function buildSoon(container: Container, type: Class): unknown {
+  const { planner, store } = stateOf(container);
+  return whenReady(resolve(planBuild(planner, type, undefined), store, 'async'), (value) => value);
 }
 
 /** Like `callAsync`, but gives a promise only if a dependency or the target does. `ifNothing` stands for `undefined`. */

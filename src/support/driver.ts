@@ -1,9 +1,10 @@
 import type { Container } from '../container/container.js';
-import { callSoon } from '../container/extension.js';
+import { buildSoon } from '../container/extension.js';
 import { errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
+import type { Class } from '../keys.js';
 import { isInjected } from '../metadata/declarations.js';
 import { tokenWith } from '../metadata/token.js';
 import { disposeValues } from '../ownership/disposal.js';
@@ -24,8 +25,8 @@ export class NamedDriver {
   #isDisposed = false;
 
   constructor(container: Container, name: string, creator: (container: Container) => unknown) {
-    const hasList: boolean = isInjected(creator);
-    const create = calling(creator, (_, view) => (hasList ? callSoon(view, creator) : creator(view)));
+    const listed = isInjected(creator) ? (creator as unknown as Class) : undefined;
+    const create = calling(creator, (_, view) => (listed ? buildSoon(view, listed) : creator(view)));
     this.#store = storeOf(container);
     this.#node = unboundSingleton(
       tokenWith(`the driver '${name}'`, { advice: ADVICE }),

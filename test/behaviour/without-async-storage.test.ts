@@ -1,0 +1,29 @@
+// As in a browser, where only the view that a factory is handed shows which factory is asking.
+import { Container, Manager, injecting } from 'keelson';
+import { expect, test, vi } from 'vitest';
+import { failsAsync, fresh, tick } from '../support/helpers.js';
+
+const { getBuiltinModule } = process;
+const builtIn = vi
+  .spyOn(process, 'getBuiltinModule')
+  .mockImplementation((id) => (id === 'node:async_hooks' ? undefined : getBuiltinModule(id)));
+
+const connect = async (container) => {
+  await tick();
+  return container.makeAsync('user');
+};
+
+test.each([
+  ['is a plain function', connect],
+  ['lists the container', injecting([Container], connect)],
+])(
+  'a cycle after an await is seen in a driver whose creator %s',
+  async (_, creator) => {
+    const c = fresh();
+    const manager = new Manager(c, 'cache.default').extend('a', creator);
+    c.singleton('user', async () => manager.driverAsync('a'));
+    await failsAsync(manager.driverAsync('a'), 'CIRCULAR');
+    expect(builtIn).toHaveBeenCalledWith('node:async_hooks');
+  },
+  10_000,
+);
