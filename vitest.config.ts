@@ -19,6 +19,9 @@ function project(name: string, folders: string, more: object = {}, flags: string
       include: [`test/${folders}/*.test.ts`],
       testTimeout: 180_000,
       hookTimeout: 300_000,
+      // Files share a process and its modules, so a test puts back whatever it changes.
+      isolate: false,
+      expect: { requireAssertions: true },
       execArgv: ['--expose-gc', ...flags],
       // For a long test that needs the set-up of its own folder.
       tags: [{ name: 'soak', description: 'Left to `npm run test:soak`.', timeout: 600_000 }],
@@ -43,14 +46,15 @@ export default defineConfig({
         ...project(name, 'behaviour', { env: { KEELSON_MODE: 'compiled', KEELSON_MINIFIER: name } }),
         plugins: [plugins()],
       })),
-      project('properties', 'properties'),
+      project('properties', 'properties', { isolate: true }),
       project('inspection', 'inspection'),
       project('migration', 'migration'),
-      project('servers', 'servers'),
+      // Frameworks patch globals and prototypes.
+      project('servers', 'servers', { isolate: true }),
       project('package', 'package', { globalSetup: 'test/package/setup.ts' }),
       project('plugin', 'plugin', { include: ['plugin/test/*.test.ts'], globalSetup: 'plugin/test/setup.ts' }),
       // Long runs that watch the heap. `npm test` leaves them to `npm run test:soak`.
-      project('soak', 'soak'),
+      project('soak', 'soak', { isolate: true }),
     ],
   },
 });

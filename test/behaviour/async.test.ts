@@ -1,17 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { Container, injectable, injecting, singleton } from 'keelson';
+import { Container, Dispatcher, Pipeline, ServiceProvider, injecting, postConstruct, singleton } from 'keelson';
 import { describe, expect, test, vi } from 'vitest';
-import { fails, failsAsync, fresh, gate, rejected, tick } from '../support/helpers.js';
-
-function needing(...list) {
-  @injectable(list)
-  class User {
-    constructor(...all) {
-      this.all = all;
-    }
-  }
-  return User;
-}
+import { fails, failsAsync, fresh, freshApp, gate, needing, rejected, tick } from '../support/helpers.js';
 
 test('promises of factories, extenders and hooks are awaited at any depth', async () => {
   const log = [];
@@ -262,4 +252,60 @@ test('two failures below one build end it once', async () => {
   await tick();
   c.bind('outdates the plans', () => 1);
   expect(c.make('top')).toBe(top);
+});
+
+/** Like a query builder, it does nothing until it is awaited. */
+const query = (log, name) => ({ then: (resolve) => void setImmediate(() => resolve(log.push(name))) });
+
+test('each step of an application’s life is awaited when it returns a thenable', async () => {
+  const log = [];
+  const provider = (name, provides = []) =>
+    class extends ServiceProvider {
+      provides = () => provides;
+      register = () => provides.forEach((key) => this.app.instance(key, name));
+      boot = () => query(log, name);
+      shutdown = () => query(log, `${name} stopped`);
+    };
+  const application = freshApp({ providers: [provider('first'), provider('deferred', ['pdf'])] });
+  application.booting(() => query(log, 'booting')).booted(() => query(log, 'booted'));
+  await application.terminating(() => query(log, 'terminating')).boot();
+  application.register(provider('late'));
+  await application.boot();
+  await application.makeAsync('pdf');
+  await application.terminate();
+  expect(log.join()).toBe('booting,first,booted,late,deferred,terminating,deferred stopped,late stopped,first stopped');
+});
+
+test('a thenable from a listener gives its result, or its failure', async () => {
+  const [events, error] = [new Dispatcher(fresh()), new Error('refused')];
+  events.listen('paid', () => query([], 'insert'));
+  events.listen('failed', () => ({ then: (_, reject) => reject(error) }));
+  expect([await events.dispatch('paid'), await rejected(events.dispatch('failed'))]).toEqual([[1], error]);
+});
+
+test('a thenable from @postConstruct, a hook or a pipeline’s finally is awaited', async () => {
+  const log = [];
+  class Index {
+    @postConstruct() load() {
+      return query(log, 'loaded');
+    }
+  }
+  const c = fresh().resolving(Index, () => query(log, 'hooked'));
+  await c.makeAsync(Index);
+  await new Pipeline(c).finally(() => query(log, 'cleaned')).run();
+  expect(log).toEqual(['loaded', 'hooked', 'cleaned']);
+});
+
+test('a thenable value that a hook hands back is not run', async () => {
+  const log = [];
+  const c = fresh()
+    .bind('query', () => query(log, 'ran'))
+    .resolving((value) => value);
+  const { needed } = await c.makeAsync(
+    class {
+      static inject = ['query'];
+      constructor(public needed) {}
+    },
+  );
+  expect([typeof needed.then, log]).toEqual(['function', []]);
 });

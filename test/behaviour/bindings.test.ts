@@ -1,6 +1,10 @@
-import { Container, app, contract, injectable, injecting, resolve, singleton, token } from 'keelson';
-import { expect, test, vi } from 'vitest';
+import { cleanEnv, str } from 'envalid';
+import { Container, app, contract, fromConfig, injectable, injecting, resolve, singleton, token } from 'keelson';
+import { describe, expect, test, vi } from 'vitest';
 import { fails, fresh, thrown } from '../support/helpers.js';
+
+@injectable()
+class Db {}
 
 test('a binding builds anew each time, and a singleton once', () => {
   class Job {}
@@ -322,4 +326,34 @@ test('many roots over one service each get their own, and a cycle through it is 
   expect(new Set(roots.map((root) => c.make(root).service)).size).toBe(8);
   isLooping = true;
   fails(() => c.make(roots[7]), 'CIRCULAR', [roots[7], Service, roots[6], Service]);
+});
+
+test('boundHere does not ask the parents', () => {
+  const c = fresh().bind('root', Db).supplied('user');
+  const scope = c.createScope().bind('own', Db);
+  const keys = ['root', 'own', 'user', 'none'];
+  expect(keys.map((key) => scope.boundHere(key))).toEqual([false, true, false, false]);
+  scope.instance('user', 1);
+  scope.singleton('more', Db);
+  expect(keys.map((key) => scope.boundHere(key))).toEqual([false, true, true, false]);
+  expect(keys.map((key) => scope.createScope().boundHere(key))).not.toContain(true);
+  expect(keys.map((key) => c.boundHere(key))).toEqual([true, false, true, false]);
+});
+
+describe('a value that throws when it is probed', () => {
+  const strict = () => new Proxy({ a: 1 }, { get: (it, name) => it[name] ?? expect.unreachable(String(name)) });
+  const env = () => cleanEnv({ a: '1' }, { a: str() });
+
+  test.each([strict, env])('can be made, given, hooked, read as config, replaced and disposed', async (create) => {
+    const User = Object.assign(class extends Array {}, { inject: ['given', 'made', 'instance'] });
+    const c = fresh()
+      .singleton('made', () => create())
+      .resolving(Db, () => {})
+      .disposing(Db, () => {});
+    c.instance('config', c.instance('instance', create()));
+    c.when(User).needs('given').give(create());
+    expect([...[...c.make(User)].map(({ a }) => a), c.make(fromConfig('a'))].map(Number)).toEqual([1, 1, 1, 1]);
+    c.singleton('made', () => create()).make('made');
+    await c.dispose();
+  });
 });

@@ -172,7 +172,7 @@ describe('disposing', () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     const { log, open, root } = family(freshApp());
     void runInScope(open(root.createChild(), 'child'), () => gate().opened);
-    await ends(root.terminate({ timeout: 0 }));
+    await root.terminate({ timeout: 0 });
     expect(log).toEqual(['child', 'root']);
     warn.mockRestore();
   });

@@ -1,7 +1,7 @@
-import { Dispatcher, ServiceProvider, facade, injectable, optional, token } from 'keelson';
+import { Dispatcher, ServiceProvider, facade, optional, token } from 'keelson';
 import { swap } from 'keelson/testing';
 import { expect, test, vi } from 'vitest';
-import { fails, failsAsync, freshApp, gate, rejected, tick } from '../support/helpers.js';
+import { fails, failsAsync, freshApp, gate, needing, rejected, tick } from '../support/helpers.js';
 
 const Mailer = token('Mailer');
 class Sent {}
@@ -35,18 +35,10 @@ async function booted(more = {}) {
   return { app, log, MailProvider };
 }
 
-function needing(dependency) {
-  @injectable([dependency])
-  class User {
-    constructor(public mailer) {}
-  }
-  return User;
-}
-
 test.each(
   Object.entries({
     directly: (app) => app.make(Mailer),
-    'as a dependency': (app) => app.make(needing(Mailer)).mailer,
+    'as a dependency': (app) => app.make(needing(Mailer)).all[0],
     'by its own alias': (app) => app.make('mail'),
     'by another alias': (app) => app.alias(Mailer, 'other').make('other'),
     'by a tag': (app) => app.tagged('channels')[0],
@@ -60,7 +52,7 @@ test.each(
     'by a rule': (app) => {
       const User = needing('other');
       app.when(User).needs('other').give(Mailer);
-      return app.make(User).mailer;
+      return app.make(User).all[0];
     },
     'by an event': (app) => (app.make(Dispatcher).dispatch(new Sent()), { name: 'real' }),
   }),
@@ -168,7 +160,7 @@ test('an import loads once for concurrent callers, and is retried if it fails', 
   expect(await rejected(app.makeAsync('pdf'))).toBe(error);
   fails(() => app.make('pdf'), 'ASYNC', undefined, /makeAsync/);
   const [a, b] = await Promise.all([app.makeAsync('pdf'), app.createScope().makeAsync(needing('pdf'))]);
-  expect([a === b.mailer, a === app.make('pdf'), load.mock.calls.length]).toEqual([true, true, 2]);
+  expect([a === b.all[0], a === app.make('pdf'), load.mock.calls.length]).toEqual([true, true, 2]);
   await failsAsync(
     app.defer('other', async () => ({})).makeAsync('other'),
     'BAD_ARGUMENT',

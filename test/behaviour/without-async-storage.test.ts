@@ -1,7 +1,14 @@
 // As in a browser, where only the view that a factory is handed shows which factory is asking.
-import { Container, Manager, injecting } from 'keelson';
-import { expect, test, vi } from 'vitest';
-import { failsAsync, fresh, tick } from '../support/helpers.js';
+import { afterAll, expect, test, vi } from 'vitest';
+
+// Keelson looks for the module once, so this file has a copy of Keelson that no other file shares.
+vi.resetModules();
+const { Container, Manager, injecting } = await import('keelson');
+const { failsAsync, fresh, tick } = await import('../support/helpers.js');
+afterAll(() => {
+  builtIn.mockRestore();
+  vi.resetModules();
+});
 
 const { getBuiltinModule } = process;
 const builtIn = vi

@@ -16,9 +16,8 @@ import {
   validate,
 } from 'keelson';
 import { expect, test, vi } from 'vitest';
-import { runs, thrown } from '../support/helpers.js';
+import { needing, runs, thrown } from '../support/helpers.js';
 
-const needing = (...list) => Object.assign(class {}, { inject: list });
 const codes = (items) => items.map(({ code }) => code).sort();
 
 test('one pass reports each distinct fault once, as resolution would, and builds nothing', () => {

@@ -1,7 +1,7 @@
 // The rule of every adapter: all that runs for a request sees that request's scope, open, and it is disposed once, last.
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
 import { launch, targets } from './launch.js';
 
@@ -186,4 +186,20 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
     const isSound = (journal) => !journal.slice(0, -1).includes('disposed');
     expect([...service.journals].filter(([, journal]) => !isSound(journal))).toEqual([]);
   });
+});
+
+const processes = Object.entries(targets).filter(
+  ([, { lacks, telemetry }]) => !lacks?.includes('signals') && !telemetry,
+);
+
+test.each(processes)('%s sends all of a large response before SIGTERM ends it', async (_, target) => {
+  const service = await launch(target);
+  onTestFinished(() => service.stop());
+  const { id, answer } = service.send('/action/large', { pauseAt: 'handler', headers: { connection: 'close' } });
+  await service.until(id, 'paused');
+  service.child.kill('SIGTERM');
+  await service.until('service', 'closing');
+  service.command(id);
+  const [status, body] = await answer();
+  expect([status, body.length, await service.exited]).toEqual([200, 20_000_000, [0, null]]);
 });

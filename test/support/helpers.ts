@@ -8,6 +8,15 @@ const compile = process.env.KEELSON_MODE === 'interpreted' ? false : 'eager';
 export const fresh = (options = {}) => new Container({ compile, ...options });
 export const freshApp = (options = {}) => new Application({ compile, ...options });
 
+/** A new class that needs these dependencies, and keeps what it is given in `all`. */
+export const needing = (...list) =>
+  class User {
+    static inject = list;
+    constructor(...all) {
+      this.all = all;
+    }
+  };
+
 export const tick = () => setImmediate();
 
 export function thrown(action) {

@@ -1,4 +1,15 @@
-import { dependency, explain, factory, injecting, lazy, optional, validate, value } from 'keelson';
+import {
+  Dispatcher,
+  Pipeline,
+  dependency,
+  explain,
+  factory,
+  injecting,
+  lazy,
+  optional,
+  validate,
+  value,
+} from 'keelson';
 import { mock } from 'keelson/testing';
 import { expect, test } from 'vitest';
 import { closing, fails, fresh, thrown } from '../support/helpers.js';
@@ -98,4 +109,27 @@ test('a disposing hook that names it serves a key that is bound to it', async ()
     .make('repo');
   await c.dispose();
   expect(calls).toEqual(['main', 'closed']);
+});
+
+test('a `function` that returns nothing is a callback, not a class', async () => {
+  const [c, seen] = [fresh(), []];
+  const events = new Dispatcher(c);
+  events.listen('e', function (value) {
+    seen.push(value);
+  });
+  await events.dispatch('e', 1);
+  new Pipeline(c)
+    .send(2)
+    .through([
+      function (value, next) {
+        next(value);
+      },
+    ])
+    .run((value) => seen.push(value));
+  c.bind('n', () => 3)
+    .resolving(function (value) {
+      seen.push(value);
+    })
+    .make('n');
+  expect(seen).toEqual([1, 2, 3]);
 });
