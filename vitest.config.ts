@@ -23,38 +23,59 @@ function project(name: string, folders: string, more: object = {}, flags: string
       isolate: false,
       expect: { requireAssertions: true },
       execArgv: ['--expose-gc', ...flags],
-      // For a long test that needs the set-up of its own folder.
-      tags: [{ name: 'soak', description: 'Left to `npm run test:soak`.', timeout: 600_000 }],
+      tags: [{ name: 'slow', description: 'Left to `npm run test:all`.', timeout: 600_000 }],
       ...more,
     },
   };
 }
 
-export default defineConfig({
+/** What `npm test` runs, apart from the tests tagged `slow` and the files that `slowFiles` names. */
+function everyday(slowFiles: (...names: string[]) => string[]): object[] {
+  return [
+    // The behaviour suite runs once for each way that a plan can run.
+    project('interpreted', 'behaviour', { env: { KEELSON_MODE: 'interpreted' } }),
+    project('compiled', 'behaviour', { env: { KEELSON_MODE: 'compiled' } }),
+    project('properties', 'properties', { isolate: true }),
+    project('inspection', 'inspection'),
+    // Frameworks patch globals and prototypes.
+    project('servers', 'servers', { isolate: true }),
+    project('package', 'package', {
+      globalSetup: 'test/package/setup.ts',
+      exclude: slowFiles('discovery', 'docs', 'examples', 'functions', 'guide', 'peers', 'profile', 'signals'),
+    }),
+    project('plugin', 'plugin', {
+      include: ['plugin/test/*.test.ts'],
+      globalSetup: 'plugin/test/setup.ts',
+      exclude: slowFiles('checker', 'commonjs', 'cycles', 'random-programs', 'wire-files'),
+    }),
+  ];
+}
+
+/** What `npm run test:all` adds. The last two need the tools that test/compat installs. */
+const others = [
+  project('no-eval', 'behaviour', { env: { KEELSON_MODE: 'no-eval' } }, ['--disallow-code-generation-from-strings']),
+  // The behaviour suite again for each minifier, since no result may depend on a name or on how a function is written.
+  ...Object.entries(minifiers).map(([name, plugins]) => ({
+    ...project(name, 'behaviour', { env: { KEELSON_MODE: 'compiled', KEELSON_MINIFIER: name } }),
+    plugins: [plugins()],
+  })),
+  project('migration', 'migration'),
+  project('integrations', 'compat/integrations', {
+    include: ['test/compat/integrations/*.test.ts', 'test/servers/rule.test.ts'],
+    provide: { targets: '../compat/integrations/targets.js' },
+    isolate: true,
+  }),
+  // Long runs that watch the heap.
+  project('soak', 'soak', { isolate: true }),
+];
+
+export default defineConfig(({ mode }) => ({
   test: {
     // The default leaves one core idle, which on a machine with two runs the files one at a time.
     maxWorkers: availableParallelism(),
-    projects: [
-      // The behaviour suite runs once for each way that a plan can run.
-      project('interpreted', 'behaviour', { env: { KEELSON_MODE: 'interpreted' } }),
-      project('compiled', 'behaviour', { env: { KEELSON_MODE: 'compiled' } }),
-      project('no-eval', 'behaviour', { env: { KEELSON_MODE: 'no-eval' } }, [
-        '--disallow-code-generation-from-strings',
-      ]),
-      // And once for each minifier, since no result may depend on a name or on how a function is written.
-      ...Object.entries(minifiers).map(([name, plugins]) => ({
-        ...project(name, 'behaviour', { env: { KEELSON_MODE: 'compiled', KEELSON_MINIFIER: name } }),
-        plugins: [plugins()],
-      })),
-      project('properties', 'properties', { isolate: true }),
-      project('inspection', 'inspection'),
-      project('migration', 'migration'),
-      // Frameworks patch globals and prototypes.
-      project('servers', 'servers', { isolate: true }),
-      project('package', 'package', { globalSetup: 'test/package/setup.ts' }),
-      project('plugin', 'plugin', { include: ['plugin/test/*.test.ts'], globalSetup: 'plugin/test/setup.ts' }),
-      // Long runs that watch the heap. `npm test` leaves them to `npm run test:soak`.
-      project('soak', 'soak', { isolate: true }),
-    ],
+    projects:
+      mode === 'quick'
+        ? everyday((...names) => names.map((name) => `**/${name}.test.ts`))
+        : [...everyday(() => []), ...others],
   },
-});
+}));

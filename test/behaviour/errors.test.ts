@@ -171,7 +171,7 @@ describe('CIRCULAR shows the whole loop', () => {
   });
 });
 
-describe('TOO_DEEP', () => {
+describe('TOO_DEEP', { tags: 'slow' }, () => {
   const links = {
     classes: (c, verb, key, next) => c[verb](key, Object.assign(class {}, { inject: [next] })).make && 2,
     keys: (c, verb, key, next) => c[verb](key, next) && 1,

@@ -7,9 +7,8 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import * as vite from 'vite';
 import { BUN } from './wired-toolchains.js';
-import { NODE_20, createProject, exec, here, pluginFor, tool, write } from './workspace.js';
+import { NODE_20, bun, createProject, exec, here, pluginFor, write } from './workspace.js';
 
-const bun = tool('bun/bin/bun.exe');
 const CLOCK = `import { token } from 'keelson'; export interface Clock {}`;
 const TOKEN = `export const Clock = token<Clock>('the clock');`;
 const JOB = `import { injectable } from 'keelson';

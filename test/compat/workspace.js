@@ -24,6 +24,7 @@ export async function exec(cwd, [file, ...args], env = {}) {
 export const nodeHome = (major) => tool(`.cache/node${major}`);
 export const NODE_20 = process.env.KEELSON_NODE_20 ?? join(nodeHome(20), 'bin/node');
 export const NODE_24 = process.env.KEELSON_NODE_24 ?? join(nodeHome(24), 'bin/node');
+export const bun = tool('bun/bin/bun.exe');
 export const TARBALLS = [here('.tmp/keelson.tgz'), here('.tmp/unplugin-keelson.tgz')];
 export const NPM_INSTALL = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund'];
 

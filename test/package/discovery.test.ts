@@ -2,6 +2,7 @@
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, inject, test } from 'vitest';
+import { bun, tool as compatTool } from '../compat/workspace.js';
 import { folderWith, project, run, tool } from './project.js';
 
 const build = (name) => `class Mailer { build = 'unconfigured' }
@@ -58,9 +59,9 @@ test('the conditions of the process apply', () => {
   for (const file of ['app.mjs', 'app.js']) expect(run(cwd, 'node', '--conditions=custom', file)).toBe('custom\n');
 });
 
-test('the build is the one that a loader or another runtime gives the application', () => {
+test('the build is the one that a loader or another runtime gives the application', { tags: 'slow' }, () => {
   const cwd = installed('.', dual);
-  expect([run(cwd, tool('tsx'), 'app.ts'), run(cwd, tool('bun'), 'app.ts')]).toEqual(['require\n', 'import\n']);
+  expect([run(cwd, tool('tsx'), 'app.ts'), run(cwd, bun, 'app.ts')]).toEqual(['require\n', 'import\n']);
 });
 
 test('a CommonJS application gets a package that can only be imported', () => {
@@ -75,7 +76,7 @@ test('a subpath that is not exported is an error that names it', () => {
   );
 });
 
-test('packages are found in the archives of Yarn’s Plug’n’Play', () => {
+test('packages are found in the archives of Yarn’s Plug’n’Play', { tags: 'slow' }, () => {
   const cwd = folderWith('plug-and-play', {
     'package.json': {
       dependencies: { keelson: `file:${inject('tarball')}`, mail: 'file:./mail' },
@@ -87,6 +88,7 @@ test('packages are found in the archives of Yarn’s Plug’n’Play', () => {
     ...applications('mail'),
   });
   cpSync(join(project, 'node_modules/reflect-metadata'), join(cwd, 'reflect-metadata'), { recursive: true });
-  run(cwd, tool('yarn'), 'install');
-  expect(['app.mjs', 'app.js'].map((file) => run(cwd, tool('yarn'), 'node', file))).toEqual(['import\n', 'require\n']);
+  const yarn = (...args) => run(cwd, 'node', compatTool('@yarnpkg/cli-dist/bin/yarn.js'), ...args);
+  yarn('install');
+  expect(['app.mjs', 'app.js'].map((file) => yarn('node', file))).toEqual(['import\n', 'require\n']);
 });

@@ -84,7 +84,7 @@ test('the README leads from an empty folder to a running program, a caught fault
 
 test(
   'each step of the guide prints what it says, and the service answers and shuts down',
-  { tags: 'soak' },
+  { tags: 'slow' },
   async () => {
     const cwd = await follow('guide', [install, ...blocksOf('docs/guide.md')]);
     await serve(cwd);

@@ -3,12 +3,15 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { buildSync } from 'esbuild';
 import { expect, inject, test } from 'vitest';
+import { tool as compatTool } from '../compat/workspace.js';
 import { deadLinksIn } from './markdown.js';
 import { folderWith, project, run, tool, tsconfig } from './project.js';
 
-test('publint and Are the Types Wrong find nothing', () => {
+test('publint and Are the Types Wrong find nothing', { tags: 'slow' }, () => {
   expect(run('.', tool('publint'), '--strict', inject('tarball'))).toContain('All good');
-  expect(run('.', tool('attw'), inject('tarball'))).toContain('No problems found');
+  expect(run('.', 'node', compatTool('@arethetypeswrong/cli/dist/index.js'), inject('tarball'))).toContain(
+    'No problems found',
+  );
 });
 
 test('a decorated program runs as ESM and as CommonJS', () => {
@@ -40,6 +43,41 @@ test('import and require give the same things, from every entry point', () => {
   expect(run(cwd, 'node', 'main.js')).toBe('true\n'.repeat(6));
 });
 
+test.each(['cjs', 'js'])('the .%s build keeps the names of classes and of their parameters', (extension) => {
+  const cwd = folderWith(`names-${extension}`, {
+    'main.js': `const keelson = await import('../node_modules/keelson/dist/index.${extension}');
+      const classes = Object.entries(keelson).filter(([name]) => /^[A-Z]/.test(name));
+      const [app, other] = [new keelson.Application(), new keelson.Application()];
+      class Provider extends keelson.ServiceProvider {}
+      console.log(classes.length, classes.filter(([name, type]) => type.name !== name), app.make(Provider, { app: other }).app === other);`,
+  });
+  expect(run(cwd, 'node', 'main.js')).toBe('9 [] true\n');
+});
+
+test('a CommonJS test can put a spy in the place of an export', () => {
+  const program = `const keelson = require('keelson');
+    require('node:test').mock.method(keelson, 'resolve', () => 'spied');
+    console.log(require('keelson').resolve('nothing'));`;
+  expect(run(project, 'node', '--input-type=commonjs', '-e', program)).toBe('spied\n');
+});
+
+test.each([
+  ["esbuild's own conditions", undefined],
+  ["conditions of the user's own", ['production']],
+])('an ES bundle for Node loads every entry point, with %s', (_, conditions) => {
+  const { exports } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const names = Object.keys(exports).flatMap((path) => (path.endsWith('.json') ? [] : join('keelson', path)));
+  const cwd = folderWith(`bundle-${conditions}`, {
+    'main.js': `${names.map((name, at) => `import * as entry${at} from '${name}'; Object.keys(entry${at});`).join('')}
+      import { Container, resolve } from 'keelson';
+      import { runInScope } from 'keelson/node';
+      console.log(await runInScope(new Container(), async (scope) => (await scope.instance('user', 'ada'), resolve('user'))));`,
+  });
+  const options = { bundle: true, platform: 'node', format: 'esm', conditions };
+  buildSync({ ...options, absWorkingDir: cwd, entryPoints: ['main.js'], outfile: 'bundle.js' });
+  expect(run(cwd, 'node', 'bundle.js')).toBe('ada\n');
+});
+
 test('classes and tokens of a second installed copy work with the first', () => {
   const cwd = folderWith('copies', {
     'main.js': `import { Container } from 'keelson';
@@ -55,10 +93,10 @@ test('classes and tokens of a second installed copy work with the first', () => 
   expect(run(cwd, 'node', 'main.js')).toBe('true true ada ada\n');
 });
 
-test('it installs from a git URL', { tags: 'soak' }, () => {
+test('it installs from a git URL', { tags: 'slow' }, () => {
   const repository = folderWith('repository', { '.gitignore': readFileSync('.gitignore', 'utf8') });
   const manual = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', 'LICENSE', 'docs', 'examples'];
-  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'rollup.config.js', ...manual]) {
+  for (const path of ['src', 'package.json', 'package-lock.json', 'tsconfig.json', 'tsup.config.ts', ...manual]) {
     cpSync(path, join(repository, path), { recursive: true });
   }
   for (const args of ['init -q', 'add .', '-c user.name=test -c user.email=test@example.com commit -qm test']) {

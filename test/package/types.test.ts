@@ -59,7 +59,7 @@ test.each([true, false])('a list that does not fit names the parameter (legacy d
   expect(errors).toEqual(misfits.map(([, fault]) => expect.stringContaining(`The list ${fault}`)));
 });
 
-test('the work of type-checking grows no faster than the number of bindings', { tags: 'soak' }, () => {
+test('the work of type-checking grows no faster than the number of bindings', { tags: 'slow' }, () => {
   const instantiations = (count) => {
     const each = (line) => Array.from({ length: count }, (_, at) => line(at)).join('\n');
     const cwd = folderWith(`types-${count}`, {

@@ -137,7 +137,7 @@ test('it gives no answer where a slash could be either of two things', () => {
   expect(readings(source, parse(source, { ecmaVersion: 'latest' }).body[0])[0]).toBeUndefined();
 });
 
-test('it is never wrong about a class in node_modules, and reads nearly all of them', () => {
+test('it is never wrong about a class in node_modules, and reads nearly all of them', { tags: 'slow' }, () => {
   const counts = { read: 0, unread: 0 };
   const packages = [
     'eslint/lib',

@@ -2,41 +2,11 @@
 import { EventEmitter, once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
+import { inject } from 'vitest';
 import { http1Client, http2Client } from './clients.js';
-import { bun, node, workerd } from './runtimes.js';
 
-const express = { runtime: node, file: 'express', args: ['express'] };
-const fastify = { runtime: node, file: 'fastify' };
-const hono = { runtime: node, file: 'hono' };
-const koa = { runtime: node, file: 'koa', args: ['koa'] };
-// A fetch handler ends by giving its response, and leaves WebSockets to its server.
-const fetch = { runtime: node, file: 'fetch', lacks: ['code after the response', 'WebSockets'] };
-const onWorkerd = (target) => ({
-  ...target,
-  runtime: workerd,
-  lacks: [...(target.lacks ?? []), 'signals', 'broken responses', 'a heap to measure'],
-});
-
-export const targets = {
-  'Express 4': { ...express, args: ['express4'] },
-  'Express 5': express,
-  'Express under OpenTelemetry': { ...express, telemetry: 'opentelemetry' },
-  'Express under Sentry': { ...express, telemetry: 'sentry' },
-  Fastify: fastify,
-  'Fastify over HTTP/2': { ...fastify, args: ['http2'], http2: true, lacks: ['WebSockets'] },
-  'Fastify under OpenTelemetry': { ...fastify, telemetry: 'opentelemetry' },
-  'Fastify under Sentry': { ...fastify, telemetry: 'sentry' },
-  'Hono on Node': hono,
-  'Hono on Bun': { ...hono, runtime: bun },
-  'Hono on workerd': onWorkerd(hono),
-  'Koa 2': { ...koa, args: ['koa2'] },
-  'Koa 3': koa,
-  'Koa under Sentry': { ...koa, telemetry: 'sentry' },
-  'keelson/http': { runtime: node, file: 'http' },
-  'keelson/fetch on Node': fetch,
-  'keelson/fetch on Bun': { ...fetch, runtime: bun },
-  'keelson/fetch on workerd': onWorkerd(fetch),
-};
+/** Those of ./targets.ts, unless the Vitest project names another list. */
+export const { targets } = await import(inject('targets') ?? './targets.js');
 
 export async function launch(target) {
   /** What each request has told, and all of it in order. */

@@ -1,11 +1,8 @@
 // The adapters follow requests through members that a framework may rename. Each is renamed here in the framework's own
 // source, and the adapter must then either do without it or say that it cannot.
 import { AsyncResource } from 'node:async_hooks';
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { Readable } from 'node:stream';
-import { build } from 'esbuild';
 import * as forExpress from 'keelson/express';
 import * as forFastify from 'keelson/fastify';
 import * as forHono from 'keelson/hono';
@@ -13,7 +10,6 @@ import * as forKoa from 'keelson/koa';
 import { describe, expect, test } from 'vitest';
 import { gate } from '../support/helpers.js';
 import { laterState, listen, withUnit } from './helpers.js';
-import { bundling } from './workerd.js';
 
 const require = createRequire(import.meta.url);
 
@@ -170,26 +166,4 @@ describe.each([
       expect(await probe(withUnit().container, ...loadRenamed(packages, files, member))).toMatch(outcome);
     },
   );
-});
-
-test('Hono on Bun, with another name for the events of a WebSocket, is refused', async () => {
-  const contents = `
-    import { Hono } from 'hono';
-    import { upgradeWebSocket, websocket } from 'hono/bun';
-    import { Container } from 'keelson';
-    import { requestScope } from 'keelson/hono';
-    const hono = new Hono().use(requestScope(new Container())).get('/', upgradeWebSocket(() => ({ onOpen() {} })));
-    hono.onError((error) => (console.log(error.message), process.exit()));
-    const { port } = Bun.serve({ fetch: hono.fetch, websocket, port: 0, hostname: '127.0.0.1' });
-    new WebSocket('ws://127.0.0.1:' + port).onopen = () => process.exit();`;
-  const rename = ({ path }) => ({ contents: readFileSync(path, 'utf8').replace(/\bevents\b/g, 'listeners') });
-  const { outputFiles } = await build({
-    ...bundling,
-    stdin: { contents, resolveDir: '.' },
-    plugins: [{ name: 'rename', setup: (bundler) => bundler.onLoad({ filter: /bun.websocket\.js$/ }, rename) }],
-    platform: 'node',
-    write: false,
-  });
-  const output = execFileSync('node_modules/.bin/bun', ['-'], { input: outputFiles[0].text, encoding: 'utf8' });
-  expect(output).toMatch(isRefused);
 });

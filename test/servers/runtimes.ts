@@ -3,10 +3,23 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { dirname, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { build } from 'esbuild';
 import mysql from 'mysql2';
-import { bundling, startWorkers } from './workerd.js';
+
+const adapters = ['fetch', 'http', 'express', 'fastify', 'hono', 'koa'];
+
+/** Options for esbuild that bundle Keelson from its source. */
+export const bundling = {
+  bundle: true,
+  format: 'esm',
+  target: 'es2022',
+  alias: {
+    keelson: './src/index.ts',
+    'keelson/node': './src/node/index.ts',
+    ...Object.fromEntries(adapters.map((name) => [`keelson/${name}`, `./src/http/${name}.ts`])),
+  },
+};
 
 /** It speaks MySQL's protocol, and knows one statement. */
 async function startDatabase() {
@@ -28,10 +41,14 @@ async function startDatabase() {
   return server;
 }
 
-async function asProcess([program, ...flags], { file, args = [], telemetry }) {
-  mkdirSync('test/servers/.tmp', { recursive: true });
-  const folder = resolve(mkdtempSync('test/servers/.tmp/'));
-  const entryPoints = [file, telemetry].filter(Boolean).map((name) => `test/servers/service/${name}.ts`);
+/** `home` has the target's telemetry module, if any, and the packages that this imports are found from there. */
+export async function asProcess([program, ...flags], { file, args = [], telemetry, home = 'test/servers' }) {
+  mkdirSync(join(home, '.tmp'), { recursive: true });
+  const folder = resolve(mkdtempSync(join(home, '.tmp/')));
+  const entryPoints = {
+    [file]: `test/servers/service/${file}.ts`,
+    ...(telemetry && { [telemetry]: join(home, `${telemetry}.ts`) }),
+  };
   await build({ ...bundling, entryPoints, outdir: folder, platform: 'node', packages: 'external' });
   const database = await startDatabase();
   if (telemetry) flags.push('--import', `${folder}/${telemetry}.js`);
@@ -52,23 +69,3 @@ async function asProcess([program, ...flags], { file, args = [], telemetry }) {
 }
 
 export const node = (target) => asProcess([process.execPath, '--expose-gc'], target);
-export const bun = (target) => asProcess([resolve('node_modules/.bin/bun')], target);
-
-export async function workerd({ file }, hear) {
-  const paused = new Map();
-  const TEST = (request) =>
-    new Promise((resolve) => {
-      const id = request.headers.get('x-id');
-      paused.set(id, () => resolve(new Response()));
-      hear(id, 'paused');
-    });
-  const platform = { path: resolve('test/servers/service/platform-workerd.ts') };
-  const replace = ({ resolveDir }) => (resolveDir === dirname(platform.path) ? platform : undefined);
-  const setup = (bundler) => bundler.onResolve({ filter: /^\.\/platform\.js$/ }, replace);
-  const { ports, ...running } = await startWorkers(
-    { entryPoints: [`test/servers/service/${file}.ts`], plugins: [{ name: 'platform', setup }] },
-    [{ serviceBindings: { TEST } }, { bindings: { IS_BARE: true } }],
-  );
-  hear('ports', { port: ports[0], bare: ports[1] });
-  return { ...running, command: (id) => paused.get(id)() };
-}

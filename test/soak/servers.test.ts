@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
+import { targets as integrations } from '../compat/integrations/targets.js';
 import { launch, targets } from '../servers/launch.js';
 
 const answers = {
@@ -15,7 +16,7 @@ const answers = {
 const paths = Object.keys(answers);
 
 // Sentry's tracing makes this take minutes.
-test.each(Object.entries(targets).filter(([, { telemetry }]) => telemetry !== 'sentry'))(
+test.each(Object.entries({ ...targets, ...integrations }).filter(([, { telemetry }]) => telemetry !== 'sentry'))(
   '%s: 10,000 requests, 200 at a time and a tenth aborted, share nothing and leave nothing',
   async (_, target) => {
     const service = await launch(target);

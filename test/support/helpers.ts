@@ -63,8 +63,11 @@ export async function heapUsed() {
   return process.memoryUsage().heapUsed;
 }
 
-/** The settings of a property test. KEELSON_RUNS raises the number of cases, and KEELSON_SEED picks others. */
+/**
+ * The settings of a property test. `npm test` plays the first fifth of its cases. KEELSON_RUNS sets their number, and
+ * KEELSON_SEED picks others.
+ */
 export const runs = (usual) => ({
   seed: Number(process.env.KEELSON_SEED ?? 2026),
-  numRuns: Number(process.env.KEELSON_RUNS ?? usual),
+  numRuns: Number(process.env.KEELSON_RUNS ?? Math.ceil(usual / (import.meta.env.MODE === 'quick' ? 5 : 1))),
 });

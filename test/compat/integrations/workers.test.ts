@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { gate } from '../support/helpers.js';
+import { gate } from '../../support/helpers.js';
 import { startWorkers } from './workerd.js';
 
 const routes = `

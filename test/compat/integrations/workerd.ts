@@ -1,21 +1,9 @@
 // Runs a Worker in workerd, the runtime of Cloudflare Workers, on loopback.
+import { dirname, resolve } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { build } from 'esbuild';
 import { Miniflare } from 'miniflare';
-
-const adapters = ['fetch', 'http', 'express', 'fastify', 'hono', 'koa'];
-
-/** Options for esbuild that bundle Keelson from its source. */
-export const bundling = {
-  bundle: true,
-  format: 'esm',
-  target: 'es2022',
-  alias: {
-    keelson: './src/index.ts',
-    'keelson/node': './src/node/index.ts',
-    ...Object.fromEntries(adapters.map((name) => [`keelson/${name}`, `./src/http/${name}.ts`])),
-  },
-};
+import { bundling } from '../../servers/runtimes.js';
 
 /** Bundles `source`, and serves it once with each of `settings`. Clients reach workerd itself, and not a proxy. */
 export async function startWorkers(source, settings = [{}]) {
@@ -38,4 +26,24 @@ export async function startWorkers(source, settings = [{}]) {
     for (const output of [stdout, stderr]) output.end();
   }
   return { ports: urls.map(({ port }) => Number(port)), stdout, stderr, stop };
+}
+
+/** Runs the service of the server tests, and gives what `asProcess` gives for a process. */
+export async function workerd({ file }, hear) {
+  const paused = new Map();
+  const TEST = (request) =>
+    new Promise((resolve) => {
+      const id = request.headers.get('x-id');
+      paused.set(id, () => resolve(new Response()));
+      hear(id, 'paused');
+    });
+  const platform = { path: resolve('test/servers/service/platform-workerd.ts') };
+  const replace = ({ resolveDir }) => (resolveDir === dirname(platform.path) ? platform : undefined);
+  const setup = (bundler) => bundler.onResolve({ filter: /^\.\/platform\.js$/ }, replace);
+  const { ports, ...running } = await startWorkers(
+    { entryPoints: [`test/servers/service/${file}.ts`], plugins: [{ name: 'platform', setup }] },
+    [{ serviceBindings: { TEST } }, { bindings: { IS_BARE: true } }],
+  );
+  hear('ports', { port: ports[0], bare: ports[1] });
+  return { ...running, command: (id) => paused.get(id)() };
 }
