@@ -65,6 +65,8 @@ export default defineConfig(
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
     },
   },
+  // The library writes through src/log.ts, so that the option `log` gets all of it.
+  { files: ['src/**'], ignores: ['src/cli/**'], rules: { 'no-console': 'error' } },
   { ...importRule(['src/*.ts'], []), ignores: ['src/index.ts'] },
   Object.entries(mayImport).map(([folder, allowed]) => importRule([`src/${folder}/**`], [folder, ...allowed])),
   { files: ['test/package/types/**'], rules: { '@typescript-eslint/no-unsafe-declaration-merging': 'off' } },

@@ -86,7 +86,13 @@ export function checkString(caller: string, value: unknown): asserts value is st
   check(typeof value === 'string', caller, 'a string', value);
 }
 
-/** Logs a failure that no caller is left to hear. As an unhandled rejection, it would end the process. */
-export function report(what: string, error: unknown): void {
-  console.error(`Keelson: ${what}:`, error);
+/** For a method whose `this` lacks the private state of its class. The runtime's own error says nothing of the cause. */
+export function throwWrongThis(owner: string): never {
+  throw errorOf({
+    code: 'BAD_ARGUMENT',
+    summary: `A method of ${owner} was called without its object, or through a proxy of that object.`,
+    advice:
+      'Do not destructure the method or pass it as a callback: write (c) => c.make(Key), not ({ make }) => make(Key).\n' +
+      '  Keep the object out of reactive state. In Vue, wrap it in markRaw() or hold it in a shallowRef().',
+  });
 }

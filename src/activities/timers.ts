@@ -1,3 +1,5 @@
+import { type LogSource, logWarning } from '../log.js';
+
 /** Waits until a promise has settled either way, or for a time, which may be `Infinity`. Says whether it settled. */
 export function within(milliseconds: number, promise: Promise<unknown>): Promise<boolean> {
   return new Promise((resolve) => {
@@ -8,23 +10,34 @@ export function within(milliseconds: number, promise: Promise<unknown>): Promise
   });
 }
 
+/** Something that is being waited for. */
+export interface Wait {
+  /** In words, or `undefined` if it is not worth a warning. */
+  readonly what: string | undefined;
+  /** Settles once the wait may have moved on to something else. */
+  readonly changed: Promise<unknown>;
+}
+
+const SHORTEST_PERIOD = 1000;
+
 /**
- * Warns, each time that a period has passed, of whatever is being waited for, unless it has warned of that before.
- * Gives a function that stops it. It keeps no process alive.
+ * Warns of what is being waited for after a period, and goes on looking for as long as that changes. It sets no timer
+ * while nothing does, so a test can run its fake timers out. Gives a function that stops it. It keeps no process alive.
  */
-export function warnOfStalls(period: number, subject: string, pending: () => string | undefined): () => void {
+export function warnOfStalls(source: LogSource, period: number, subject: string, look: () => Wait): () => void {
   let timer: ReturnType<typeof setTimeout> | undefined;
+  let isStopped = false;
   let warned: string | undefined;
   let waited = 0;
+  const lookAgain = (): void => lookAfter(Math.max(period, SHORTEST_PERIOD));
   const lookAfter = (milliseconds: number): void => {
-    if (milliseconds >= 2 ** 31) return;
+    if (isStopped || milliseconds >= 2 ** 31) return;
     timer = setTimeout(() => {
-      const now = pending();
+      const { what, changed } = look();
       waited += milliseconds;
-      if (now !== undefined && now !== warned) {
-        console.warn(`Keelson: after ${waited} ms, ${subject} is still waiting for ${(warned = now)}.`);
-      }
-      lookAfter(Math.max(period, SHORTEST_PERIOD));
+      if (what === undefined || what === warned) return void changed.then(lookAgain, lookAgain);
+      logWarning(source, `Keelson: after ${waited} ms, ${subject} is still waiting for ${(warned = what)}.`);
+      lookAgain();
     }, milliseconds);
     timer.unref?.();
   };
@@ -33,7 +46,5 @@ export function warnOfStalls(period: number, subject: string, pending: () => str
   } catch {
     // Workers allow no timer outside a request.
   }
-  return () => clearTimeout(timer);
+  return () => ((isStopped = true), clearTimeout(timer));
 }
-
-const SHORTEST_PERIOD = 1000;

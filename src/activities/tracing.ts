@@ -14,7 +14,8 @@ export interface Trace {
 }
 
 interface Channel {
-  readonly hasSubscribers: boolean;
+  /** On Workers it is a method, under older compatibility dates. */
+  readonly hasSubscribers: boolean | (() => boolean);
   publish(message: Trace): void;
   runStores<Result>(message: Trace, fn: () => Result): Result;
 }
@@ -37,8 +38,13 @@ export function tracerOf(kind: Kind): Tracer | undefined {
   const tracer = tracers[kind] === undefined ? (tracers[kind] = open(kind)) : tracers[kind];
   if (tracer === null) return undefined;
   const { start, end, asyncStart, asyncEnd, error } = tracer;
-  const isHeard = start.hasSubscribers || end.hasSubscribers || asyncStart.hasSubscribers || asyncEnd.hasSubscribers;
-  return isHeard || error.hasSubscribers ? tracer : undefined;
+  return isHeard(start) || isHeard(end) || isHeard(asyncStart) || isHeard(asyncEnd) || isHeard(error)
+    ? tracer
+    : undefined;
+}
+
+function isHeard(channel: Channel): boolean {
+  return typeof channel.hasSubscribers === 'function' ? channel.hasSubscribers() : channel.hasSubscribers;
 }
 
 export function traceOf(subject: unknown): Trace {

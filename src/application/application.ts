@@ -5,7 +5,6 @@ import { check, checkFunction } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { type Class, type Key, isKey, isObject, libraryNameOf, nameOf } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
-import { stateOf } from '../planning/access.js';
 import { probe } from '../probes.js';
 import { Config } from '../support/config.js';
 import { Dispatcher, checkEventType } from '../support/dispatcher.js';
@@ -87,7 +86,7 @@ export class Application extends Container {
     }
     if (new.target !== Application) this.alias('app', new.target);
 
-    stateOf(this).settings.configClass = Config;
+    storeOf(this).settings.configClass = Config;
 
     const previous = global ? replaceGlobal(this) : undefined;
     try {

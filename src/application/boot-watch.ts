@@ -1,8 +1,9 @@
 import { runAs } from '../activities/activity.js';
-import { warnOfStalls } from '../activities/timers.js';
+import { type Wait, warnOfStalls } from '../activities/timers.js';
 import { traceOf, traced, tracerOf } from '../activities/tracing.js';
 import { WatchedStep } from '../execution/watching.js';
 import { nameOf } from '../keys.js';
+import type { Store } from '../ownership/store.js';
 import { isPromise } from '../probes.js';
 
 /** How long a boot may take before it says what it is waiting for, in milliseconds. */
@@ -13,6 +14,9 @@ export class BootWatch {
   readonly #steps = new Map<WatchedStep, string>();
   #watchers = 0;
   #stop: (() => void) | undefined;
+  #onChange: (() => void) | undefined;
+
+  constructor(private readonly store: Store) {}
 
   /** The steps that are under way, in words. */
   get pending(): string | undefined {
@@ -24,7 +28,9 @@ export class BootWatch {
 
   /** Keeps watch until some work has settled. The time counts from the start of the outermost work. */
   during<Result>(work: Promise<Result>, onEnd?: () => void): Promise<Result> {
-    if (this.#watchers++ === 0) this.#stop = warnOfStalls(PATIENCE, 'the boot', () => this.pending);
+    const look = (): Wait => ({ what: this.pending, changed: new Promise<void>((wake) => (this.#onChange = wake)) });
+    if (this.#watchers++ === 0) this.#stop = warnOfStalls(this.store, PATIENCE, 'the boot', look);
+    this.#onChange?.();
     const end = (): void => {
       onEnd?.();
       if (--this.#watchers === 0) this.#stop!();

@@ -12,9 +12,8 @@ import { tokenWith } from '../metadata/token.js';
 import { storeOf } from '../ownership/store.js';
 import { Node, unboundSingleton } from '../plan/node.js';
 import { type Step, calling, plain } from '../plan/step.js';
-import { stateOf } from '../planning/access.js';
-import type { ContainerState } from '../planning/container-state.js';
 import type { PlanInterceptor, Request } from '../planning/planner.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 import { nextHookOrder } from '../registry/hooks.js';
 
 /** Something that binds keys, or fills tags, when one of them is first needed. It serves a container and its forks. */
@@ -41,13 +40,13 @@ export class DeferredLoad implements PlanInterceptor {
   readonly #load: Node;
 
   constructor(
-    private readonly state: ContainerState,
+    private readonly store: PlanningStore,
     private readonly loader: Loader,
     /** A tag that only loads. */
     private readonly handle: Token,
   ) {
     const fetch = (): unknown => (loader.isFetched ? undefined : loader.fetch());
-    this.#load = unboundSingleton(handle, state.store.depth, calling(fetch, fetch));
+    this.#load = unboundSingleton(handle, store.depth, calling(fetch, fetch));
     this.#load.after = [plain(() => (this.#register(), this.#stepsToStart()), 'steps')];
     this.#load.seal();
   }
@@ -63,13 +62,13 @@ export class DeferredLoad implements PlanInterceptor {
   plan(request: Request, next: () => Node): Node {
     const { planner, key, route, parameters } = request;
     const binding = planner.registry.binding(key);
-    const isTaken = binding !== undefined && !(this.#filled.has(key) && binding.depth === this.state.store.depth);
+    const isTaken = binding !== undefined && !(this.#filled.has(key) && binding.depth === this.store.depth);
     if (route === 'rule' || (route === 'key' && isTaken)) return next();
 
     // What the key is bound to is known only after the load, so it is planned then.
     const dependency = route === 'tag' ? tagged(key as Token) : key;
     const replan = plain((_, container) =>
-      resolve(stateOf(container).planner.plan(dependency, parameters), storeOf(container), stack.top!.mode),
+      resolve(storeOf(container).planner.plan(dependency, parameters), storeOf(container), stack.top!.mode),
     );
     const isKnown = this.#isRegistered && !this.#brokenPromise();
     const node = isKnown ? new Node(undefined).forwardTo(next()) : new Node(undefined, NONE, replan);
@@ -78,7 +77,7 @@ export class DeferredLoad implements PlanInterceptor {
   }
 
   copy(container: Container): DeferredLoad {
-    const copy = new DeferredLoad(stateOf(container), this.loader, this.handle);
+    const copy = new DeferredLoad(storeOf(container), this.loader, this.handle);
     copy.#isRegistered = this.#isRegistered;
     copy.#filled = new Set(this.#filled);
     return copy;
@@ -88,9 +87,9 @@ export class DeferredLoad implements PlanInterceptor {
   registerForInspection(): void {
     if (!this.loader.isFetched) return;
     // A facade that the loader uses must reach the fork too.
-    const previous = replaceGlobal(this.state.store.container);
+    const previous = replaceGlobal(this.store.container);
     try {
-      asOwner(this.state.store, () => this.#register(true));
+      asOwner(this.store, () => this.#register(true));
       this.#open();
     } catch (error) {
       this.#failure = this.#brokenPromise() ?? {
@@ -105,20 +104,20 @@ export class DeferredLoad implements PlanInterceptor {
 
   #register(isInspection = false): void {
     if (!this.#isRegistered) {
-      const registry = this.state.edit();
+      const registry = this.store.edit();
       const { deferredKeys } = registry;
       const lastHook = nextHookOrder();
       registry.deferredKeys = this.#filled;
       this.#isRegistered = true;
       try {
-        this.loader.register(this.state.store.container, isInspection);
+        this.loader.register(this.store.container, isInspection);
       } catch (error) {
         // The next try replaces bindings and rules, but would add hooks a second time.
         registry.hooks?.remove(registry.hooks.all().filter(({ order }) => order > lastHook));
         this.#isRegistered = false;
         throw error;
       } finally {
-        this.state.edit().deferredKeys = deferredKeys;
+        this.store.edit().deferredKeys = deferredKeys;
       }
     }
     const fault = this.#brokenPromise();
@@ -127,13 +126,13 @@ export class DeferredLoad implements PlanInterceptor {
 
   #stepsToStart(): Step[] {
     const { loader } = this;
-    const start: Step['run'] = (_, view) => loader.start(this.state.store.container, view);
+    const start: Step['run'] = (_, view) => loader.start(this.store.container, view);
     const starter = typeof loader.starter === 'function' ? loader.starter : start;
     return [calling(starter, start, 'ignored'), plain(() => this.#open(), 'ignored')];
   }
 
   #brokenPromise(): Fault | undefined {
-    const { registry } = this.state;
+    const { registry } = this.store;
     const isMissing = (key: Key): boolean =>
       !registry.binding(key) && !registry.tags.has(key) && registry.all('interceptors', key).includes(this);
     const key = this.#isRegistered && !registry.deferredKeys ? this.loader.provides.find(isMissing) : undefined;
@@ -147,7 +146,7 @@ export class DeferredLoad implements PlanInterceptor {
   }
 
   #open(): void {
-    const { interceptors } = this.state.edit();
+    const { interceptors } = this.store.edit();
     for (const key of [...this.loader.provides, this.handle]) interceptors.remove(key, this);
   }
 }
@@ -158,15 +157,16 @@ function needsScope(key: string): string {
 /** Has a loader run when one of its keys is first needed. Returns a function that runs it now, in the container or a fork. */
 export function loadOnDemand(container: Container, loader: Loader): (container: Container) => unknown {
   const handle = tokenWith(loader.name, { advice: { needsScope } });
-  const load = new DeferredLoad(stateOf(container), loader, handle);
-  const { interceptors } = stateOf(container).edit();
+  const load = new DeferredLoad(storeOf(container), loader, handle);
+  const { interceptors } = storeOf(container).edit();
   // Innermost, so that loaders of one tag run in the order in which they came.
   for (const key of new Set([...loader.provides, handle])) {
     interceptors.set(key, [load, ...(interceptors.get(key) ?? [])]);
   }
   const trigger = tagged(handle);
   return (target) => {
-    const { registry, planner, store } = stateOf(target);
+    const store = storeOf(target);
+    const { registry, planner } = store;
     if (!registry.interceptors.has(handle)) return undefined;
     assertOpen(store);
     return whenReady(resolve(planner.plan(trigger), store, 'wait'), () => undefined);

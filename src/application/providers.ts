@@ -1,7 +1,7 @@
 import { callSoon } from '../container/extension.js';
 import { ContainerError, check, checkKey } from '../errors.js';
 import { type Key, isKey, libraryNameOf, nameOf } from '../keys.js';
-import { stateOf } from '../planning/access.js';
+import { storeOf } from '../ownership/store.js';
 import { isPromise, probe } from '../probes.js';
 import type { Application } from './application.js';
 import { BootWatch } from './boot-watch.js';
@@ -29,10 +29,11 @@ export class Providers {
   readonly waiting = new Set<ServiceProvider>();
   /** Booted and not yet shut down, in order of completion. */
   readonly running: ServiceProvider[] = [];
-  readonly watch = new BootWatch();
+  readonly watch: BootWatch;
 
   constructor(app: Application) {
     this.#app = app;
+    this.watch = new BootWatch(storeOf(app));
   }
 
   find(type: ProviderClass): ServiceProvider | undefined {
@@ -75,7 +76,7 @@ export class Providers {
         this.#app[verb](key as string, concrete as string);
       }
     }
-    if (provider.boot) stateOf(this.#app).registry.expectedCalls.push([provider, 'boot']);
+    if (provider.boot) storeOf(this.#app).registry.expectedCalls.push([provider, 'boot']);
     this.#registered.add(provider);
     this.waiting.add(provider);
   }

@@ -4,12 +4,12 @@ import { Skippable } from '../activities/skippable.js';
 import { warnOfStalls, within } from '../activities/timers.js';
 import { maybeTraced } from '../activities/tracing.js';
 import { isInChildDisposer, scopesAround } from '../container/children.js';
-import { report } from '../errors.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
 import type { Build } from '../execution/sharing.js';
 import { callAwaitedBy } from '../execution/step-call.js';
 import { nameOf } from '../keys.js';
+import { logError, logWarning } from '../log.js';
 import { DONE, disposerUnderWay } from '../ownership/disposal.js';
 import { type Store, storeOf } from '../ownership/store.js';
 import { promiseIfThenable } from '../probes.js';
@@ -46,12 +46,15 @@ export class Termination {
   /** What it is waiting for now, in words. */
   get pending(): string {
     const store = this.#store;
-    if (this.#isDraining) {
-      return `${store.jobs} open scope(s) or boot callback(s), and ${store.promises} waitUntil() promise(s)`;
-    }
+    if (this.#isDraining) return this.#openWork;
     const building = store.entries().flatMap(({ build }) => (build ? nameOf((build as Build).node.key) : []));
     const others = building.length > 0 ? `the build of ${building.reverse().join(', ')}` : 'a factory or waitUntil()';
     return (this.#step ?? disposerUnderWay(store))?.describe() ?? others;
+  }
+
+  get #openWork(): string {
+    const { jobs, promises } = this.#store;
+    return `${jobs} open scope(s) or boot callback(s), and ${promises} waitUntil() promise(s)`;
   }
 
   /** Begins it, or joins it. It never has the caller wait for itself, and only the first caller hears of failures. */
@@ -64,13 +67,13 @@ export class Termination {
     const all = (this.#all ??= apart(() => this.#shutDown()));
     const outcome = isFirst ? all : all.catch(() => {});
     if (isInside('termination', this) || isInside('disposal', this.#store) || isInChildDisposer(this.#store)) {
-      outcome.catch((error: unknown) => report('Termination failed', error));
+      outcome.catch((error: unknown) => logError(this.#store, 'Keelson: Termination failed', error));
       return DONE;
     }
     const call = callAwaitedBy(this.#store);
     const step = enclosing(({ kind, waiter }) => kind === 'provider boot' && waiter === boot) ?? call;
     if (step === undefined) return outcome;
-    outcome.catch((error: unknown) => report('Termination failed', error));
+    outcome.catch((error: unknown) => logError(this.#store, 'Keelson: Termination failed', error));
     return refuseToWait(
       step,
       () => outcome,
@@ -115,20 +118,22 @@ export class Termination {
   }
 
   async #shutDown(): Promise<void> {
-    const { app, boot, providers } = this;
+    const { boot, providers } = this;
     await DONE;
-    const stopWatching = warnOfStalls(this.#timeout, 'terminate()', () =>
-      this.#isDraining ? undefined : this.pending,
-    );
+    const stopWatching = warnOfStalls(this.#store, this.#timeout, 'terminate()', () => ({
+      what: this.#isDraining ? undefined : this.pending,
+      changed: (this.#step ?? disposerUnderWay(this.#store))?.turn ?? this.#store.nextChange(),
+    }));
     const booting = (): string => providers.watch.pending ?? 'a provider that was booting';
     // Whoever called `boot()` hears if it failed.
     await this.#attempt(booting, () => Promise.allSettled([boot.current]));
     while (boot.late.length > 0) await this.#attempt(booting, () => boot.late.shift());
     await this.#callCallbacks();
-    await this.#drain();
+    const timeUp = within(this.#timeout, this.#all!);
+    await this.#drain(timeUp);
     await this.#callCallbacks();
     await this.#stopProviders();
-    await app.dispose().catch((error: AggregateError) => this.#failures.push(...(error.errors as unknown[])));
+    await this.#dispose(timeUp);
     // A provider that was deferred or passed over may have been booting all this while.
     await this.#stopProviders();
     for (const step of this.#skipped) {
@@ -153,17 +158,30 @@ export class Termination {
     this.#isInCallback = false;
   }
 
-  async #drain(): Promise<void> {
+  async #drain(timeUp: Promise<unknown>): Promise<void> {
     const store = this.#store;
+    const isBusy = (): boolean => store.isWaitingFor('jobs', 'promises');
     const drain = async (): Promise<void> => {
-      while (store.isWaitingFor('jobs', 'promises')) await store.nextChange();
+      while (isBusy()) await store.nextChange();
     };
     this.#isDraining = true;
-    if (!(await within(this.#timeout, drain()))) {
-      console.warn(`Keelson: terminate() is going on after waiting ${this.#timeout} ms for ${this.pending}.`);
-      store.giveUp();
-    }
+    await Promise.race([drain(), timeUp.then(() => this.#isDraining && isBusy() && this.#giveUp())]);
     this.#isDraining = false;
+  }
+
+  /** A child waits for jobs that began after the rest had drained. They get what is left of the same timeout. */
+  async #dispose(timeUp: Promise<unknown>): Promise<void> {
+    const disposal = this.app.dispose();
+    void timeUp.then(() => [...(this.#store.children ?? [])].some((child) => child.isInUse) && this.#giveUp());
+    await disposal.catch((error: AggregateError) => this.#failures.push(...(error.errors as unknown[])));
+  }
+
+  #giveUp(): void {
+    logWarning(
+      this.#store,
+      `Keelson: terminate() is going on after waiting ${this.#timeout} ms for ${this.#openWork}.`,
+    );
+    this.#store.giveUp();
   }
 
   async #stopProviders(): Promise<void> {

@@ -7,7 +7,7 @@ import { declarationOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { functionSignature, methodSignature } from '../metadata/signature.js';
 import type { Node } from '../plan/node.js';
-import type { ContainerState } from '../planning/container-state.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 import { noMethod } from '../planning/faults.js';
 import { planCall } from '../planning/injection.js';
 import { checkedParameters } from '../planning/overrides.js';
@@ -68,19 +68,18 @@ function boundMethod(registry: Registry, holders: readonly unknown[], name: Name
  * The function itself runs outside the build stack: it is not being built, so it may resolve what it likes.
  */
 export function call(
-  state: ContainerState,
+  store: PlanningStore,
   target: unknown,
   passed: unknown,
   awaiting = false,
   ifNothing?: unknown,
 ): unknown {
-  const { store } = state;
   const caller = awaiting ? 'callAsync' : 'call';
   checkTarget(caller, target);
   const parameters = checkedParameters(caller, passed);
   const get = (plan: (planner: Planner) => Node, next: (value: unknown) => unknown): unknown => {
     assertOpen(store, keyOf(target));
-    return whenReady(resolve(plan(state.planner), store, awaiting ? 'async' : 'refuse'), next);
+    return whenReady(resolve(plan(store.planner), store, awaiting ? 'async' : 'refuse'), next);
   };
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>
     get(
@@ -95,7 +94,7 @@ export function call(
   const [holder, name] = target;
   const callOn = (object: unknown): unknown => {
     const type = (object as object | undefined)?.constructor;
-    const bound = boundMethod(state.registry, [type, classOf(object as object), holder], name);
+    const bound = boundMethod(store.registry, [type, classOf(object as object), holder], name);
     if (bound) return bound.callback(object, store.container);
     const method = isObject(object) ? (object as Record<Name, unknown>)[name] : undefined;
     if (typeof method !== 'function') throw errorOf(noMethod(isKey(holder) ? holder : type, name));

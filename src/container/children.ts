@@ -1,11 +1,12 @@
-/** What `createChild` makes, and which of the running code a child's disposal would wait for. */
+/** What `createChild` makes, and which of the running code a closing container lets finish. */
 import { type Activity, enclosing } from '../activities/activity.js';
 import { type Fault, errorOf } from '../errors.js';
-import { context } from '../execution/context.js';
+import { activeFrame, context } from '../execution/context.js';
 import { disposed } from '../execution/faults.js';
+import { trunkOf } from '../execution/frame.js';
 import { leaveToCaller } from '../ownership/owners.js';
 import { Store } from '../ownership/store.js';
-import type { ContainerState } from '../planning/container-state.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 
 export const CHILD_OF_SCOPE: Fault = {
   code: 'BAD_ARGUMENT',
@@ -14,21 +15,30 @@ export const CHILD_OF_SCOPE: Fault = {
 };
 
 /** Makes a new scope of a container into its child. */
-export function adopt(child: ContainerState): void {
-  const { store } = child;
+export function adopt(store: PlanningStore): void {
   store.isScope = false;
+  store.hasGivenUp = store.parent!.hasGivenUp;
   (store.parent!.children ??= new Set()).add(store);
   // Its parent disposes it, and not a scope whose factory returns it.
   leaveToCaller(store.container);
-  child.edit();
+  store.edit();
 }
 
-/** A child that waits for its running scopes takes no new work, other than theirs. Under load it would never close. */
+/** A container that is closing takes no new job or child, other than from its own work. Under load it would never close. */
 export function refuseWorkIfClosing(store: Store): void {
-  for (let each = store; each.parent !== undefined && !each.isScope; each = each.parent) {
-    const isClosing = each.disposal !== undefined && !scopesAround().some((scope) => scope.descendsFrom(each));
-    if (isClosing) throw errorOf(disposed(each !== store, undefined));
+  for (let each: Store | undefined = store; each !== undefined && !each.isScope; each = each.parent) {
+    if (each.disposal !== undefined && !isWorkOf(each)) throw errorOf(disposed(each !== store, undefined));
   }
+}
+
+/** Whether the running code is part of a build, a scope or a child's disposer at or below this container. */
+export function isWorkOf(store: Store): boolean {
+  for (let frame = activeFrame(); frame !== undefined; frame = frame.outer) {
+    if (trunkOf(frame).store.descendsFrom(store)) return true;
+  }
+  // A timer that a request left behind still has that request's scope.
+  const isUnfinished = (scope: Store): boolean => scope.isJob || scope.phase !== 'disposed';
+  return scopesAround().some((scope) => scope.descendsFrom(store) && isUnfinished(scope)) || isInChildDisposer(store);
 }
 
 /** Whether the running code is in a scope that this container waits for, since it is a child or has the child. */

@@ -7,15 +7,15 @@ import { type Callable, type Class, type Key, type Name, type Resolved, isKey, i
 import type { Lifetime } from '../metadata/declarations.js';
 import { type Dependency, type Overrides, type Tag, factory, isDependency, tagged } from '../metadata/dependencies.js';
 import { lifetimeOf } from '../metadata/wrappers.js';
-import { STORE, type Store } from '../ownership/store.js';
+import { STORE, storeOf } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { planBuild } from '../planning/bindings.js';
-import { ContainerState } from '../planning/container-state.js';
 import { checkedParameters } from '../planning/overrides.js';
+import { PlanningStore } from '../planning/planning-store.js';
 import { Binding } from '../registry/binding.js';
 import { addHook, addObserver, alias, bind, extend, instance, replace, tag } from './binding-methods.js';
 import { call, checkTarget } from './calls.js';
-import { CHILD_OF_SCOPE, adopt } from './children.js';
+import { CHILD_OF_SCOPE, adopt, refuseWorkIfClosing } from './children.js';
 import { type Asker, type When, when } from './contextual.js';
 import { copyInto, disposeContainer, waitUntil } from './lifetime.js';
 import { peek } from './rebinding.js';
@@ -42,6 +42,21 @@ import type {
   WideKey,
 } from './types.js';
 
+function cachedPlan(store: PlanningStore, dependency: unknown, parameters: unknown): Node | undefined {
+  return parameters === undefined && store.isOpen ? store.planner.cached(dependency) : undefined;
+}
+
+function newPlan(store: PlanningStore, caller: string, dependency: unknown, parameters: unknown): Node {
+  assertOpen(store, dependency);
+  check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
+  return store.planner.plan(dependency, checkedParameters(caller, parameters));
+}
+
+function canonical(store: PlanningStore, caller: string, key: Key): Key {
+  checkKey(caller, key);
+  return store.registry.canonical(key);
+}
+
 /** Laravel's `bind` takes a third argument, which JavaScript lets a caller pass though the types do not. */
 function lifetimeIf(isShared: unknown): Lifetime {
   return isShared === true ? 'singleton' : 'transient';
@@ -56,15 +71,13 @@ function lifetimeIf(isShared: unknown): Lifetime {
  * container.make(Signup);
  */
 export class Container {
-  readonly #state: ContainerState;
-  readonly #store: Store;
+  readonly #store: PlanningStore;
 
   constructor(options: ContainerOptions = {}) {
-    this.#state =
-      options instanceof ContainerState
-        ? new ContainerState(this, options, options.settings)
-        : new ContainerState(this, undefined, settingsOf(options, Container));
-    this.#store = this.#state.store;
+    this.#store =
+      options instanceof PlanningStore
+        ? new PlanningStore(this, options, options.settings)
+        : new PlanningStore(this, undefined, settingsOf(options, Container));
   }
 
   /** @internal */
@@ -80,17 +93,17 @@ export class Container {
   /** Sets the global container, or with no argument clears it. */
   static setInstance(container?: Container | null): void {
     checkOwn(container == null || container instanceof Container, 'setInstance', 'a container', container);
-    setGlobal(container?.[STORE]);
+    setGlobal(container ? storeOf(container) : undefined);
   }
 
   /** @internal */
-  get [STORE](): Store {
-    return this.#store;
+  get [STORE](): PlanningStore | undefined {
+    return #store in this ? this.#store : undefined;
   }
 
   /** The name that picks the implementations of contracts. */
   get environment(): string {
-    return this.#state.settings.environment;
+    return storeOf(this).settings.environment;
   }
 
   // Bind
@@ -104,7 +117,7 @@ export class Container {
     ...concrete: ConcreteFor<K, N, T>
   ): this;
   bind(key: Key, concrete?: unknown, isShared?: unknown): this {
-    bind(this.#state, 'bind', lifetimeIf(isShared), key, concrete);
+    bind(storeOf(this), 'bind', lifetimeIf(isShared), key, concrete);
     return this;
   }
 
@@ -114,7 +127,7 @@ export class Container {
     ...concrete: ConcreteFor<K, N, T>
   ): this;
   singleton(key: Key, concrete?: unknown): this {
-    bind(this.#state, 'singleton', 'singleton', key, concrete);
+    bind(storeOf(this), 'singleton', 'singleton', key, concrete);
     return this;
   }
 
@@ -124,7 +137,7 @@ export class Container {
     ...concrete: ConcreteFor<K, N, T>
   ): this;
   scoped(key: Key, concrete?: unknown): this {
-    bind(this.#state, 'scoped', 'scoped', key, concrete);
+    bind(storeOf(this), 'scoped', 'scoped', key, concrete);
     return this;
   }
 
@@ -134,7 +147,7 @@ export class Container {
     ...concrete: ConcreteFor<K, N, T>
   ): this;
   bindIf(key: Key, concrete?: unknown, isShared?: unknown): this {
-    bind(this.#state, 'bindIf', lifetimeIf(isShared), key, concrete, true);
+    bind(storeOf(this), 'bindIf', lifetimeIf(isShared), key, concrete, true);
     return this;
   }
 
@@ -144,7 +157,7 @@ export class Container {
     ...concrete: ConcreteFor<K, N, T>
   ): this;
   singletonIf(key: Key, concrete?: unknown): this {
-    bind(this.#state, 'singletonIf', 'singleton', key, concrete, true);
+    bind(storeOf(this), 'singletonIf', 'singleton', key, concrete, true);
     return this;
   }
 
@@ -154,20 +167,20 @@ export class Container {
     ...concrete: ConcreteFor<K, N, T>
   ): this;
   scopedIf(key: Key, concrete?: unknown): this {
-    bind(this.#state, 'scopedIf', 'scoped', key, concrete, true);
+    bind(storeOf(this), 'scopedIf', 'scoped', key, concrete, true);
     return this;
   }
 
   /** Binds a key to a value of yours, and returns the value. The container never disposes it. */
   instance<const K, V extends Resolved<K> = Resolved<K> & StatedValue<K>>(key: K | NoInfer<Key>, value: V): V {
-    instance(this.#state, key as Key, value);
+    instance(storeOf(this), key as Key, value);
     return value;
   }
 
   /** Declares a key that each scope provides with `scope.instance(key, value)`. */
   supplied(key: Key): this {
     checkKey('supplied', key);
-    replace(this.#state, new Binding(key, 'supplied', 'scoped'));
+    replace(storeOf(this), new Binding(key, 'supplied', 'scoped'));
     return this;
   }
 
@@ -176,7 +189,7 @@ export class Container {
     key: K,
     name: A & (unknown extends Resolved<K> ? unknown : Resolved<K> extends Resolved<A> ? unknown : never),
   ): this {
-    alias(this.#state, key, name);
+    alias(storeOf(this), key, name);
     return this;
   }
 
@@ -186,14 +199,14 @@ export class Container {
     tags: Tag<T> | readonly Tag<T>[],
     ...moreTags: Tag<T>[]
   ): this {
-    tag(this.#state, [members].flat(), [tags, ...moreTags].flat());
+    tag(storeOf(this), [members].flat(), [tags, ...moreTags].flat());
     return this;
   }
 
   /** Removes this container's own binding of a key. A value that it built is still disposed with the container. */
   unbind(key: Key): this {
     checkKey('unbind', key);
-    unbind(this.#state, key);
+    unbind(storeOf(this), key);
     return this;
   }
 
@@ -204,7 +217,7 @@ export class Container {
    * container.when(Reports).needs(Disk).give(S3Disk);
    */
   when(classes: Asker | readonly Asker[]): When {
-    return when(this.#state, classes);
+    return when(storeOf(this), classes);
   }
 
   // Resolve
@@ -219,8 +232,9 @@ export class Container {
   /** Resolves an untyped string or symbol as the type that you state, unchecked: `make<Cache>('cache')`. */
   make<T = unknown, D extends Dependency = KeyFor<T>>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
   make(dependency: Dependency, parameters?: Overrides): unknown {
-    const node = this.#cached(dependency, parameters) ?? this.#plan('make', dependency, parameters);
-    return node.ready ? node.value : resolve(node, this.#store);
+    const store = storeOf(this);
+    const node = cachedPlan(store, dependency, parameters) ?? newPlan(store, 'make', dependency, parameters);
+    return node.ready ? node.value : resolve(node, store);
   }
 
   /** The same as `make`. */
@@ -236,7 +250,7 @@ export class Container {
     parameters?: Overrides,
   ): NoInfer<T>;
   makeWith(dependency: Dependency, parameters?: Overrides): unknown {
-    return this.make(dependency, parameters);
+    return storeOf(this).container.make(dependency, parameters);
   }
 
   /** The same as `make`. */
@@ -249,7 +263,7 @@ export class Container {
   /** The same as `make`. */
   get<T = unknown, D extends Dependency = KeyFor<T>>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
   get(dependency: Dependency, parameters?: Overrides): unknown {
-    return this.make(dependency, parameters);
+    return storeOf(this).container.make(dependency, parameters);
   }
 
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
@@ -269,8 +283,9 @@ export class Container {
   ): Promise<Awaited<NoInfer<T>>>;
   makeAsync(dependency: Dependency, parameters?: Overrides): Promise<unknown> {
     try {
-      const node = this.#cached(dependency, parameters) ?? this.#plan('makeAsync', dependency, parameters);
-      return toPromise(resolve(node, this.#store, 'async'));
+      const store = storeOf(this);
+      const node = cachedPlan(store, dependency, parameters) ?? newPlan(store, 'makeAsync', dependency, parameters);
+      return toPromise(resolve(node, store, 'async'));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -279,18 +294,18 @@ export class Container {
   /** Constructs a class and injects it, whatever it is bound to. Its own extenders and hooks do not run. */
   build<T>(type: Class<T>, parameters?: Overrides): T {
     check(typeof type === 'function' && isKey(type), 'build', 'a class', type);
-    assertOpen(this.#store, type);
-    return resolve(planBuild(this.#state.planner, type, checkedParameters('build', parameters)), this.#store) as T;
+    assertOpen(storeOf(this), type);
+    return resolve(planBuild(storeOf(this).planner, type, checkedParameters('build', parameters)), storeOf(this)) as T;
   }
 
   /** Resolves everything under a tag, in tagging order. */
   tagged<T = unknown>(tag: Tag<T>): T[] {
-    return this.make(tagged(tag));
+    return storeOf(this).container.make(tagged(tag));
   }
 
   /** A function that resolves the key from `current()` on every call. */
   factory<const K extends Key>(key: K): (parameters?: Overrides) => Resolved<K> {
-    return this.make(factory(key));
+    return storeOf(this).container.make(factory(key));
   }
 
   // Call
@@ -302,7 +317,7 @@ export class Container {
     parameters?: Overrides,
   ): ResultOf<H, N>;
   call(target: unknown, parameters?: Overrides): unknown {
-    return call(this.#state, target, parameters);
+    return call(storeOf(this), target, parameters);
   }
 
   /** Like `call`, and awaits the dependencies and the result. */
@@ -312,7 +327,7 @@ export class Container {
     parameters?: Overrides,
   ): Promise<Awaited<ResultOf<H, N>>>;
   async callAsync(target: unknown, parameters?: Overrides): Promise<unknown> {
-    return await call(this.#state, target, parameters, true);
+    return await call(storeOf(this), target, parameters, true);
   }
 
   /** A function that does the `call` later. */
@@ -324,7 +339,7 @@ export class Container {
   wrap(target: unknown, parameters?: Overrides): () => unknown {
     checkTarget('wrap', target);
     checkedParameters('wrap', parameters);
-    return () => call(this.#state, target, parameters);
+    return () => call(storeOf(this), target, parameters);
   }
 
   /** Takes over what `call` does for one method of one class. */
@@ -334,7 +349,7 @@ export class Container {
   ): this {
     check(Array.isArray(target) && isKey(target[0]) && isName(target[1]), 'bindMethod', "[Class, 'method']", target);
     checkFunction('bindMethod', callback);
-    addHook(this.#state, 'call', target[0], callback, target[1]);
+    addHook(storeOf(this), 'call', target[0], callback, target[1]);
     return this;
   }
 
@@ -345,7 +360,7 @@ export class Container {
     key: K,
     extender: (value: Resolved<K>, container: Container) => Resolved<K> | Promise<Resolved<K>>,
   ): this {
-    extend(this.#state, key, extender);
+    extend(storeOf(this), key, extender);
     return this;
   }
 
@@ -356,8 +371,8 @@ export class Container {
   ): Resolved<K> | undefined {
     checkKey('rebinding', key);
     checkFunction('rebinding', callback);
-    const now = this.bound(key) ? peek(this.#state, key) : undefined;
-    addHook(this.#state, 'rebinding', key, callback);
+    const now = storeOf(this).container.bound(key) ? peek(storeOf(this), key) : undefined;
+    addHook(storeOf(this), 'rebinding', key, callback);
     return Array.isArray(now) ? (now[0] as Resolved<K>) : undefined;
   }
 
@@ -373,7 +388,7 @@ export class Container {
       'an object and the name of its method',
       method,
     );
-    return this.rebinding(key, (_, value) => target[method](value));
+    return storeOf(this).container.rebinding(key, (_, value) => target[method](value));
   }
 
   // Hooks
@@ -382,7 +397,7 @@ export class Container {
   beforeResolving(callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
   beforeResolving(key: Key, callback: (key: Key, parameters: Overrides, container: Container) => unknown): this;
   beforeResolving(...args: unknown[]): this {
-    addObserver(this.#state, 'beforeResolving', args);
+    addObserver(storeOf(this), 'beforeResolving', args);
     return this;
   }
 
@@ -390,7 +405,7 @@ export class Container {
   resolving(callback: (value: unknown, container: Container) => unknown): this;
   resolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
   resolving(...args: unknown[]): this {
-    addObserver(this.#state, 'resolving', args);
+    addObserver(storeOf(this), 'resolving', args);
     return this;
   }
 
@@ -398,13 +413,13 @@ export class Container {
   afterResolving(callback: (value: unknown, container: Container) => unknown): this;
   afterResolving<const K extends Key>(key: K, callback: (value: Resolved<K>, container: Container) => unknown): this;
   afterResolving(...args: unknown[]): this {
-    addObserver(this.#state, 'afterResolving', args);
+    addObserver(storeOf(this), 'afterResolving', args);
     return this;
   }
 
   /** Says how to dispose the shared values of a key or class, in place of their own dispose methods. */
   disposing<const K extends Key>(key: K, disposer: (value: Resolved<K>) => unknown): this {
-    addObserver(this.#state, 'disposing', [key, disposer]);
+    addObserver(storeOf(this), 'disposing', [key, disposer]);
     return this;
   }
 
@@ -413,76 +428,77 @@ export class Container {
   /** Whether the key is bound, supplied, deferred or an alias. A class that is merely buildable is not. */
   bound(key: Key): boolean {
     checkKey('bound', key);
-    return key === Container || this.#state.registry.isBound(key);
+    return key === Container || storeOf(this).registry.isBound(key);
   }
 
   /** Like `bound`, without asking this container's parents. */
   boundHere(key: Key): boolean {
     checkKey('boundHere', key);
-    return key === Container || this.#state.binds(key);
+    return key === Container || storeOf(this).binds(key);
   }
 
   /** The same as `bound`. */
   has(key: Key): boolean {
-    return this.bound(key);
+    return storeOf(this).container.bound(key);
   }
 
   /** Whether the key has given a value. For a scoped key, whether it has in this scope. */
   resolved(key: Key): boolean {
-    const binding = bindingOf(this.#state, this.#canonical('resolved', key));
-    if (binding?.lifetime !== 'scoped') return binding?.resolved ?? false;
-    return (binding.isProvided ? this.#store.findSupplied(binding.key) : this.#store.find(binding)) !== undefined;
+    const store = storeOf(this);
+    const binding = bindingOf(store, canonical(store, 'resolved', key));
+    return binding !== undefined && store.hasResolved(binding);
   }
 
   /** Whether the key is a singleton, is scoped, or is bound to an instance. */
   isShared(key: Key): boolean {
-    const own = this.#canonical('isShared', key);
-    return (this.#state.registry.binding(own)?.lifetime ?? lifetimeOf(own)) !== 'transient';
+    const own = canonical(storeOf(this), 'isShared', key);
+    return (storeOf(this).registry.binding(own)?.lifetime ?? lifetimeOf(own)) !== 'transient';
   }
 
   /** Whether the key is another name for some key. */
   isAlias(key: Key): boolean {
-    return this.#canonical('isAlias', key) !== key;
+    return canonical(storeOf(this), 'isAlias', key) !== key;
   }
 
   /** The key that an alias finally stands for; any other key as it is. */
   getAlias(key: Key): Key {
-    return this.#canonical('getAlias', key);
+    return canonical(storeOf(this), 'getAlias', key);
   }
 
   // Reset
 
   /** Drops the value that this container holds for a key, so that the next request builds again. */
   forgetInstance(key: Key): void {
-    forgetInstance(this.#state, this.#canonical('forgetInstance', key));
+    forgetInstance(storeOf(this), canonical(storeOf(this), 'forgetInstance', key));
   }
 
   /** Drops every value that this container holds, those given to `instance` too. */
   forgetInstances(): void {
-    forgetInstances(this.#state);
+    forgetInstances(storeOf(this));
   }
 
   /** Drops the scoped values that this scope built. */
   forgetScopedInstances(): void {
-    forgetScopedInstances(this.#store);
+    forgetScopedInstances(storeOf(this));
   }
 
   /** Removes this container's extenders of a key. A value that is already built stays as it is. */
   forgetExtenders(key: Key): void {
-    forgetExtenders(this.#state, this.#canonical('forgetExtenders', key));
+    forgetExtenders(storeOf(this), canonical(storeOf(this), 'forgetExtenders', key));
   }
 
   /** Removes all of this container's registrations and values. */
   flush(): void {
-    flush(this.#state);
+    flush(storeOf(this));
   }
 
   // Lifetime
 
   /** A container for one piece of work, with scoped values of its own. It may also bind or override anything. */
   createScope(): Container {
-    assertOpen(this.#store);
-    return new Container(this.#state as ContainerOptions);
+    const store = storeOf(this);
+    assertOpen(store);
+    return new Container(store as ContainerOptions);
   }
 
   /**
@@ -490,26 +506,28 @@ export class Container {
    * of its own, and is disposed before this one.
    */
   createChild(): Container {
-    assertOpen(this.#store);
-    if (this.#store.isScope) throw errorOf(CHILD_OF_SCOPE);
-    const child = new Container(this.#state as ContainerOptions);
-    adopt(child.#state);
+    const store = storeOf(this);
+    assertOpen(store);
+    if (store.isScope) throw errorOf(CHILD_OF_SCOPE);
+    refuseWorkIfClosing(store);
+    const child = new Container(store as ContainerOptions);
+    adopt(child.#store);
     return child;
   }
 
   /** An independent copy of the registrations, with nothing built. */
   fork(): Container {
-    const { parent, isScope } = this.#store;
+    const { parent, isScope } = storeOf(this);
     const above = parent?.container.fork();
     const copy =
-      (isScope ? above?.createScope() : above?.createChild()) ?? new Container(optionsOf(this.#state.settings));
-    copyInto(copy.#state, this.#state);
+      (isScope ? above?.createScope() : above?.createChild()) ?? new Container(optionsOf(storeOf(this).settings));
+    copyInto(copy.#store, storeOf(this));
     return copy;
   }
 
   /** The ambient scope if it descends from this container, otherwise this container. */
   current(): Container {
-    return currentStore(this.#store).container;
+    return currentStore(storeOf(this)).container;
   }
 
   /**
@@ -519,7 +537,7 @@ export class Container {
    * scope.waitUntil(scope.make(Audit).record(order));
    */
   waitUntil(promise: PromiseLike<unknown>): void {
-    waitUntil(this.#store, promise);
+    waitUntil(storeOf(this), promise);
   }
 
   /**
@@ -527,26 +545,11 @@ export class Container {
    * for its running scopes. Every disposer runs; their failures come back as one `AggregateError`.
    */
   dispose(): Promise<void> {
-    return disposeContainer(this.#store);
+    return disposeContainer(storeOf(this));
   }
 
   /** The same as `dispose`, for `await using`. */
   [Symbol.asyncDispose](): Promise<void> {
-    return this.dispose();
-  }
-
-  #cached(dependency: unknown, parameters: unknown): Node | undefined {
-    return parameters === undefined && this.#store.isOpen ? this.#state.planner.cached(dependency) : undefined;
-  }
-
-  #plan(caller: string, dependency: unknown, parameters: unknown): Node {
-    assertOpen(this.#store, dependency);
-    check(isDependency(dependency), caller, 'a key (a class, token, string or symbol) or a dependency', dependency);
-    return this.#state.planner.plan(dependency, checkedParameters(caller, parameters));
-  }
-
-  #canonical(caller: string, key: Key): Key {
-    checkKey(caller, key);
-    return this.#state.registry.canonical(key);
+    return storeOf(this).container.dispose();
   }
 }

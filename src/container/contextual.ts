@@ -13,7 +13,7 @@ import {
 import { isClass } from '../metadata/classes.js';
 import { isInjected } from '../metadata/declarations.js';
 import { type Modifier, type Tag, fromConfig, tagged } from '../metadata/dependencies.js';
-import type { ContainerState } from '../planning/container-state.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 import { Binding, type Source } from '../registry/binding.js';
 import type { Factory } from './types.js';
 
@@ -52,7 +52,7 @@ function isResolved(given: unknown): boolean {
   return isClass(given) || kindOf(given) !== undefined;
 }
 
-export function when(state: ContainerState, classes: Asker | readonly Asker[]): When {
+export function when(store: PlanningStore, classes: Asker | readonly Asker[]): When {
   const consumers = [classes].flat() as Class[];
   for (const consumer of consumers) {
     check(
@@ -66,7 +66,7 @@ export function when(state: ContainerState, classes: Asker | readonly Asker[]): 
     needs(need) {
       if (!(Number.isInteger(need) && (need as number) >= 0)) checkKey('needs', need);
       const add = (source: Source, target: unknown, each?: Modifier): void => {
-        const registry = state.edit();
+        const registry = store.edit();
         // Each class gets a binding of its own, so that one may need another without that looking like a cycle.
         for (const consumer of consumers) {
           const binding = new Binding(consumer, source, 'transient', target);

@@ -4,7 +4,6 @@ import { resolve } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import type { Class, Key } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
-import { stateOf } from '../planning/access.js';
 import { planBuild } from '../planning/bindings.js';
 import { call } from './calls.js';
 import { refuseWorkIfClosing } from './children.js';
@@ -18,25 +17,27 @@ export { isPromise } from '../probes.js';
 
 /** Resolves a key and hands it to `use`: at once where nothing is async, and through a promise otherwise. */
 export function withValue(container: Container, key: Key, use: (value: unknown) => unknown): unknown {
-  const state = stateOf(container);
-  assertOpen(state.store, key);
-  return whenReady(resolve(state.planner.plan(key), state.store, 'async'), use);
+  const store = storeOf(container);
+  assertOpen(store, key);
+  return whenReady(resolve(store.planner.plan(key), store, 'async'), use);
 }
 
 /** Like `build`, but gives a promise if anything has to be waited for. */
 export function buildSoon(container: Container, type: Class): unknown {
-  const { planner, store } = stateOf(container);
-  return whenReady(resolve(planBuild(planner, type, undefined), store, 'async'), (value) => value);
+  const store = storeOf(container);
+  return whenReady(resolve(planBuild(store.planner, type, undefined), store, 'async'), (value) => value);
 }
 
 /** Like `callAsync`, but gives a promise only if a dependency or the target does. `ifNothing` stands for `undefined`. */
 export function callSoon(container: Container, target: unknown, ifNothing?: unknown): unknown {
-  return call(stateOf(container), target, undefined, true, ifNothing);
+  return call(storeOf(container), target, undefined, true, ifNothing);
 }
 
 /** Like `createScope`, and `terminate` waits until the scope has been disposed. */
 export function openScope(container: Container): Container {
-  refuseWorkIfClosing(storeOf(container));
+  const store = storeOf(container);
+  // A promise cannot be followed, so while a root waits for one, any new job may be that promise's.
+  if (store.parent !== undefined || store.promises === 0) refuseWorkIfClosing(store);
   const scope = container.createScope();
   storeOf(scope).beginJob();
   return scope;
@@ -55,8 +56,8 @@ export function forkWith<Fork extends Container>(
   create: (options: ContainerOptions) => Fork,
   counterparts: (fork: Fork) => ReadonlyMap<unknown, unknown>,
 ): Fork {
-  const fork = create(optionsOf(stateOf(original).settings));
-  stateOf(fork).edit().clear();
-  copyInto(stateOf(fork), stateOf(original), counterparts(fork));
+  const fork = create(optionsOf(storeOf(original).settings));
+  storeOf(fork).edit().clear();
+  copyInto(storeOf(fork), storeOf(original), counterparts(fork));
   return fork;
 }

@@ -14,7 +14,7 @@ import type {
 import type { Dependency } from '../metadata/dependencies.js';
 import type { Container } from './container.js';
 
-/** How a root container behaves. Its scopes and forks behave the same. */
+/** How a root container behaves. Its scopes, children and forks behave the same. */
 export interface ContainerOptions {
   /** Refuse to build a class that is neither bound nor decorated. Default `false`. */
   strict?: boolean | undefined;
@@ -22,6 +22,8 @@ export interface ContainerOptions {
   compile?: boolean | 'eager' | undefined;
   /** Picks the implementations of contracts. Default: `NODE_ENV`, or `'production'` if that is not set. */
   environment?: string | undefined;
+  /** Takes what Keelson would write to the console: warnings, and failures that no caller is left to hear. */
+  log?: ((entry: { level: 'warn' | 'error'; message: string; error?: unknown }) => unknown) | undefined;
 }
 
 /** Makes a value. The parameters are those passed to `make`, or an empty object. */

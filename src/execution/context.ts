@@ -46,9 +46,9 @@ export function ambient(): Store | undefined {
 }
 
 /** The ambient scope if it descends from this one, otherwise this one. */
-export function currentStore(store: Store): Store {
+export function currentStore<S extends Store>(store: S): S {
   const current = ambient();
-  return current?.descendsFrom(store) ? current : store;
+  return current?.descendsFrom(store) ? (current as S) : store;
 }
 
 /** Whether a request's scope is ambient, which a singleton of this owner must neither see nor retain. */
@@ -61,10 +61,10 @@ export function asOwner<T>(owner: Store, build: () => T): T {
   return isForeignTo(owner) ? context.scopes!.run(owner, build) : build();
 }
 
-/** Once disposal has begun, only the builds that it waits for may still resolve. */
+/** A container that is only waiting for builds serves those builds, and any work that they start. */
 export function assertOpen(store: Store, asked?: unknown): void {
   for (let each: Store | undefined = store; each !== undefined; each = each.parent) {
-    if (each.phase === 'open' || (each.phase === 'draining' && activeFrame())) continue;
+    if (each.phase === 'open' || (each.phase === 'draining' && (activeFrame() ?? each.isInUse))) continue;
     throw failure(disposed(each !== store, subjectOf(asked)));
   }
 }

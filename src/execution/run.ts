@@ -49,7 +49,7 @@ function produce(node: Node, store: Store, frame: Frame, args?: unknown[]): unkn
   if (node.type !== undefined) {
     mark(node, frame);
     value = Reflect.construct(node.type, gathered);
-    node.isSimple = node.sync && gathered.length <= 3;
+    node.isSimple = node.sync && gathered.length <= 3 && node.binding?.isOverlaid !== true;
   } else value = node.create === undefined ? gathered[0] : perform(node, node.create, store, frame, gathered);
   return complete(node, store, frame, value);
 }
@@ -84,7 +84,7 @@ function produceAfter(args: unknown[], node: Node, store: Store, frame: Frame): 
 export function complete(node: Node, store: Store, frame: Frame, value: unknown): unknown {
   if (node.after.length === 0 && node.binding?.resolved !== false) return value;
   if (node.create !== undefined && value instanceof Pending) return completeAfter(value, node, store, frame);
-  if (node.binding !== undefined) node.binding.resolved = true;
+  if (node.binding !== undefined) store.asBound(node.binding).resolved = true;
   return apply(node, node.after, store, frame, value);
 }
 

@@ -117,12 +117,12 @@ function begin(node: Node, owner: Store, frame: Frame): Frame {
 }
 
 /** A plan that was running when an extender came builds the value without it. Later plans then add it as a layer. */
-function catchUpWithExtenders({ binding, extenders }: Node, { state }: Store): void {
-  const all = state.registry.hooksOf('extend', binding!.key);
+function catchUpWithExtenders({ binding, extenders }: Node, owner: Store): void {
+  const all = owner.registry.hooksOf('extend', binding!.key);
   const missed = all.length === 0 ? all : all.filter((hook) => !extenders!.includes(hook));
   if (missed.length === 0) return;
   binding!.late = [...(binding!.late ?? []), ...missed];
-  state.outdate();
+  owner.outdate();
 }
 
 function conclude(build: Build, result: unknown, store: Store, frame: Frame): unknown {

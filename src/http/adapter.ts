@@ -35,7 +35,8 @@ export function exchanges(
   const { ambient = true, onError } = options;
   check(typeof ambient === 'boolean', 'requestScope', 'ambient to be true or false', ambient);
   check(onError === undefined || typeof onError === 'function', 'requestScope', 'onError to be a function', onError);
-  return (request: Carrier, report = reportDisposal) =>
+  const logFailure = (error: unknown): void => reportDisposal(container, error);
+  return (request: Carrier, report = logFailure) =>
     (request[EXCHANGE] = new Exchange(container, ambient, onError ?? report, request[EXCHANGE]));
 }
 

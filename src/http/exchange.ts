@@ -148,7 +148,7 @@ export class Exchange {
     try {
       await this.onError(error);
     } catch (failure) {
-      reportDisposal(new AggregateError([error, failure], 'A disposer failed, and so did onError.'));
+      reportDisposal(this.container, new AggregateError([error, failure], 'A disposer failed, and so did onError.'));
     }
   }
 }

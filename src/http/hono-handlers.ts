@@ -1,5 +1,8 @@
 /** Hono has no hook around a handler, so those that match a request are intercepted, once each. */
 import type { Context, HonoRequest, Next } from 'hono';
+import type { Container } from '../container/container.js';
+import { logWarning } from '../log.js';
+import { storeOf } from '../ownership/store.js';
 import { exchangeOf, requireMember, unsupported } from './adapter.js';
 import { type Around, type Step, intercept } from './intercept.js';
 import { nextInScope } from './middleware.js';
@@ -40,7 +43,7 @@ const inScope: Around = (call, args, step) => {
 
 let hasWarned = false;
 
-export function followHandlers(request: Followed): void {
+export function followHandlers(request: Followed, container: Container): void {
   // Since Hono 4.8, the matches are behind the request's one getter that is named by a symbol.
   const [key] = Object.getOwnPropertySymbols(Object.getPrototypeOf(request));
   if (key !== undefined) {
@@ -53,7 +56,8 @@ export function followHandlers(request: Followed): void {
     throw unsupported('hono', 'Hono 4');
   } else if (!hasWarned) {
     hasWarned = true;
-    console.warn(
+    logWarning(
+      storeOf(container),
       'keelson/hono cannot follow middleware that calls next() from a callback, or that stops waiting for it, in this version of Hono. Upgrade to Hono 4.8 or later.',
     );
   }

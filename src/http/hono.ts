@@ -39,7 +39,7 @@ function hostOf(context: Context): Host | undefined {
 export function requestScope(container: Container, options: RequestScopeOptions = {}): MiddlewareHandler {
   const open = exchanges(container, options);
   return (context, next) => {
-    followHandlers(context.req);
+    followHandlers(context.req, container);
     const exchange = open(context.req);
     exchange.scope.instance(HttpRequest, context.req);
     exchange.scope.instance(HttpContext, context);

@@ -7,11 +7,11 @@ import { isClass } from '../metadata/classes.js';
 import { isInjected } from '../metadata/declarations.js';
 import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
 import { methodSignature } from '../metadata/signature.js';
+import { storeOf } from '../ownership/store.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
-import { stateOf } from '../planning/access.js';
-import type { ContainerState } from '../planning/container-state.js';
 import { planCall } from '../planning/injection.js';
 import { startTrail } from '../planning/planner.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 import { Lists } from '../registry/lists.js';
 import type { Interceptor, Registry } from '../registry/registry.js';
 import { seemsToBind } from '../source/hints.js';
@@ -41,7 +41,7 @@ export class Survey {
   constructor(caller: string, container: Container, roots: readonly Dependency[] | undefined) {
     checkRoots(caller, container, roots);
     // A fork has nothing built, and deferred providers can register in it without touching the real application.
-    const fork = stateOf(container.fork());
+    const fork = storeOf(container.fork());
     registerDeferred(fork);
     this.planner = new Inspector(fork.planner, this.findings);
     this.isOfEverything = roots === undefined;
@@ -75,7 +75,7 @@ export class Survey {
   }
 
   /** The methods that the root container is going to call, such as a provider's `boot`. */
-  #planExpectedCalls({ parent, registry }: ContainerState): Node[] {
+  #planExpectedCalls({ parent, registry }: PlanningStore): Node[] {
     if (parent) return this.#planExpectedCalls(parent);
     let mayBeBound = false;
     this.findings.tolerates = ({ code, summary }, path) => {
@@ -171,13 +171,13 @@ export class Survey {
   }
 }
 
-function registerDeferred(state: ContainerState): void {
-  if (state.parent) return registerDeferred(state.parent);
+function registerDeferred(store: PlanningStore): void {
+  if (store.parent) return registerDeferred(store.parent);
   const seen = new Set<Interceptor>();
   // A deferred provider may register further ones.
   for (let before = -1; seen.size > before;) {
     before = seen.size;
-    for (const interceptor of [...state.registry.interceptors.values()].flat()) {
+    for (const interceptor of [...store.registry.interceptors.values()].flat()) {
       if (!seen.has(interceptor) && seen.add(interceptor)) interceptor.registerForInspection?.();
     }
   }

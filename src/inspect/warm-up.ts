@@ -5,9 +5,9 @@ import { resolve } from '../execution/entry.js';
 import { Pending } from '../execution/pending.js';
 import type { Key } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
-import type { Store } from '../ownership/store.js';
+import { storeOf } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
-import { stateIn, stateOf } from '../planning/access.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 import type { Binding } from '../registry/binding.js';
 import { Findings, Inspector } from './inspector.js';
 import { checkRoots } from './survey.js';
@@ -27,13 +27,13 @@ class WarmUp {
   readonly #visited = new Map<Node, Obstacle>();
   readonly #started = new Map<Binding, Obstacle>();
 
-  constructor(private readonly store: Store) {
-    this.#inspector = new Inspector(stateIn(store).planner, this.#findings);
+  constructor(private readonly store: PlanningStore) {
+    this.#inspector = new Inspector(store.planner, this.#findings);
   }
 
   /** A fault that holds no singleton up is a failure only in a root. The rest are for `validate` to find. */
   add(dependency: Dependency, isRoot: boolean): void {
-    const { planner, registry } = stateIn(this.store);
+    const { planner, registry } = this.store;
     try {
       if (this.#visit(this.#inspector.plan(dependency)) !== 'unplanned') return;
       const binding = registry.binding(dependency as Key);
@@ -64,7 +64,7 @@ class WarmUp {
     const owner = this.store.at(ownerDepth);
     this.#started.set(binding, undefined);
     try {
-      const result = resolve(stateIn(owner).planner.plan(binding.key), owner, 'async');
+      const result = resolve(owner.planner.plan(binding.key), owner, 'async');
       if (result instanceof Pending) {
         const fail = (error: unknown): unknown => this.failures.add(error);
         this.builds.push(result.toPromise(true).then(() => (this.hasWaitedForValue = true), fail));
@@ -89,7 +89,8 @@ function isNotReady(error: unknown): boolean {
  */
 export async function warmUp(container: Container, roots: readonly Dependency[] = []): Promise<void> {
   checkRoots('warmUp', container, roots);
-  const { store, registry } = stateOf(container);
+  const store = storeOf(container);
+  const { registry } = store;
   assertOpen(store);
   let run: WarmUp;
   // A plain factory may `make` an async singleton that was still being built. It gets another try once that is there.

@@ -3,6 +3,7 @@ import type { Container } from '../container/container.js';
 import type { Class } from '../keys.js';
 import { hasClassSyntax, isMock } from '../probes.js';
 import { bodyOf } from '../source/functions.js';
+import { isWrittenAsClass } from '../source/subclasses.js';
 import { declarationOf, parentOf, staticList } from './declarations.js';
 import { emittedTypes } from './platform.js';
 
@@ -49,4 +50,9 @@ export function isHandlerClass(fn: object, container: Container | undefined): bo
 function isMockOfClass(mock: Class & { getMockImplementation?(): unknown }): boolean {
   const implementation = mock.getMockImplementation?.();
   return implementation ? isClass(implementation) : /^[A-Z]/.test(mock.name) && mock.name !== 'Mock';
+}
+
+/** Whether a function is of no use without `new`. `Number` and a frozen function look like classes, and can be called. */
+export function needsNew(fn: Class): boolean {
+  return (hasClassSyntax(fn) && isWrittenAsClass(fn)) || (staticList(fn) !== undefined && bodyOf(fn) === 'constructs');
 }

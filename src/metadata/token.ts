@@ -24,6 +24,11 @@ export function suppliedToken<T>(name: string): Token<T> {
   return tokenWith(name, { implied: {} });
 }
 
+export function isSuppliedToken(key: unknown): boolean {
+  const implied = detailsOf(key)?.implied;
+  return implied !== undefined && implied.dependency === undefined;
+}
+
 /**
  * Makes a typed key. The name is for error messages: two tokens of one name are two keys.
  *

@@ -4,6 +4,7 @@ import { checkContainer } from '../container/current.js';
 import { openScope } from '../container/extension.js';
 import { checkFunction } from '../errors.js';
 import { context, offerToOtherCopies } from '../execution/context.js';
+import { logError } from '../log.js';
 import { type Store, storeOf } from '../ownership/store.js';
 
 /** Runs `fn`, and all that follows from it, with `scope` as the ambient scope. */
@@ -17,8 +18,8 @@ export function withAmbient<Result>(scope: Container, fn: () => Result): Result 
 }
 
 /** Reports a failure to dispose that no caller can be told of. */
-export function reportDisposal(error: unknown): void {
-  console.error('Keelson could not dispose a scope:', error);
+export function reportDisposal(container: Container, error: unknown): void {
+  logError(storeOf(container), 'Keelson could not dispose a scope', error);
 }
 
 /**
@@ -40,7 +41,7 @@ export async function runInScope<Result>(
     result = await withAmbient(scope, () => fn(scope));
   } catch (error) {
     // The caller's own error matters most, and passes through unchanged.
-    await scope.dispose().catch(reportDisposal);
+    await scope.dispose().catch((failure: unknown) => reportDisposal(container, failure));
     throw error;
   }
   await scope.dispose();

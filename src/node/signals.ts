@@ -4,6 +4,8 @@ import { within } from '../activities/timers.js';
 import { Application, checkedTimeout, terminationOf } from '../application/application.js';
 import { checkOwn } from '../errors.js';
 import { context } from '../execution/context.js';
+import { logError } from '../log.js';
+import { storeOf } from '../ownership/store.js';
 
 /** How {@link terminateOnSignals} behaves. */
 export interface SignalOptions {
@@ -47,19 +49,23 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
       const { pending } = termination;
       const outcome = termination.hurry();
       isLate ||= outcome === 'gave up';
-      if (outcome) console.error(`Keelson: termination is running out of time, and stops waiting for ${pending}.`);
+      if (outcome)
+        logError(storeOf(app), `Keelson: termination is running out of time, and stops waiting for ${pending}.`);
       if (left > LAST_MOMENT) await hurryWithin(left / 3);
     };
     void hurryWithin(timeout);
     void within(timeout, finished).then((isDone) => {
       if (isDone) return;
-      console.error(`Keelson: termination did not finish in ${timeout} ms. It was waiting for ${termination.pending}.`);
+      logError(
+        storeOf(app),
+        `Keelson: termination did not finish in ${timeout} ms. It was waiting for ${termination.pending}.`,
+      );
       process.exit(statusIfLate);
     });
     finished.then(
       () => process.exit(isLate ? statusIfLate : 0),
       (error: unknown) => {
-        console.error(error);
+        logError(storeOf(app), 'Keelson: Termination failed', error);
         process.exit(1);
       },
     );

@@ -29,7 +29,7 @@ interface Disposer {
 export function dispose(store: Store, isBuilding: boolean): Promise<void> {
   if (store.disposal !== undefined) return store.disposal.catch(() => {});
   const mustWait =
-    isBuilding || store.builds > 0 || store.promises > 0 || (!store.isScope && (hasChildren(store) || isInUse(store)));
+    isBuilding || store.builds > 0 || store.promises > 0 || (!store.isScope && (hasChildren(store) || store.isInUse));
   return (store.disposal = mustWait ? drain(store) : close(store));
 }
 
@@ -37,23 +37,22 @@ function hasChildren({ children }: Store): boolean {
   return children !== undefined && children.size > 0;
 }
 
-/** Whether something keeps a container open. */
-function isInUse(store: Store): boolean {
-  return store.isWaitingFor('promises') || (store.isChild && store.isWaitingFor('jobs'));
-}
-
+/** Closes a container once its work has finished and its children have closed. Work may start more of either. */
 async function drain(store: Store): Promise<void> {
   const failures: AggregateError[] = [];
   const note = (failure: AggregateError): unknown => failures.push(failure);
   // A container stays open for as long as its children do, since their scopes may still need it.
-  while (isInUse(store) || hasChildren(store)) {
-    await (isInUse(store) ? store.nextChange() : disposeChildren(store, note));
-  }
+  while (store.isInUse || hasChildren(store)) await (store.isInUse ? store.nextChange() : disposeChildren(store, note));
   store.phase = 'draining';
   await DONE;
-  while (store.isWaitingFor('builds', 'promises')) await store.nextChange();
-  if (hasChildren(store)) await disposeChildren(store, note);
+  const isBusy = (): boolean => store.isInUse || store.isWaitingFor('builds');
+  while (isBusy() || hasChildren(store)) await (isBusy() ? store.nextChange() : disposeChildren(store, note));
   await close(store).catch(note);
+  throwTogether(failures);
+}
+
+/** Makes one failure of several disposals', if there are any. */
+export function throwTogether(failures: readonly AggregateError[]): void {
   if (failures.length === 0) return;
   throw new AggregateError(
     failures.flatMap(({ errors }) => errors as unknown[]),
@@ -62,6 +61,8 @@ async function drain(store: Store): Promise<void> {
 }
 
 async function disposeChildren(store: Store, onFailure: (failure: AggregateError) => unknown): Promise<void> {
+  // Work on one child may need another.
+  for (const child of store.children!) while (child.isInUse) await child.nextChange();
   for (const child of [...store.children!].reverse()) await dispose(child, false).catch(onFailure);
 }
 
@@ -75,7 +76,7 @@ function close(store: Store): Promise<void> {
 
 function finish(store: Store): void {
   for (let entry = store.supplied?.takeAll(); entry !== undefined; entry = entry.older) release(entry);
-  store.state.outdate();
+  store.outdate();
   store.endJob();
   if (!store.isScope) store.parent?.children!.delete(store);
 }
@@ -89,7 +90,7 @@ export function disposeValues(store: Store, newest: Entry | undefined, waiter: o
 function disposersFrom(store: Store, newest: Entry | undefined): Disposer[] {
   const due: Disposer[] = [];
   if (newest === undefined) return due;
-  const { registry } = store.state;
+  const { registry } = store;
   const hasHooks = registry.hasHooks('disposing');
   // One value can be kept under several keys. Its owner is the oldest entry, and runs the hooks of the others too.
   let hooksOfOtherKeys: Map<unknown, readonly Hook[]> | undefined;

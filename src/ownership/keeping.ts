@@ -1,5 +1,5 @@
-import { report } from '../errors.js';
 import type { Key } from '../keys.js';
+import { logError } from '../log.js';
 import type { Node } from '../plan/node.js';
 import type { Binding } from '../registry/binding.js';
 import { disposeValues } from './disposal.js';
@@ -50,7 +50,9 @@ function keepWrapped(store: Store, outermost: Entry, originals: Map<unknown, unk
 
 /** A termination that ran out of time did not wait for this build. */
 function disposeLate(store: Store): void {
-  disposeValues(store, store.takeAll()).catch((error: unknown) => report('A late value was not disposed', error));
+  disposeValues(store, store.takeAll()).catch((error: unknown) =>
+    logError(store, 'Keelson: A late value was not disposed', error),
+  );
 }
 
 /** Holds a value that the caller gave to a scope. */
@@ -74,14 +76,14 @@ export function retire(store: Store, entry: Entry): void {
   dropUnlessDisposable(store, entry);
 }
 
-function hooksNow({ state }: Store, binding: Binding | undefined, value: unknown): Retired['hooks'] {
-  return disposingHooks(state.registry, binding, value);
+function hooksNow({ registry }: Store, binding: Binding | undefined, value: unknown): Retired['hooks'] {
+  return disposingHooks(registry, binding, value);
 }
 
 function dropUnlessDisposable(store: Store, entry: Entry): void {
   if ((entry.id as Retired).hooks!.length > 0) return;
   for (let each: Entry | undefined = entry; each; each = each.wrapped) {
-    const isHooked = each !== entry && classHooks(store.state.registry, each.value).length > 0;
+    const isHooked = each !== entry && classHooks(store.registry, each.value).length > 0;
     if (owns(each) && (isHooked || disposeMethodOf(each.value))) return;
   }
   store.remove(entry);

@@ -1,15 +1,11 @@
 import type { Skippable } from '../activities/skippable.js';
 import type { Container } from '../container/container.js';
+import { throwWrongThis } from '../errors.js';
 import type { Key } from '../keys.js';
+import type { Log } from '../log.js';
+import type { Binding } from '../registry/binding.js';
 import type { Registry } from '../registry/registry.js';
 import { type Entry, ValueList } from './values.js';
-
-/** All that disposal needs of a container's registrations. */
-export interface Planning {
-  readonly registry: Registry;
-  /** Drops the plans, which hold the singletons too. */
-  outdate(): void;
-}
 
 /** Work that a container's end waits for. Each count includes the work of its scopes. */
 type Work =
@@ -17,15 +13,23 @@ type Work =
   | 'promises' //  promises given to `waitUntil`, which keep the container open
   | 'jobs'; //     scopes of `runInScope` and the adapters, which `terminate` and a child's `dispose` wait for
 
-/** What one container keeps and was given, and whether it is open. No parent points at a scope. */
-export class Store extends ValueList {
+/**
+ * What one container keeps and was given, and whether it is open. No parent points at a scope. The same object holds the
+ * container's registrations, which is the part that `PlanningStore` adds.
+ */
+export abstract class Store extends ValueList {
+  /** The registrations that this container sees. */
+  abstract readonly registry: Registry;
+  /** The option `log`, if it was given. */
+  abstract readonly log: Log | undefined;
+  readonly parent: this | undefined;
   /** While it is `'draining'`, only the builds that disposal waits for may still resolve. */
   phase: 'open' | 'draining' | 'disposed' = 'open';
   readonly depth: number;
   /** A root and a child are no scopes, and keep no scoped value. */
   isScope: boolean;
   /** What `createChild` made, oldest first, until each has been disposed. */
-  children: Set<Store> | undefined = undefined;
+  children: Set<this> | undefined = undefined;
   /** Told of each singleton's build that this scope starts and that has to wait, for a host that would cancel it. */
   keepAlive: ((build: Promise<unknown>) => void) | undefined;
   /** The values given to a scope's `instance`, by key. */
@@ -46,19 +50,25 @@ export class Store extends ValueList {
   /** Whether its parents wait for its promises. */
   private isAwaited = true;
   /** Whether its own end has stopped waiting for anything. */
-  private hasGivenUp = false;
+  hasGivenUp = false;
   private watchers: (() => void)[] | undefined = undefined;
 
   constructor(
     readonly container: Container,
-    readonly parent: Store | undefined,
-    readonly state: Planning,
+    parent: Store | undefined,
   ) {
     super();
+    this.parent = parent as this | undefined;
     this.depth = parent === undefined ? 0 : parent.depth + 1;
     this.isScope = parent !== undefined;
     this.keepAlive = parent?.keepAlive;
   }
+
+  /** Drops the plans, which hold the singletons too. */
+  abstract outdate(): void;
+
+  /** The binding as its container made it, where the one in a plan is an overlay's. */
+  abstract asBound(binding: Binding): Binding;
 
   get isChild(): boolean {
     return this.parent !== undefined && !this.isScope;
@@ -69,8 +79,13 @@ export class Store extends ValueList {
     return this.phase === 'open' && (this.parent === undefined || this.parent.isOpen);
   }
 
+  /** Whether work keeps it open. A root's own jobs do not: `terminate` waits for those, since it has a timeout. */
+  get isInUse(): boolean {
+    return this.isWaitingFor('promises') || (this.isChild && this.isWaitingFor('jobs'));
+  }
+
   /** This store or the parent that is so many scopes deep. */
-  at(depth: number): Store {
+  at(depth: number): this {
     return this.depth === depth ? this : this.parent!.at(depth);
   }
 
@@ -81,6 +96,12 @@ export class Store extends ValueList {
   /** The value supplied for a key by this scope or the nearest above it. */
   findSupplied(key: Key): Entry | undefined {
     return this.supplied?.find(key) ?? this.parent?.findSupplied(key);
+  }
+
+  /** Whether a binding has given a value. For a scoped one, whether it has in this scope. */
+  hasResolved(binding: Binding): boolean {
+    if (binding.lifetime !== 'scoped') return this.asBound(binding).resolved;
+    return (binding.isProvided ? this.findSupplied(binding.key) : this.find(binding)) !== undefined;
   }
 
   count(work: Work, change: number): void {
@@ -133,6 +154,7 @@ export class Store extends ValueList {
 /** The name under which a container shows its store. It is a registered symbol, so it also tells a container of another copy. */
 export const STORE: unique symbol = Symbol.for('keelson.scope');
 
-export function storeOf(container: Container): Store {
-  return container[STORE];
+/** Every method of a container finds its store through here, and so this is where a wrong `this` is noticed. */
+export function storeOf(container: Container | undefined): NonNullable<Container[typeof STORE]> {
+  return container?.[STORE] ?? throwWrongThis('a container');
 }

@@ -7,7 +7,6 @@ import type { Node } from '../plan/node.js';
 import { type Step, calling } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
 import type { HookEvent } from '../registry/hooks.js';
-import { stateIn } from './access.js';
 import { type Arguments, argumentsFrom, planArguments } from './arguments.js';
 import type { FactorySlot } from './overlays.js';
 import type { Planner, Trail } from './planner.js';
@@ -45,7 +44,7 @@ function callingFactory(factory: Factory, parameters = NO_PARAMETERS): Step {
 export function planScopeFunction(node: Node, { key, target }: Binding, parameters = NO_PARAMETERS): void {
   const { depth, isAsync } = target as FactorySlot;
   const run: Step['run'] = (_, container) => {
-    const { overrides } = stateIn(storeOf(container).at(depth));
+    const { overrides } = storeOf(container).at(depth);
     const factory = overrides!.find((binding) => binding.key === key)!.target as Factory;
     return factory(container, parameters);
   };

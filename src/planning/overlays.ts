@@ -53,6 +53,7 @@ export class Overlays {
     const { base } = this;
     const registry = new Registry(base.registry, base.registry.depth);
     registry.bind(binding);
+    binding.isOverlaid = binding.lifetime === 'transient';
     return new Planner(registry, base, base.settings);
   }
 }

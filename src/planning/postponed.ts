@@ -7,11 +7,11 @@ import { resolve } from '../execution/entry.js';
 import { type Holder, stack } from '../execution/frame.js';
 import { NONE } from '../keys.js';
 import type { Overrides } from '../metadata/dependencies.js';
-import { type Store, storeOf } from '../ownership/store.js';
+import { storeOf } from '../ownership/store.js';
 import { type Node, computed } from '../plan/node.js';
-import { stateIn } from './access.js';
 import { checkedParameters } from './overrides.js';
 import type { Planner } from './planner.js';
+import type { PlanningStore } from './planning-store.js';
 
 /** Plans what `lazy` or `factory` wraps. */
 export interface Later {
@@ -23,12 +23,17 @@ export function planLazy(later: Later, parameters: Overrides | undefined): Node 
   return computed(NONE, (_, container) => lazily(later, parameters, storeOf(container), stack.top!.holder));
 }
 
-function lazily(later: Later, parameters: Overrides | undefined, store: Store, holder: Holder | undefined): unknown {
+function lazily(
+  later: Later,
+  parameters: Overrides | undefined,
+  store: PlanningStore,
+  holder: Holder | undefined,
+): unknown {
   let kept: { value: unknown } | undefined;
   return () => {
     if (kept) return kept.value;
     assertOpen(store, later.asked);
-    const build = (): unknown => resolve(later.plan(stateIn(store).planner, parameters), store, 'refuse', holder);
+    const build = (): unknown => resolve(later.plan(store.planner, parameters), store, 'refuse', holder);
     // What a singleton keeps is built as the singleton was, out of sight of the request that first calls for it.
     kept = { value: holder ? asOwner(store, build) : build() };
     return kept.value;
@@ -39,6 +44,6 @@ export function planFactory(later: Later): Node {
   return computed(NONE, (_, container) => (passed?: Overrides): unknown => {
     const store = currentStore(storeOf(container));
     assertOpen(store, later.asked);
-    return resolve(later.plan(stateIn(store).planner, checkedParameters('factory', passed)), store);
+    return resolve(later.plan(store.planner, checkedParameters('factory', passed)), store);
   });
 }

@@ -1,4 +1,5 @@
 import type { Class, Key } from '../keys.js';
+import type { Log } from '../log.js';
 import type { Binding } from '../registry/binding.js';
 
 /** What a root container and all its scopes have in common. */
@@ -6,6 +7,7 @@ export interface Settings {
   readonly strict: boolean;
   readonly environment: string;
   readonly compile: boolean | 'eager';
+  readonly log: Log | undefined;
   /** The key that gives the resolving container. */
   readonly self: Class;
   /** The bindings that classes have without being bound. */

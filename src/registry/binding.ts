@@ -25,7 +25,8 @@ export class Binding {
   order = count++;
   /** Whether it has ever produced a value. */
   resolved = false;
-
+  /** Whether it is an overlay's, and stands for the overrides of many scopes. Each of those says if it is `resolved`. */
+  isOverlaid = false;
   /** Whether a build of it has ever begun. Until then, a singleton need not be looked for. */
   begun = false;
   /** The registry that it is in, whose container owns a singleton. */

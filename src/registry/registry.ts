@@ -2,6 +2,7 @@ import type { Container } from '../container/container.js';
 import { errorOf } from '../errors.js';
 import { type Class, type Key, NONE, type Name, nameOf } from '../keys.js';
 import { isInjected } from '../metadata/declarations.js';
+import { isSuppliedToken } from '../metadata/token.js';
 import type { Binding } from './binding.js';
 import { type Hook, type HookEvent, Hooks, inOrder } from './hooks.js';
 import { Lists } from './lists.js';
@@ -95,6 +96,14 @@ export class Registry {
       this.binding(key) !== undefined ||
       this.all('interceptors', key).some(({ binds, isTemporary }) => binds && !(forGood && isTemporary))
     );
+  }
+
+  /** Whether each scope is to supply a key, even if an instance has since been put in its place. */
+  declaresSupplied(key: Key): boolean {
+    const own = this.bindings.get(key);
+    const declared = own?.source === 'instance' ? own.hidden : own;
+    if (declared !== undefined) return declared.source === 'supplied';
+    return this.parent?.declaresSupplied(key) ?? isSuppliedToken(key);
   }
 
   /** The items that this registry and its parents hold for a key, the root's first. */

@@ -2,9 +2,8 @@ import { SECOND_COPY, errorOf } from '../errors.js';
 import { ambient, assertOpen, context, otherCopysContainer } from '../execution/context.js';
 import { type Key, nameOf } from '../keys.js';
 import { token } from '../metadata/token.js';
-import { stateIn } from '../planning/access.js';
 import type { Planner } from '../planning/planner.js';
-import type { ContainerState } from '../planning/container-state.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 import { Binding } from '../registry/binding.js';
 
 /** A transient that a container holds for a facade. */
@@ -12,6 +11,10 @@ interface Held {
   planner: Planner;
   readonly revision: readonly unknown[];
   readonly value: unknown;
+}
+
+function ownStore(): PlanningStore | undefined {
+  return (ambient() ?? context.global) as PlanningStore | undefined;
 }
 
 /**
@@ -22,22 +25,21 @@ export function serviceOf(key: Key): () => unknown {
   // Filed as a scoped value, so that it goes when a container forgets those.
   const slot = new Binding(token('facade'), 'factory', 'scoped');
   return () => {
-    const store = ambient() ?? context.global;
+    const store = ownStore();
     if (store === undefined) return fromOtherCopy(key);
     if (!store.isOpen) assertOpen(store, key);
-    const state = stateIn(store);
-    const { planner } = state;
+    const { planner } = store;
     const node = planner.cached(key) ?? planner.plan(key);
     if (node.ready) return node.value;
-    return node.lifetime === 'transient' ? hold(state, key, slot) : store.container.make(key);
+    return node.lifetime === 'transient' ? hold(store, key, slot) : store.container.make(key);
   };
 }
 
 /** Whether the current container has been given a function as a key's value. Nothing is built or loaded to find out. */
 export function isGivenFunction(key: Key): boolean {
-  const store = ambient() ?? context.global;
+  const store = ownStore();
   if (!store?.isOpen) return false;
-  const { registry } = stateIn(store);
+  const { registry } = store;
   const binding = registry.binding(registry.chain(key).at(-1)!);
   return binding?.source === 'instance' && typeof binding.target === 'function';
 }
@@ -58,7 +60,7 @@ function fromOtherCopy(key: Key): unknown {
 }
 
 /** Everything that has a say in what a key is, short of its dependencies. */
-function revisionOf({ registry }: ContainerState, key: Key): unknown[] {
+function revisionOf({ registry }: PlanningStore, key: Key): unknown[] {
   return registry
     .chain(key)
     .flatMap((each) => [
@@ -68,22 +70,21 @@ function revisionOf({ registry }: ContainerState, key: Key): unknown[] {
     ]);
 }
 
-function hold(state: ContainerState, key: Key, slot: Binding): unknown {
-  const { store } = state;
+function hold(store: PlanningStore, key: Key, slot: Binding): unknown {
   const held = store.find(slot)?.value as Held | undefined;
-  if (held?.planner === state.planner) return held.value;
-  const revision = revisionOf(state, key);
+  if (held?.planner === store.planner) return held.value;
+  const revision = revisionOf(store, key);
   if (held?.revision.length === revision.length && held.revision.every((part, at) => part === revision[at])) {
-    held.planner = state.planner;
+    held.planner = store.planner;
     return held.value;
   }
   // Making it may load a deferred provider, so what the key is bound to is read again afterwards.
   const value = store.container.make(key);
   const entry = store.find(slot);
   if (entry) store.remove(entry);
-  const { planner, registry } = state;
+  const { planner, registry } = store;
   if (!planner.plan(key).ready && !registry.chain(key).some((each) => store.container.isShared(each))) {
-    store.add(slot, { planner, revision: revisionOf(state, key), value });
+    store.add(slot, { planner, revision: revisionOf(store, key), value });
   }
   return value;
 }

@@ -3,8 +3,8 @@ import { checkContainer } from '../container/current.js';
 import { check, checkKey, errorOf } from '../errors.js';
 import { type Key, type Resolved, isObject, nameOf } from '../keys.js';
 import { leaveToCaller } from '../ownership/owners.js';
+import { storeOf } from '../ownership/store.js';
 import { type Node, constant } from '../plan/node.js';
-import { stateOf } from '../planning/access.js';
 import type { PlanInterceptor } from '../planning/planner.js';
 import { probe } from '../probes.js';
 import { isProbe } from '../support/member-probes.js';
@@ -22,7 +22,7 @@ export function install(
   binds: boolean,
   plan: (key: Key, real: () => Node) => Node,
 ): Double {
-  const state = stateOf(container);
+  const store = storeOf(container);
   const key = container.getAlias(asked);
   const interceptor: PlanInterceptor = {
     binds,
@@ -30,8 +30,8 @@ export function install(
     plan: ({ route }, next) => (route === 'tag' ? next() : plan(key, next)),
     copy: () => interceptor,
   };
-  const restore = (): void => state.edit().interceptors.remove(key, interceptor);
-  state.edit().interceptors.add(key, interceptor);
+  const restore = (): void => store.edit().interceptors.remove(key, interceptor);
+  store.edit().interceptors.add(key, interceptor);
   return { restore, [Symbol.dispose]: restore };
 }
 

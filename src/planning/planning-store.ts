@@ -1,6 +1,7 @@
 import type { Container } from '../container/container.js';
 import { type Fault, errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
+import type { Log } from '../log.js';
 import { Store } from '../ownership/store.js';
 import { Binding } from '../registry/binding.js';
 import { Registry } from '../registry/registry.js';
@@ -28,13 +29,12 @@ function fitsAmong(overrides: readonly Binding[], binding: Binding): boolean {
 }
 
 /**
- * What one container has registered, and the planner that it resolves through.
+ * The rest of a container's store: what it has registered, and the planner that it resolves through.
  *
  * A planner stands for one version of the registrations. A change drops it, and a scope notices that its parent's
  * planner is no longer the one that its own came from. So no parent has to tell those below it.
  */
-export class ContainerState {
-  readonly store: Store;
+export class PlanningStore extends Store {
   /**
    * Until it needs a registry, a scope's bindings are listed here, and scopes with the same list share plans. The list
    * is never cut, since a plan that is running may still look for a factory in it.
@@ -46,11 +46,11 @@ export class ContainerState {
 
   constructor(
     container: Container,
-    readonly parent: ContainerState | undefined,
+    parent: PlanningStore | undefined,
     readonly settings: Settings,
   ) {
-    this.store = new Store(container, parent?.store, this);
-    if (this.store.depth > MAX_NESTING) throw errorOf(TOO_NESTED);
+    super(container, parent);
+    if (this.depth > MAX_NESTING) throw errorOf(TOO_NESTED);
     this.base = this.current = parent?.planner;
     if (parent === undefined) this.own = new Registry(undefined, 0);
   }
@@ -67,17 +67,20 @@ export class ContainerState {
     return this.derive();
   }
 
-  /** The registrations that this container sees. */
   get registry(): Registry {
     return this.parent === undefined ? this.own! : this.planner.registry;
+  }
+
+  get log(): Log | undefined {
+    return this.settings.log;
   }
 
   /** Its own registry, for a change that outdates its plans. */
   edit(): Registry {
     this.catchUp();
     if (this.own === undefined) {
-      this.own = new Registry(this.base!.registry, this.store.depth);
-      for (const binding of this.overrides ?? []) this.own.bind(binding.copy(this.own));
+      this.own = new Registry(this.base!.registry, this.depth);
+      for (const binding of this.overrides ?? []) this.own.bind(binding);
     }
     this.outdate();
     return this.own;
@@ -89,9 +92,15 @@ export class ContainerState {
 
   bind(binding: Binding): void {
     const isListed = this.own === undefined && (this.overrides === undefined || fitsAmong(this.overrides, binding));
-    if (!isListed || !suitsOverlay(binding) || this.store.depth > DEEPEST_OVERRIDES) return this.edit().bind(binding);
+    if (!isListed || !suitsOverlay(binding) || this.depth > DEEPEST_OVERRIDES) return this.edit().bind(binding);
+    binding.resolved = false;
     (this.overrides ??= []).push(binding);
     this.outdate();
+  }
+
+  asBound(binding: Binding): Binding {
+    if (!binding.isOverlaid) return binding;
+    return this.overrides?.find(({ key }) => key === binding.key) ?? this.parent?.asBound(binding) ?? binding;
   }
 
   /** Makes sure that plans look for this key among the values that scopes hold. */
@@ -105,13 +114,13 @@ export class ContainerState {
   /** Whether this very container has bound a key, or been given a value for it. */
   binds(key: Key): boolean {
     const isIntercepted = this.own?.interceptors.get(key)?.some(({ binds }) => binds) === true;
-    return isIntercepted || (this.ownBinding(key) ?? this.store.supplied?.find(key)) !== undefined;
+    return isIntercepted || (this.ownBinding(key) ?? this.supplied?.find(key)) !== undefined;
   }
 
   /** Takes on another container's registrations. */
-  copyFrom(original: ContainerState, counterparts?: ReadonlyMap<unknown, unknown>): void {
+  copyRegistrations(original: PlanningStore, counterparts?: ReadonlyMap<unknown, unknown>): void {
     if (original.own || original.overrides) {
-      this.edit().copyFrom(original.own ?? original.edit(), this.store.container, counterparts);
+      this.edit().copyFrom(original.own ?? original.edit(), this.container, counterparts);
     }
   }
 
@@ -127,19 +136,19 @@ export class ContainerState {
     this.outdate();
     if (this.own) this.own.parent = base.registry;
     // A key that was declared as supplied may since have been bound above. This scope's value still wins.
-    for (const { id } of this.store.supplied?.entries() ?? []) {
+    for (const { id } of this.supplied?.entries() ?? []) {
       if (!this.ownBinding(id as Key)) this.expect(id as Key, base.registry);
     }
   }
 
   private derive(): Planner {
     this.catchUp();
-    const { base, current, store } = this;
+    const { base, current } = this;
     if (current !== undefined) return current;
-    if (this.own !== undefined) return (this.current = new Planner(this.own, base, this.settings, store));
+    if (this.own !== undefined) return (this.current = new Planner(this.own, base, this.settings, this));
     let planner = base!;
     for (const binding of this.overrides ?? []) {
-      planner = (planner.overlays ??= new Overlays(planner)).for(binding, store.depth);
+      planner = (planner.overlays ??= new Overlays(planner)).for(binding, this.depth);
     }
     return (this.current = planner);
   }
