@@ -1,14 +1,15 @@
 /** What every adapter does alike: checking arguments, opening a request's exchange, and finding it again. */
-import type { Container } from '../container/container.js';
+import { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { keepAliveWith } from '../container/lifetime.js';
 import { type ContainerError, check, errorOf } from '../errors.js';
 import { isObject } from '../keys.js';
 import { reportDisposal } from '../node/ambient.js';
-import { Exchange } from './exchange.js';
+import { storeOf } from '../ownership/store.js';
+import { Exchange, isThenable } from './exchange.js';
 
-/** Options of `requestScope`. */
-export interface RequestScopeOptions {
+/** The options of `requestScope` that can be passed from one adapter to another. */
+export interface CommonOptions {
   /**
    * Whether `app()`, facades and `current()` see the request's scope. Default `true`. With `false` only actions and
    * `scopeOf` reach the scope, and no `AsyncLocalStorage` is needed, which before Node 24 slows every promise.
@@ -18,6 +19,11 @@ export interface RequestScopeOptions {
   onError?: ((error: unknown) => unknown) | undefined;
 }
 
+export interface OptionsFor<Subject> extends CommonOptions {
+  /** Picks the child container on which a request's scope opens, such as a tenant's. `undefined` picks no child. */
+  container?: ((request: Subject) => Container | undefined | PromiseLike<Container | undefined>) | undefined;
+}
+
 /** The property under which a framework's request object carries its exchange. */
 export const EXCHANGE = Symbol('keelson.exchange');
 
@@ -25,19 +31,47 @@ export interface Carrier {
   [EXCHANGE]?: Exchange | undefined;
 }
 
-/** Checks the arguments of `requestScope`, and gives the way to open the exchange of a request. */
-export function exchanges(
-  container: Container,
-  options: RequestScopeOptions,
-): (request: object, report?: (error: unknown) => void) => Exchange {
+interface Exchanges<Subject> {
+  open(request: object, report?: (error: unknown) => void): Exchange;
+  /** Calls `next` in the request's scope, once the option `container` has said where that is, or else `fail`. */
+  start<T>(exchange: Exchange, subject: Subject, next: () => T, fail?: (error: unknown) => T): T | Promise<T>;
+}
+
+/** Checks the arguments of `requestScope`, and gives the two steps with which each request begins. */
+export function exchangesOn<Subject>(container: Container, options: OptionsFor<Subject>): Exchanges<Subject> {
   checkContainer('requestScope', container);
   check(typeof options === 'object' && options !== null, 'requestScope', 'an object of options', options);
-  const { ambient = true, onError } = options;
+  const { ambient = true, onError, container: pick } = options;
   check(typeof ambient === 'boolean', 'requestScope', 'ambient to be true or false', ambient);
   check(onError === undefined || typeof onError === 'function', 'requestScope', 'onError to be a function', onError);
+  check(pick === undefined || typeof pick === 'function', 'requestScope', 'container to be a function', pick);
   const logFailure = (error: unknown): void => reportDisposal(container, error);
-  return (request: Carrier, report = logFailure) =>
-    (request[EXCHANGE] = new Exchange(container, ambient, onError ?? report, request[EXCHANGE]));
+  return {
+    open: (request: Carrier, report = logFailure) =>
+      (request[EXCHANGE] = new Exchange(container, ambient, onError ?? report, request[EXCHANGE])),
+    start(exchange, subject, next, fail) {
+      if (pick === undefined) return exchange.enter(next);
+      const moved = exchange.run(() => moveToChild(exchange, container, () => pick(subject)));
+      return moved.then(() => exchange.enter(next), fail && ((error) => exchange.enter(() => fail(error))));
+    },
+  };
+}
+
+async function moveToChild(exchange: Exchange, parent: Container, pick: () => unknown): Promise<void> {
+  let child: unknown;
+  try {
+    child = pick();
+    if (isThenable(child)) child = await child;
+  } catch (error) {
+    // A framework takes a falsy error for success, and would serve the request from the parent.
+    if (error) throw error as Error;
+    throw new Error('The container option of requestScope() failed, and gave no reason.', { cause: error });
+  }
+  if (child === undefined || child === parent) return;
+  const isChild = child instanceof Container && storeOf(child).isChild && storeOf(child).descendsFrom(storeOf(parent));
+  const expected = "the container option to give undefined, or what its container's createChild() made";
+  check(isChild, 'requestScope', expected, child);
+  exchange.moveTo(child as Container);
 }
 
 /** What a platform gives each request, such as a Worker's `ctx`. */

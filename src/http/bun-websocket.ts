@@ -1,10 +1,10 @@
 /** Hono's WebSockets on Bun, whose server runs them in native code. */
 import type { Context } from 'hono';
 import { requireMember } from './adapter.js';
-import type { Exchange } from './exchange.js';
+import { type Exchange, ifUnderWay } from './exchange.js';
 
 type Listener = (...args: unknown[]) => unknown;
-type Events = Partial<Record<'onOpen' | 'onMessage' | 'onError' | 'onClose', Listener>>;
+type Events = Record<'onOpen' | 'onMessage' | 'onError' | 'onClose', Listener | undefined>;
 
 interface Server {
   upgrade(request: Request, options?: { data?: { events?: Events; url?: unknown } }): boolean;
@@ -31,13 +31,14 @@ function followUpgrades(server: Server): void {
       return upgrade(request, options);
     }
     const release = exchange.hold();
-    const inScope = (name: keyof Events): Listener | undefined =>
-      events[name] && ((...args) => exchange.run(() => events[name]!(...args)));
-    const scoped: Events = {
-      onOpen: inScope('onOpen'),
-      onMessage: inScope('onMessage'),
-      onError: inScope('onError'),
-      onClose: (...args) => exchange.run(() => (release(), events.onClose?.(...args))),
+    // Bun ignores what a listener returns.
+    const inScope = (listener: Listener | undefined): Listener | undefined =>
+      listener && ((...args) => exchange.run(() => ifUnderWay(listener.apply(events, args))));
+    const scoped = {
+      onOpen: inScope(events.onOpen),
+      onMessage: inScope(events.onMessage),
+      onError: inScope(events.onError),
+      onClose: inScope((...args) => (release(), events.onClose?.(...args))),
     };
     let isUpgraded = false;
     try {

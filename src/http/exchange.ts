@@ -1,6 +1,8 @@
 import type { Container } from '../container/container.js';
 import { DONE, openScope } from '../container/extension.js';
+import type { Key } from '../keys.js';
 import { reportDisposal, withAmbient } from '../node/ambient.js';
+import { storeOf } from '../ownership/store.js';
 
 /** How long a scope waits for a callback that may never come, once nothing else keeps it open. */
 const GRACE_MS = 30_000;
@@ -13,10 +15,25 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }
 
+/** Gives a promise of any library, and no other thenable, such as a query, whose `then` would start work. */
+export function ifUnderWay(value: unknown): PromiseLike<unknown> | undefined {
+  return isThenable(value) && 'resolve' in Object(value.constructor) ? value : undefined;
+}
+
 /** Calls back after what is already queued on the event loop. Some edge runtimes have no `setImmediate`. */
 export function nextTurn(callback: () => void): void {
   if (typeof setImmediate === 'function') setImmediate(callback);
   else setTimeout(callback);
+}
+
+/** A container that is closing refuses a request. Each framework reads one of these members for the status to send. */
+function openOrRefuse(container: Container): Container {
+  try {
+    return openScope(container);
+  } catch (error) {
+    const getResponse = (): Response => new Response('Service Unavailable', { status: 503 });
+    throw Object.assign(error as Error, { status: 503, statusCode: 503, getResponse });
+  }
 }
 
 /**
@@ -25,7 +42,9 @@ export function nextTurn(callback: () => void): void {
  * which they may never do, so expectations alone keep the scope for a grace period only.
  */
 export class Exchange {
-  readonly scope: Container;
+  scope: Container;
+  /** The scope that the request had before it moved to a child. What was made there may still be in use. */
+  #former: Container | undefined;
   #holds = 0;
   #expectations = 0;
   #answer: Release | undefined;
@@ -36,14 +55,24 @@ export class Exchange {
 
   /** `outer` is the exchange that an earlier `requestScope` opened for the same request. This one takes over from it. */
   constructor(
-    private readonly container: Container,
+    container: Container,
     private readonly isAmbient: boolean,
     private readonly onError: (error: unknown) => unknown,
     outer: Exchange | undefined,
   ) {
-    this.scope = openScope(container);
+    this.scope = openOrRefuse(container);
     this.#releaseOuter = outer?.hold();
     outer?.answered();
+  }
+
+  /** Gives the request a scope on a child in place of the one that it has, with the same supplied values. */
+  moveTo(child: Container): void {
+    const former = storeOf(this.scope);
+    this.scope = openOrRefuse(child);
+    this.#former = former.container;
+    storeOf(this.scope).outerJob = former;
+    storeOf(this.scope).keepAlive = former.keepAlive;
+    for (const { id, value } of former.supplied?.entries().reverse() ?? []) this.scope.instance(id as Key, value);
   }
 
   /** Runs `fn`, and all that follows from it, as part of this request. */
@@ -63,6 +92,11 @@ export class Exchange {
       const result = fn();
       return isThenable(result) ? (this.holdUntil(result) as Result) : result;
     });
+  }
+
+  /** Like `run`, for a promise that may never settle, such as that of a stream's `cancel`. */
+  runExpecting<T>(fn: () => Promise<T>): Promise<T> {
+    return this.enter(() => fn().finally(this.expect()));
   }
 
   hold(): Release {
@@ -133,22 +167,27 @@ export class Exchange {
 
   #end(): void {
     this.#isOver = true;
+    const former = this.#former;
+    this.#dispose(this.scope, former ? () => this.#dispose(former, this.#onDisposed) : this.#onDisposed);
+    this.#releaseOuter?.();
+  }
+
+  #dispose(scope: Container, next: (() => void) | undefined): void {
     const dispose = (): void => {
-      const disposal = this.scope.dispose();
-      if (disposal === DONE) return this.#onDisposed?.();
-      void disposal.then(this.#onDisposed, (error: unknown) => this.#report(error).then(this.#onDisposed));
+      const disposal = scope.dispose();
+      if (disposal === DONE) return next?.();
+      void disposal.then(next, (error: unknown) => this.#report(error).then(next));
     };
     // The last release can come from another request's context, which disposers must not see.
-    if (this.isAmbient) withAmbient(this.container, dispose);
+    if (this.isAmbient) withAmbient(storeOf(scope).parent!.container, dispose);
     else dispose();
-    this.#releaseOuter?.();
   }
 
   async #report(error: unknown): Promise<void> {
     try {
       await this.onError(error);
     } catch (failure) {
-      reportDisposal(this.container, new AggregateError([error, failure], 'A disposer failed, and so did onError.'));
+      reportDisposal(this.scope, new AggregateError([error, failure], 'A disposer failed, and so did onError.'));
     }
   }
 }

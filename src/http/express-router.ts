@@ -4,7 +4,7 @@
  */
 import type { NextFunction, Response } from 'express';
 import { exchangeOf, requireMember, unsupported } from './adapter.js';
-import { isThenable } from './exchange.js';
+import { ifUnderWay, isThenable } from './exchange.js';
 import { type Around, type Step, intercept, interceptAll, takesNoCallback } from './intercept.js';
 
 /** A router or a route. */
@@ -53,9 +53,12 @@ const inScope: Around = (call, args, handler) => {
   const fail = (error: unknown): void => {
     if (!error || !passed.includes(error)) passOn(error || new Error('Rejected promise'));
   };
-  return exchange.run(() => {
+  return exchange.enter(() => {
     const result = call(args.with(at + 2, passOn));
-    return isThenable(result) ? result.then(succeed, fail) : result;
+    if (!isThenable(result)) return result;
+    const follow = (): Promise<void> => exchange.holdUntil(Promise.resolve(result).then(succeed, fail));
+    // Express 5 calls `then` on whatever has one. Express 4 does not, so a query that is returned must not run again.
+    return ifUnderWay(result) ? follow() : { then: (...callbacks: []) => exchange.enter(follow).then(...callbacks) };
   });
 };
 

@@ -6,18 +6,23 @@ import { callSoon } from '../container/extension.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { type RequestScopeOptions, exchangeOf, exchanges, requireExchange } from './adapter.js';
+import { type CommonOptions, type OptionsFor, exchangeOf, exchangesOn, requireExchange } from './adapter.js';
 import type { Exchange } from './exchange.js';
 import { followApp } from './express-router.js';
 import { followResponse, whenClosed } from './response.js';
-import { bufferOf, bytesOf, hasNoBody, isChunks } from './streams.js';
+import { bodyOf, bytesOf, hasNoBody, isChunks } from './streams.js';
 
-export type { RequestScopeOptions };
+/** Options of `requestScope`. */
+export type RequestScopeOptions = OptionsFor<Request>;
 
 /** The request, which each request's scope supplies. */
 export const HttpRequest: Token<Request> = suppliedToken('HttpRequest');
+/** The type of what that token gives. */
+export type HttpRequest = Request;
 /** The response, which each request's scope supplies. */
 export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
+/** The type of what that token gives. */
+export type HttpResponse = Response;
 
 /**
  * Middleware that gives each request an ambient scope, and disposes it once the request's code has settled and the
@@ -26,20 +31,20 @@ export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
  * @example
  * server.use(requestScope(container));
  */
-export function requestScope(container: Container, options: RequestScopeOptions = {}): RequestHandler {
-  const open = exchanges(container, options);
+export function requestScope(container: Container, options: RequestScopeOptions | CommonOptions = {}): RequestHandler {
+  const exchanges = exchangesOn<Request>(container, options);
   const opened = new WeakSet<Exchange>();
   return (request, response, next) => {
     followApp(request.app);
     // A request comes by again if it is rewritten and handled anew, or if a sub-app has this middleware too.
     const known = exchangeOf(request);
     if (known && opened.has(known)) return known.enter(next);
-    const exchange = open(request);
+    const exchange = exchanges.open(request);
     opened.add(exchange);
     exchange.scope.instance(HttpRequest, request);
     exchange.scope.instance(HttpResponse, response);
     followResponse(exchange, request, response);
-    exchange.enter(next);
+    void exchanges.start(exchange, request, next, next);
   };
 }
 
@@ -94,10 +99,10 @@ export function action<const H extends object | Key, const N extends string | sy
       if (result === response) return;
       exchange.answered();
       if (result === undefined || response.headersSent) return;
-      if (isChunks(result)) await sendStream(bytesOf(exchange, result), response);
-      else if (typeof result === 'string') response.send(result);
-      else if (result instanceof Uint8Array) response.send(bufferOf(result));
-      else response.json(result);
+      const body = bodyOf(result, response);
+      if (isChunks(body)) await sendStream(bytesOf(exchange, body), response);
+      else if (typeof body === 'string' || Buffer.isBuffer(body)) response.send(body);
+      else response.json(body);
     });
   };
 }

@@ -4,7 +4,7 @@ import type { FastifyReply } from 'fastify';
 import { exchangeOf } from './adapter.js';
 import type { Exchange, Release } from './exchange.js';
 import { breakOffWithError, whenClosed } from './response.js';
-import { type Chunks, bytesOf, followStream, hasNoBody, isChunks, isGenerated, isNodeStream } from './streams.js';
+import { bodyOf, bytesOf, followStream, hasNoBody, isChunks, isGenerated, isNodeStream } from './streams.js';
 import { followWebStream, isResponse, isWebStream } from './web-streams.js';
 
 const WAITING = Symbol('keelson.waiting');
@@ -28,16 +28,17 @@ export function holdFor(
   return exchange.holdUntil(work, release, () => reply[IS_AWAITED] || exchange.answered());
 }
 
-/** Has a reply stream a generator. That is done as it is sent, since another promise shows in a route's throughput. */
-export function streamGenerators(reply: Reply): void {
+/** Has a reply take all that an action may give. That is done as it is sent, since another promise shows in throughput. */
+export function markAsAction(reply: Reply): void {
   reply[IS_ACTION] = true;
 }
 
-/** What to send for an action's chunks. Fastify knows streams, and hooks may expect the very one that was given. */
-function streamOf(exchange: Exchange, reply: Reply, chunks: Chunks): Chunks {
-  breakOffWithError(reply.raw);
-  if (!isGenerated(chunks)) return chunks;
-  return bytesOf(exchange, hasNoBody(reply.request.method, reply.statusCode) ? Readable.from([]) : chunks);
+/** What to send for an action's result. Fastify knows streams, and hooks may expect the very one that was given. */
+function payloadOf(exchange: Exchange, reply: Reply, result: unknown): unknown {
+  const body = bodyOf(result, reply);
+  if (isChunks(body)) breakOffWithError(reply.raw);
+  if (!isGenerated(body)) return body;
+  return bytesOf(exchange, hasNoBody(reply.request.method, reply.statusCode) ? Readable.from([]) : body);
 }
 
 function followPayload(exchange: Exchange, reply: Reply, payload: unknown): void {
@@ -66,7 +67,7 @@ export function followReplies(sample: FastifyReply): void {
     const exchange = exchangeOf(this.request);
     if (exchange === undefined) return send.call(this, payload);
     return exchange.enter(() => {
-      if (this[IS_ACTION] && isChunks(payload)) payload = streamOf(exchange, this, payload);
+      if (this[IS_ACTION]) payload = payloadOf(exchange, this, payload);
       followPayload(exchange, this, payload);
       exchange.answered();
       return send.call(this, payload);

@@ -5,17 +5,22 @@ import { callSoon } from '../container/extension.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { EXCHANGE, type RequestScopeOptions, exchanges, requireExchange, unsupported } from './adapter.js';
-import { streamGenerators } from './fastify-reply.js';
+import { EXCHANGE, type CommonOptions, type OptionsFor, exchangesOn, requireExchange, unsupported } from './adapter.js';
+import { markAsAction } from './fastify-reply.js';
 import { followWebSocketHandlers, routeFollower } from './fastify-route.js';
 import { followResponse } from './response.js';
 
-export type { RequestScopeOptions };
+/** Options of `requestScope`. */
+export type RequestScopeOptions = OptionsFor<FastifyRequest>;
 
 /** The request, which each request's scope supplies. */
 export const HttpRequest: Token<FastifyRequest> = suppliedToken('HttpRequest');
+/** The type of what that token gives. */
+export type HttpRequest = FastifyRequest;
 /** The reply, which each request's scope supplies. */
 export const HttpResponse: Token<FastifyReply> = suppliedToken('HttpResponse');
+/** The type of what that token gives. */
+export type HttpResponse = FastifyReply;
 
 /**
  * A plugin that gives each request an ambient scope, and disposes it once the request's code has settled and the
@@ -24,8 +29,11 @@ export const HttpResponse: Token<FastifyReply> = suppliedToken('HttpResponse');
  * @example
  * await server.register(requestScope(container));
  */
-export function requestScope(container: Container, options: RequestScopeOptions = {}): FastifyPluginCallback {
-  const open = exchanges(container, options);
+export function requestScope(
+  container: Container,
+  options: RequestScopeOptions | CommonOptions = {},
+): FastifyPluginCallback {
+  const exchanges = exchangesOn<FastifyRequest>(container, options);
   const plugin: FastifyPluginCallback = (server, _, ready) => {
     if (!(parseInt(server.version) >= 5)) {
       return ready(unsupported('fastify', 'Fastify 5', `Fastify ${server.version}`));
@@ -43,12 +51,12 @@ export function requestScope(container: Container, options: RequestScopeOptions 
       return ready(error as Error);
     }
     server.addHook('onRequest', (request, reply, done) => {
-      const exchange = open(request, log);
+      const exchange = exchanges.open(request, log);
       exchange.scope.instance(HttpRequest, request);
       exchange.scope.instance(HttpResponse, reply);
       followResponse(exchange, request.raw, reply.raw);
       followRoute(exchange, request, reply);
-      exchange.enter(done);
+      void exchanges.start(exchange, request, done, done as (error: unknown) => void);
     });
     // Or else `close()` would wait a minute for the kept-alive connection of each request that was in flight.
     server.addHook('preClose', (done) => {
@@ -87,7 +95,7 @@ export function action<const H extends object | Key, const N extends string | sy
   checkTarget('action', target);
   return (request, reply) => {
     const { scope } = requireExchange('action', request);
-    streamGenerators(reply);
+    markAsAction(reply);
     // A method that returns nothing will reply later, which Fastify is told by the reply itself.
     return callSoon(scope, target, reply);
   };

@@ -2,13 +2,25 @@ import type { Container } from '../container/container.js';
 import { check, checkFunction } from '../errors.js';
 import { type Token, isObject } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { type Host, type RequestScopeOptions, WRAP_HANDLER, exchanges, handOver, requireExchange } from './adapter.js';
+import {
+  type Host,
+  type CommonOptions,
+  type OptionsFor,
+  WRAP_HANDLER,
+  exchangesOn,
+  handOver,
+  requireExchange,
+} from './adapter.js';
 import { holdForBody } from './web-response.js';
 
-export type { Host, RequestScopeOptions };
+export type { Host };
+/** Options of `requestScope`. */
+export type RequestScopeOptions = OptionsFor<Request>;
 
 /** The request, which each request's scope supplies. */
 export const HttpRequest: Token<Request> = suppliedToken('HttpRequest');
+/** The type of what that token gives. */
+export type HttpRequest = Request;
 
 /** Runs a handler in a new scope for a request, and gives its response. */
 export interface InScope {
@@ -29,18 +41,18 @@ export interface InScope {
  * const inScope = requestScope(container);
  * export default { fetch: (request, env, ctx) => inScope(request, (scope) => respond(scope), ctx) };
  */
-export function requestScope(container: Container, options: RequestScopeOptions = {}): InScope {
-  const open = exchanges(container, options);
+export function requestScope(container: Container, options: RequestScopeOptions | CommonOptions = {}): InScope {
+  const exchanges = exchangesOn<Request>(container, options);
   const inScope = async (request: Request, handler: (scope: Container) => unknown, host?: Host): Promise<unknown> => {
     check(isObject(request) && typeof request.method === 'string', 'inScope', 'a Request', request);
     checkFunction('inScope', handler);
     check(host == null || typeof host === 'object', 'inScope', 'a host such as { waitUntil }', host);
-    const exchange = open(request);
+    const exchange = exchanges.open(request);
     const release = exchange.hold();
     try {
       handOver(exchange, host);
       exchange.scope.instance(HttpRequest, request);
-      const response = await exchange.enter(() => handler(exchange.scope));
+      const response = await exchanges.start(exchange, request, () => handler(exchange.scope));
       if (response === undefined) return undefined;
       check(isObject(response) && 'body' in response, 'inScope', 'its handler to give a Response', response);
       return holdForBody(exchange, request, response as Response);

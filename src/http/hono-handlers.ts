@@ -13,7 +13,9 @@ type Matches = [matches: [entry: [handler: Step]][]];
 
 /** The requests whose first middleware is `requestScope`, so that nothing outside it can still answer. */
 const IS_FIRST = Symbol('keelson.isFirst');
-type Followed = HonoRequest & { [IS_FIRST]?: boolean };
+/** The error that a request's next handler is to throw in place of running. */
+const FAILURE = Symbol('keelson.failure');
+type Followed = HonoRequest & { [IS_FIRST]?: boolean; [FAILURE]?: unknown };
 
 const withNext = nextInScope('req');
 
@@ -28,6 +30,7 @@ const inScope: Around = (call, args, step) => {
   const request: Followed = context.req;
   const exchange = exchangeOf(request);
   if (exchange === undefined) return call(args);
+  if (FAILURE in request) throw request[FAILURE];
   const isOutermost = request[IS_FIRST] && request.routeIndex === 1;
   const passOn = async (): Promise<unknown> => {
     const result: unknown = await next();
@@ -41,14 +44,25 @@ const inScope: Around = (call, args, step) => {
     : requireResponse(context, result);
 };
 
+/** Hono calls its error handler from the context that ran the failing step, so only a later step can fail in the scope. */
+export function failNext(request: Followed, error: unknown, next: Next): Promise<void> {
+  if (matchesOf(request)?.[request.routeIndex + 1] === undefined) throw error;
+  request[FAILURE] = error;
+  return next();
+}
+
+/** Since Hono 4.8, the matches are behind the request's one getter that is named by a symbol. */
+function matchesOf(request: HonoRequest): Matches[0] | undefined {
+  const [key] = Object.getOwnPropertySymbols(Object.getPrototypeOf(request));
+  return key && ((Reflect.get(request, key) as Partial<Matches> | undefined)?.[0] ?? []);
+}
+
 let hasWarned = false;
 
 export function followHandlers(request: Followed, container: Container): void {
-  // Since Hono 4.8, the matches are behind the request's one getter that is named by a symbol.
-  const [key] = Object.getOwnPropertySymbols(Object.getPrototypeOf(request));
-  if (key !== undefined) {
-    const matches = (Reflect.get(request, key) as Partial<Matches> | undefined)?.[0];
-    requireMember(typeof matches?.[0]?.[0]?.[0] === 'function', 'hono', 'the handlers that a request matches');
+  const matches = matchesOf(request);
+  if (matches !== undefined) {
+    requireMember(typeof matches[0]?.[0]?.[0] === 'function', 'hono', 'the handlers that a request matches');
     for (const [entry] of matches) entry[0] = intercept(entry[0], inScope);
     requireMember(typeof request.routeIndex === 'number', 'hono', "a request's routeIndex");
     request[IS_FIRST] ??= request.routeIndex === 0;

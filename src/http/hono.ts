@@ -5,20 +5,25 @@ import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { type Host, type RequestScopeOptions, exchanges, handOver, requireExchange } from './adapter.js';
+import { type CommonOptions, type Host, type OptionsFor, exchangesOn, handOver, requireExchange } from './adapter.js';
 import { followBunWebSocket } from './bun-websocket.js';
-import { followHandlers } from './hono-handlers.js';
+import { failNext, followHandlers } from './hono-handlers.js';
 import { followResponse, followSocket, isWebSocket } from './response.js';
-import { bytesOf, hasNoBody, isChunks, webStreamOf } from './streams.js';
+import { bufferIfBytes, bytesOf, hasNoBody, isChunks, webStreamOf } from './streams.js';
 import { followBody, holdForBody } from './web-response.js';
-import { isResponse } from './web-streams.js';
+import { isBlob, isResponse } from './web-streams.js';
 
-export type { RequestScopeOptions };
+/** Options of `requestScope`. */
+export type RequestScopeOptions = OptionsFor<Context>;
 
 /** The request, which each request's scope supplies. */
 export const HttpRequest: Token<HonoRequest> = suppliedToken('HttpRequest');
+/** The type of what that token gives. */
+export type HttpRequest = HonoRequest;
 /** Hono's context, through which a handler shapes the response. Each request's scope supplies it. */
 export const HttpContext: Token<Context> = suppliedToken('HttpContext');
+/** The type of what that token gives. */
+export type HttpContext = Context;
 
 /** Hono has no way to ask whether there is one, and throws if there is not. */
 function hostOf(context: Context): Host | undefined {
@@ -36,11 +41,14 @@ function hostOf(context: Context): Host | undefined {
  * @example
  * server.use(requestScope(container));
  */
-export function requestScope(container: Container, options: RequestScopeOptions = {}): MiddlewareHandler {
-  const open = exchanges(container, options);
+export function requestScope(
+  container: Container,
+  options: RequestScopeOptions | CommonOptions = {},
+): MiddlewareHandler {
+  const exchanges = exchangesOn<Context>(container, options);
   return (context, next) => {
     followHandlers(context.req, container);
-    const exchange = open(context.req);
+    const exchange = exchanges.open(context.req);
     exchange.scope.instance(HttpRequest, context.req);
     exchange.scope.instance(HttpContext, context);
     return exchange.run(async () => {
@@ -52,7 +60,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
         else followBunWebSocket(exchange, context);
       }
       try {
-        await next();
+        await exchanges.start(exchange, context, next, (error) => failNext(context.req, error, next));
       } finally {
         // Hono calls its error handler for a missing response, or for an error, once this has returned.
         if (!context.finalized) exchange.linger();
@@ -89,10 +97,10 @@ export function action<const H extends object | Key, const N extends string | sy
   checkTarget('action', target);
   return async (context) => {
     const exchange = requireExchange('action', context.req);
-    const result = await exchange.run(() => exchange.scope.callAsync(target as Callable));
+    const result = bufferIfBytes(await exchange.run(() => exchange.scope.callAsync(target as Callable)));
     if (isResponse(result)) return result;
     if (result === undefined) return context.finalized ? context.res : context.body(null, 204);
-    if (result instanceof Uint8Array) return context.body(result as Uint8Array<ArrayBuffer>);
+    if (ArrayBuffer.isView(result) || isBlob(result)) return context.body(result as Uint8Array<ArrayBuffer>);
     if (isChunks(result)) {
       const bytes = bytesOf(exchange, result);
       // A context tells the status that it was given only by making a response.

@@ -6,21 +6,35 @@ import type { Container } from '../container/container.js';
 import type { MethodTarget } from '../container/types.js';
 import type { Callable, Key, Token } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
-import { type RequestScopeOptions, exchanges, requireExchange, requireMember, unsupported } from './adapter.js';
+import {
+  type CommonOptions,
+  type OptionsFor,
+  exchangesOn,
+  requireExchange,
+  requireMember,
+  unsupported,
+} from './adapter.js';
 import type { Exchange } from './exchange.js';
 import { type Around, type Step, interceptAll, watch } from './intercept.js';
 import { nextInScope } from './middleware.js';
 import { breakOffWithError, followResponse, followSocket, whenClosed } from './response.js';
-import { bufferOf, bytesOf, followStream, isChunks, isNodeStream } from './streams.js';
+import { bodyOf, bytesOf, followStream, isChunks, isNodeStream } from './streams.js';
 
-export type { RequestScopeOptions };
+/** Options of `requestScope`. */
+export type RequestScopeOptions = OptionsFor<Context>;
 
 /** Koa's request, which each request's scope supplies. */
 export const HttpRequest: Token<Request> = suppliedToken('HttpRequest');
+/** The type of what that token gives. */
+export type HttpRequest = Request;
 /** Koa's response, which each request's scope supplies. */
 export const HttpResponse: Token<Response> = suppliedToken('HttpResponse');
+/** The type of what that token gives. */
+export type HttpResponse = Response;
 /** Koa's context, which each request's scope supplies. */
 export const HttpContext: Token<Context> = suppliedToken('HttpContext');
+/** The type of what that token gives. */
+export type HttpContext = Context;
 
 /** A router of @koa/router, whose routes each have a list of middleware. */
 interface Router {
@@ -85,22 +99,22 @@ function tiedTo(response: ServerResponse, body: Readable): Readable {
  * @example
  * server.use(requestScope(container));
  */
-export function requestScope(container: Container, options: RequestScopeOptions = {}): Middleware {
-  const open = exchanges(container, options);
+export function requestScope(container: Container, options: RequestScopeOptions | CommonOptions = {}): Middleware {
+  const exchanges = exchangesOn<Context>(container, options);
   return (context, next) => {
     if (!Array.isArray(context?.app?.middleware)) throw unsupported('koa', 'Koa 2 or 3');
     followMiddleware(context.app.middleware);
     requireMember(typeof context.onerror === 'function', 'koa', "a context's onerror");
     // Wherever a router is mounted, it names itself here before it runs a route.
     watch(context, 'router', followRouter);
-    const exchange = open(context.request);
+    const exchange = exchanges.open(context.request);
     exchange.scope.instance(HttpRequest, context.request);
     exchange.scope.instance(HttpResponse, context.response);
     exchange.scope.instance(HttpContext, context);
     if (!context.res) {
       // koa-websocket runs its middleware with no response.
       followSocket(exchange, context.req.socket);
-      return exchange.run(next);
+      return exchange.run(() => exchanges.start(exchange, context, next));
     }
     followResponse(exchange, context.req, context.res);
     followBodies(exchange, context.response);
@@ -109,7 +123,7 @@ export function requestScope(container: Container, options: RequestScopeOptions 
     context.onerror = (error) => exchange.enter(() => onerror(error));
     return exchange.run(async () => {
       try {
-        await next();
+        await exchanges.start(exchange, context, next);
       } finally {
         // Koa answers, or reports the error, once this has returned. With `respond` off, other code does so.
         if (!context.writable) exchange.linger();
@@ -144,8 +158,10 @@ export function action<const H extends object | Key, const N extends string | sy
     const exchange = requireExchange('action', context.request);
     const result = await exchange.run(() => exchange.scope.callAsync(target as Callable));
     if (result === undefined) return;
-    if (isChunks(result)) context.body = tiedTo(context.res, bytesOf(exchange, result));
-    else if (result instanceof Uint8Array) context.body = bufferOf(result);
-    else context.body = result;
+    const body = bodyOf(result, {
+      hasHeader: (name) => context.res.hasHeader(name),
+      header: context.set.bind(context),
+    });
+    context.body = isChunks(body) ? tiedTo(context.res, bytesOf(exchange, body)) : body;
   };
 }

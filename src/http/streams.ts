@@ -1,7 +1,8 @@
 /** Bodies that are Node streams: their producers run in the scope, and the scope waits while they are stopped. */
+import { Buffer } from 'node:buffer';
 import { Readable, Transform, pipeline } from 'node:stream';
 import type { Exchange } from './exchange.js';
-import { isWebStream } from './web-streams.js';
+import { isA, isBlob, isWebStream } from './web-streams.js';
 
 export function isNodeStream(value: unknown): value is Readable {
   const stream = value as Partial<Readable> | null | undefined;
@@ -17,7 +18,7 @@ export type Chunks = Readable | ReadableStream<Uint8Array> | AsyncIterable<unkno
  */
 export function isGenerated(value: unknown): value is AsyncIterable<unknown> | Generator {
   if (typeof value !== 'object' || value === null) return false;
-  if (!(Symbol.asyncIterator in value)) return Reflect.get(value, Symbol.toStringTag) === 'Generator';
+  if (!(Symbol.asyncIterator in value)) return isA(value, 'Generator');
   if (isNodeStream(value) || isWebStream(value) || 'toJSON' in value) return false;
   return ('next' in value && 'return' in value) || Object.keys(value).length === 0;
 }
@@ -31,9 +32,26 @@ export function hasNoBody(method: string | undefined, status: number): boolean {
   return method === 'HEAD' || status === 204 || status === 205 || status === 304;
 }
 
-/** Express 4 and Koa would send any other array of bytes as JSON. */
-export function bufferOf(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+/** Frameworks would send some kinds of bytes as JSON, and all know a `Buffer`. Any other value is left as it is. */
+export function bufferIfBytes(value: unknown): unknown {
+  const view = isA(value, 'ArrayBuffer', 'SharedArrayBuffer') ? Buffer.from(value as ArrayBuffer) : value;
+  if (!ArrayBuffer.isView(view)) return value;
+  const bytes = Buffer.isBuffer(view) ? view : Buffer.from(view.buffer, view.byteOffset, view.byteLength);
+  // Fastify and `Response` refuse memory that is shared, or is of another realm.
+  return bytes.buffer instanceof ArrayBuffer ? bytes : Buffer.from(bytes);
+}
+
+interface Head {
+  hasHeader(name: string): boolean;
+  header(name: string, value: string): unknown;
+}
+
+/** What a framework can send for an action's result. A blob may be a large file, so it is streamed. */
+export function bodyOf(result: unknown, head: Head): unknown {
+  if (!isBlob(result)) return bufferIfBytes(result);
+  if (!head.hasHeader('Content-Type')) head.header('Content-Type', result.type || 'application/octet-stream');
+  head.header('Content-Length', String(result.size));
+  return result.stream();
 }
 
 /** One stream may feed many responses. It is patched once, and belongs to the latest. */
@@ -75,7 +93,10 @@ export function bytesOf(exchange: Exchange, chunks: Chunks): Readable {
   const bytes = new Transform({
     writableObjectMode: true,
     writableHighWaterMark: 1,
-    transform: (chunk, _, done) => done(null, chunk),
+    transform(chunk, _, done) {
+      if (isBlob(chunk)) chunk.arrayBuffer().then((whole) => done(null, Buffer.from(whole)), done);
+      else done(null, bufferIfBytes(chunk));
+    },
   });
   followStream(exchange, source);
   // A failure destroys `bytes`, which is how its reader hears of it. The source hears of an early end a tick later.

@@ -85,7 +85,8 @@ function withBody(response: Response, body: Bytes | null): Response {
 
 /** Anywhere else, only the body can say when the response has ended. Gives the response to send in this one's place. */
 export function holdForBody(exchange: Exchange, request: Request, response: Response): Response {
-  const body = streamOf(response);
+  // Only `fetch` can give such a status, so the response cannot be copied, and its body is not the request's work.
+  const body = response.status > 599 ? undefined : streamOf(response);
   if (body === undefined) return response;
   const length = lengthOnWorkers(body);
   if (request.method === 'HEAD') {

@@ -7,10 +7,13 @@ export function isWebStream(value: unknown): value is Bytes {
   return typeof (value as Partial<ReadableStream> | null | undefined)?.getReader === 'function';
 }
 
-/** Servers and libraries bring their own `Response`, so `instanceof` would miss some. */
-export function isResponse(value: unknown): value is Response {
-  return (value as Record<symbol, unknown> | null | undefined)?.[Symbol.toStringTag] === 'Response';
+/** Servers, libraries and test runners bring their own standard classes, so `instanceof` would miss some. */
+export function isA(value: unknown, ...classes: string[]): boolean {
+  return classes.includes((value as Record<symbol, string> | null | undefined)?.[Symbol.toStringTag] ?? '');
 }
+
+export const isResponse = (value: unknown): value is Response => isA(value, 'Response');
+export const isBlob = (value: unknown): value is Blob => isA(value, 'Blob', 'File');
 
 /** A stream passes through each middleware of its request, and is patched once. */
 const followed = new WeakSet<Bytes>();
@@ -19,10 +22,9 @@ const followed = new WeakSet<Bytes>();
 export function followWebStream(exchange: Exchange, source: Bytes): void {
   if (followed.has(source)) return;
   followed.add(source);
-  const awaited = <T>(start: () => Promise<T>): Promise<T> => exchange.enter(() => start().finally(exchange.expect()));
   const followCancel = (target: Pick<Bytes, 'cancel'>): void => {
     const cancel = target.cancel.bind(target);
-    target.cancel = (reason) => awaited(() => cancel(reason));
+    target.cancel = (reason) => exchange.runExpecting(() => cancel(reason));
   };
   const getReader = source.getReader.bind(source) as (options?: unknown) => ReadableStreamDefaultReader<Uint8Array>;
   followCancel(source);
@@ -36,7 +38,7 @@ export function followWebStream(exchange: Exchange, source: Bytes): void {
 
   // A pipe uses none of those methods. Its promise settles once the source has ended or has been cancelled.
   const [pipeTo, pipeThrough] = [source.pipeTo?.bind(source), source.pipeThrough?.bind(source)];
-  source.pipeTo = (...args) => awaited(() => pipeTo(...args));
+  source.pipeTo = (...args) => exchange.runExpecting(() => pipeTo(...args));
   source.pipeThrough = (transform, options) => {
     if (source.locked || transform.writable.locked) return pipeThrough(transform, options);
     // The reader of `readable` hears of a failure.
@@ -47,13 +49,7 @@ export function followWebStream(exchange: Exchange, source: Bytes): void {
 
 /** Stops a stream that nobody will read. A failure has nobody to hear it, as when a server cancels a body. */
 export function discard(exchange: Exchange, stream: Bytes, reason?: unknown): void {
-  exchange.enter(
-    () =>
-      void stream
-        .cancel(reason)
-        .catch(() => {})
-        .finally(exchange.expect()),
-  );
+  exchange.runExpecting(() => stream.cancel(reason)).catch(() => {});
 }
 
 /** The same bytes, keeping the scope open until they have been read to their end, have failed or are cancelled. */
@@ -76,7 +72,7 @@ export function holding(exchange: Exchange, source: Bytes, hangUp: AbortSignal |
       cancel(reason) {
         // A stream that is piped into this one hears of the cancel a little later.
         exchange.linger();
-        return exchange.enter(() => reader.cancel(reason).finally(exchange.expect()));
+        return exchange.runExpecting(() => reader.cancel(reason));
       },
     },
     // Reading ahead finds the end of a short body even if nobody ever reads it.

@@ -30,6 +30,20 @@ test.each([
   expect(run(cwd, tool('tsc'))).toBe('');
 });
 
+test('an adapter’s token serves as the type of the parameter that it is injected into', () => {
+  const cwd = folderWith('token-types', {
+    'main.ts': `import { Container, inject, injectable } from 'keelson';
+      import { HttpRequest } from 'keelson/fastify';
+      @injectable() class Orders { constructor(@inject(HttpRequest) readonly request: HttpRequest) {} }
+      const scope = new Container().createScope();
+      scope.instance(HttpRequest, { url: '/orders' } as HttpRequest);
+      console.log(scope.make(Orders).request.url);`,
+    'tsconfig.json': tsconfig({ isolatedModules: true }),
+  });
+  expect(run(cwd, tool('tsc'))).toBe('');
+  expect(run(cwd, 'node', 'main.js').trim()).toBe('/orders');
+});
+
 test.each([true, false])('a list that does not fit names the parameter (legacy decorators: %s)', (isLegacy) => {
   const misfits = [
     ['@injectable([Db, Db]) class A { constructor(db: Db, log: Log) {} }', 'does not fit parameter 2'],

@@ -2,13 +2,13 @@ import express5 from 'express';
 import express4 from 'express4';
 import { action, requestScope } from 'keelson/express';
 import { describe, expect, test } from 'vitest';
-import { gate } from '../support/helpers.js';
-import { clientOf, state, withUnit } from './helpers.js';
+import { gate, tick } from '../support/helpers.js';
+import { clientOf, laterState, state, withUnit } from './helpers.js';
 
 describe.each([
   [4, express4],
   [5, express5],
-])('Express %i', (_, express) => {
+])('Express %i', (version, express) => {
   test('supertest gets an answer, and the scope ends', async () => {
     const { container, disposed } = withUnit();
     const client = await clientOf(express().use(requestScope(container)).get('/', action(state)));
@@ -36,6 +36,33 @@ describe.each([
     server.get('/', async (_, response) => (response.end(), await answered.opened, after.open(await state())));
     answered.open(await client.get('/'));
     expect(await after.opened).toBe('open');
+  });
+
+  test('a query that a handler happens to return runs as often as it does without the adapter', async () => {
+    async function runsUnder(server) {
+      let runs = 0;
+      const query = { exec: () => (runs++, query), then: (resolve) => void (query.exec(), resolve?.()) };
+      server.param('id', (_request, _response, next) => (next(), query));
+      server.get('/:id', (_, response) => (response.end(), query.exec()));
+      await (await clientOf(server)).get('/1');
+      await tick();
+      return runs;
+    }
+    const runs = await runsUnder(express().use(requestScope(withUnit().container)));
+    expect([runs, await runsUnder(express())]).toEqual(version === 4 ? [1, 1] : [3, 3]);
+  });
+
+  test('the promise of a library keeps the scope after the response', async () => {
+    class Bluebird {
+      static resolve = (value) => new Bluebird(Promise.resolve(value));
+      constructor(promise) {
+        this.then = promise.then.bind(promise);
+      }
+    }
+    const [server, seen] = [express().use(requestScope(withUnit().container)), gate()];
+    server.get('/', (_, response) => (response.end(), Bluebird.resolve(laterState().then(seen.open))));
+    await (await clientOf(server)).get('/');
+    expect(await seen.opened).toBe('open');
   });
 
   test('an action without requestScope says what to add', async () => {

@@ -2,7 +2,7 @@ import { app } from 'keelson';
 import { HttpRequest, requestScope, scopeOf } from 'keelson/fetch';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { gate, rejected, tick } from '../support/helpers.js';
-import { laterState, state, withUnit } from './helpers.js';
+import { laterState, listen, state, withUnit } from './helpers.js';
 
 const request = (options?) => new Request('http://127.0.0.1/', options);
 
@@ -36,6 +36,13 @@ test('a short body that nobody reads ends the scope', { timeout: 20_000 }, async
   const { container, disposed } = withUnit();
   const response = await requestScope(container)(request(), async () => new Response(await state()));
   expect([await disposed, await response.text()]).toEqual(['disposed', 'open']);
+});
+
+test.each([599, 600, 999])('the response of an upstream with status %i is passed on', async (status) => {
+  const { container, disposed } = withUnit();
+  const upstream = await listen((_, response) => response.writeHead(status).end('denied'));
+  const response = await requestScope(container)(request(), () => (app('unit'), fetch(upstream)));
+  expect([response.status, await response.text(), await disposed]).toEqual([status, 'denied', 'disposed']);
 });
 
 /** An endless body, which tells of the state of its scope when it is cancelled. */

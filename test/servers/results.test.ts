@@ -1,45 +1,14 @@
-// An action that is a generator is streamed. The shared suite covers its scope when a client hangs up.
-import { getRequestListener } from '@hono/node-server';
-import express5 from 'express';
-import express4 from 'express4';
-import fastify from 'fastify';
-import { Hono } from 'hono';
+// What an action may return. The shared suite covers the scope of a stream when a client hangs up.
+import { runInNewContext } from 'node:vm';
 import { app } from 'keelson';
 import * as forExpress from 'keelson/express';
 import * as forFastify from 'keelson/fastify';
 import * as forHono from 'keelson/hono';
 import * as forKoa from 'keelson/koa';
-import Koa3 from 'koa';
-import Koa2 from 'koa2';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { gate } from '../support/helpers.js';
 import { listen, state, withUnit } from './helpers.js';
-
-const onExpress = (express) => (container, target) =>
-  express().use(forExpress.requestScope(container), forExpress.action(target));
-
-const onKoa = (Koa) => (container, target) =>
-  new Koa()
-    .on('error', () => {})
-    .use(forKoa.requestScope(container))
-    .use(forKoa.action(target))
-    .callback();
-
-const listeners = {
-  'Express 4': onExpress(express4),
-  'Express 5': onExpress(express5),
-  async Fastify(container, target) {
-    const server = fastify().register(forFastify.requestScope(container)).get('/', forFastify.action(target));
-    await server.ready();
-    return server.routing;
-  },
-  Hono(container, target) {
-    const server = new Hono().use(forHono.requestScope(container)).get('/', forHono.action(target));
-    return getRequestListener(server.fetch, { overrideGlobalObjects: false });
-  },
-  'Koa 2': onKoa(Koa2),
-  'Koa 3': onKoa(Koa3),
-};
+import { withActions } from './listeners.js';
 
 const statusSetters = {
   Express: (status) => app(forExpress.HttpResponse).status(status),
@@ -48,7 +17,14 @@ const statusSetters = {
   Koa: (status) => (app(forKoa.HttpResponse).status = status),
 };
 
-describe.each(Object.entries(listeners))('%s', (name, listenerOf) => {
+const typeSetters = {
+  Express: (type) => app(forExpress.HttpResponse).type(type),
+  Fastify: (type) => void app(forFastify.HttpResponse).type(type),
+  Hono: (type) => app(forHono.HttpContext).header('content-type', type),
+  Koa: (type) => (app(forKoa.HttpResponse).type = type),
+};
+
+describe.each(Object.entries(withActions))('%s', (name, { listenerOf }) => {
   async function responseOf(target, options?) {
     const { container, disposed } = withUnit();
     return { response: await fetch(await listen(await listenerOf(container, target)), options), disposed };
@@ -71,6 +47,47 @@ describe.each(Object.entries(listeners))('%s', (name, listenerOf) => {
   ])('%s is streamed in the scope', async (_, target) => {
     const { response, disposed } = await responseOf(target);
     expect([await response.text(), await disposed]).toEqual(['a,open', 'disposed']);
+  });
+
+  const padded = () => new TextEncoder().encode('--data--').buffer;
+  const bytes = {
+    'an ArrayBuffer': () => padded().slice(2, 6),
+    'an ArrayBuffer of another realm': () => runInNewContext('new Uint8Array([100, 97, 116, 97]).buffer'),
+    'a SharedArrayBuffer': () => Buffer.from(new SharedArrayBuffer(4)).fill('data').buffer,
+    'a Uint8Array': () => new Uint8Array(padded(), 2, 4),
+    'a Uint16Array': () => new Uint16Array(padded(), 2, 2),
+    'a DataView': () => new DataView(padded(), 2, 4),
+    'a Blob': () => new Blob(['da', 'ta']),
+    'a File': () => new File(['data'], 'data.bin'),
+  };
+
+  test.each(Object.entries(bytes))('%s is sent as bytes', async (_, target) => {
+    const { response } = await responseOf(target);
+    expect(await response.text()).toBe('data');
+  });
+
+  // Hono leaves the length of a body to its server.
+  test.skipIf(name.startsWith('Hono')).each(['GET', 'HEAD'])('%s gives the length of a Blob', async (method) => {
+    const { response, disposed } = await responseOf(() => (app('unit'), new Blob(['data'])), { method });
+    expect([response.headers.get('content-length'), await disposed]).toEqual(['4', 'disposed']);
+  });
+
+  test('a generator may yield any kind of bytes', async () => {
+    const { response } = await responseOf(function* () {
+      for (const make of Object.values(bytes)) yield make();
+    });
+    expect(await response.text()).toBe('data'.repeat(8));
+  });
+
+  test.each([
+    ['its own type', undefined, 'image/png'],
+    ['the type that the action set', 'image/gif', 'image/gif'],
+  ])('a Blob is sent with %s', async (_, type, expected) => {
+    const { response } = await responseOf(() => {
+      if (type) typeSetters[name.split(' ')[0]](type);
+      return new Blob(['data'], { type: 'image/png' });
+    });
+    expect([await response.text(), response.headers.get('content-type')]).toEqual(['data', expected]);
   });
 
   test('a synchronous generator is streamed', async () => {
