@@ -67,7 +67,7 @@ export function followHandlers(request: Followed, container: Container): void {
     requireMember(typeof request.routeIndex === 'number', 'hono', "a request's routeIndex");
     request[IS_FIRST] ??= request.routeIndex === 0;
   } else if (!('matchedRoutes' in request)) {
-    throw unsupported('hono', 'Hono 4');
+    throw unsupported('hono', 'Hono 4 or 5');
   } else if (!hasWarned) {
     hasWarned = true;
     logWarning(

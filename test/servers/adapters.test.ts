@@ -24,7 +24,7 @@ test.each(Object.entries({ forExpress, forFastify, forFetch, forHono, forHttp, f
 
 test.each([
   ['Express 4 or 5', forExpress],
-  ['Hono 4', forHono],
+  ['Hono 4 or 5', forHono],
   ['Koa 2 or 3', forKoa],
 ])('the adapter for %s refuses a request from anything else', (name, { requestScope }) => {
   const middleware = requestScope(new Container());

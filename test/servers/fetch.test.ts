@@ -78,6 +78,17 @@ test.each([
   ]);
 });
 
+test('a pull that is running when the body is cancelled has the scope if cancel waits for it', async () => {
+  const [{ container, disposed }, reached] = [withUnit(), gate()];
+  let pulling;
+  const source = { pull: () => (reached.open(), (pulling = laterState())), cancel: () => pulling };
+  const handler = () => (app('unit'), new Response(new ReadableStream(source, { highWaterMark: 0 })));
+  const response = await requestScope(container)(request(), handler);
+  await reached.opened;
+  void response.body.cancel();
+  expect([await pulling, await disposed]).toEqual(['open', 'disposed']);
+});
+
 test('the host waits for work given to waitUntil, for the disposers, and for the report of their failure', async () => {
   const [log, kept] = [[], []];
   const later = (entry) => tick().then(() => log.push(entry));

@@ -6,6 +6,7 @@ import express5 from 'express';
 import express4 from 'express4';
 import fastify from 'fastify';
 import { Hono as Hono4 } from 'hono';
+import { Hono as Hono5 } from 'hono5';
 import * as forExpress from 'keelson/express';
 import * as forFastify from 'keelson/fastify';
 import * as forFetch from 'keelson/fetch';
@@ -95,6 +96,7 @@ export const withActions = {
   'Express 5': onExpress(express5),
   Fastify: onFastify,
   'Hono 4': onHono(Hono4),
+  'Hono 5': onHono(Hono5),
   'Koa 2': onKoa(Koa2),
   'Koa 3': onKoa(Koa3),
 };

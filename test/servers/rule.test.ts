@@ -112,9 +112,7 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
   test.each(failing)('the failing stream of %s gives an error page or a broken response', async (path) => {
     const { id, answer } = service.send(path, ownConnection);
     const isBroken = ['hono', 'koa', 'http', 'fetch'].includes(target.file);
-    // workerd ends a body that fails as if it were complete, with or without Keelson.
-    if (!has('broken responses')) expect(await answer()).toEqual([200, '']);
-    else if (target.args?.[0] === 'koa2') expect(await answer()).toEqual([500, 'Internal Server Error']);
+    if (target.args?.[0] === 'koa2') expect(await answer()).toEqual([500, 'Internal Server Error']);
     else if (isBroken) await expect(answer()).rejects.toThrow(/aborted|no response/);
     else expect(await answer()).toEqual([500, 'error']);
     await expectSteps(id, isBroken ? [] : ['error']);

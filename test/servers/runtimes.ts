@@ -42,14 +42,21 @@ async function startDatabase() {
 }
 
 /** `home` has the target's telemetry module, if any, and the packages that this imports are found from there. */
-export async function asProcess([program, ...flags], { file, args = [], telemetry, home = 'test/servers' }) {
+export async function asProcess([program, ...flags], { file, args = [], alias, telemetry, home = 'test/servers' }) {
   mkdirSync(join(home, '.tmp'), { recursive: true });
   const folder = resolve(mkdtempSync(join(home, '.tmp/')));
   const entryPoints = {
     [file]: `test/servers/service/${file}.ts`,
     ...(telemetry && { [telemetry]: join(home, `${telemetry}.ts`) }),
   };
-  await build({ ...bundling, entryPoints, outdir: folder, platform: 'node', packages: 'external' });
+  await build({
+    ...bundling,
+    alias: { ...bundling.alias, ...alias },
+    entryPoints,
+    outdir: folder,
+    platform: 'node',
+    packages: 'external',
+  });
   const database = await startDatabase();
   if (telemetry) flags.push('--import', `${folder}/${telemetry}.js`);
   const child = spawn(program, [...flags, `${folder}/${file}.js`, ...args], {

@@ -5,6 +5,8 @@ import { Hono } from 'hono';
 import { Application, Container, app, facade, injecting } from 'keelson';
 import * as forFetch from 'keelson/fetch';
 import * as forHono from 'keelson/hono';
+import * as forKoa from 'keelson/koa';
+import Koa from 'koa';
 import { describe, expect, test } from 'vitest';
 import { fails, gate, tick } from '../support/helpers.js';
 import { listen } from './helpers.js';
@@ -180,6 +182,15 @@ test('on a path with no route, Hono’s error handler hears of the option’s fa
   const server = new Hono().use(forHono.requestScope(withTenants().root, { container }));
   server.onError((error, context) => context.text(`${error.message} ${forHono.scopeOf(context).make('unit').name}`));
   expect(await (await server.request('/')).text()).toBe('no such tenant root');
+});
+
+test('Koa middleware ahead of requestScope catches the option’s failure, and scopeOf has the scope', async () => {
+  const container = () => Promise.reject(new Error('no such tenant'));
+  const server = new Koa().use((context, next) =>
+    next().catch((error) => (context.body = `${error.message} ${forKoa.scopeOf(context).make('unit').name}`)),
+  );
+  const url = await listen(server.use(forKoa.requestScope(withTenants().root, { container })).callback());
+  expect(await (await fetch(url)).text()).toBe('no such tenant root');
 });
 
 test('a host waits for a child’s singleton that the request began, and for both scopes', async () => {

@@ -9,7 +9,7 @@ const onBun = (target) => ({ ...target, runtime: (settings) => asProcess([bun], 
 const onWorkerd = (target) => ({
   ...target,
   runtime: workerd,
-  lacks: [...(target.lacks ?? []), 'signals', 'broken responses', 'a heap to measure'],
+  lacks: [...(target.lacks ?? []), 'signals', 'a heap to measure'],
 });
 
 export const targets = {

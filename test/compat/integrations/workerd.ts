@@ -2,8 +2,11 @@
 import { dirname, resolve } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { build } from 'esbuild';
-import { Miniflare } from 'miniflare';
+import { Miniflare, supportedCompatibilityDate } from 'miniflare';
 import { bundling } from '../../servers/runtimes.js';
+
+/** The oldest compatibility date that the manual allows, and the newest that this workerd knows. */
+export const dates = ['2022-11-30', supportedCompatibilityDate];
 
 /** Bundles `source`, and serves it once with each of `settings`. Clients reach workerd itself, and not a proxy. */
 export async function startWorkers(source, settings = [{}]) {
@@ -13,7 +16,7 @@ export async function startWorkers(source, settings = [{}]) {
   const workers = settings.map((own, at) => ({
     name: `worker-${at}`,
     modules: [{ type: 'ESModule', path: 'worker.mjs', contents: outputFiles[0].text }],
-    compatibilityDate: '2026-04-01',
+    compatibilityDate: supportedCompatibilityDate,
     compatibilityFlags: ['nodejs_compat'],
     unsafeDirectSockets: [{ host: '127.0.0.1' }],
     ...own,

@@ -4,11 +4,11 @@ import { buffer } from 'node:stream/consumers';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { gate } from '../../support/helpers.js';
-import { startWorkers } from './workerd.js';
+import { dates, startWorkers } from './workerd.js';
 
 const routes = `
   import { env } from 'cloudflare:workers';
-  import { Container } from 'keelson';
+  import { Application, Container, ServiceProvider } from 'keelson';
 
   const ask = async (name) => (await env.TEST.fetch('http://127.0.0.1/' + name)).text();
   const container = new Container();
@@ -20,8 +20,19 @@ const routes = `
   }
   container.scoped('unit', () => ({ [Symbol.asyncDispose]: () => ask('closing').then(() => ask('closed')) }));
 
+  // No timer may be set at the top level, before any request.
+  class Settings { text = 'made'; }
+  class Provider extends ServiceProvider { async boot() { this.app.instance('state', 'booted'); } }
+  const early = new Application({ providers: [Provider] }).singleton(Settings).singleton('late', async () => 'awaited');
+  await early.boot();
+  const atStart = [early.make(Settings).text, early.make('state'), await early.makeAsync('late')].join();
+
+  const tenant = container.createChild().singleton('tenant', () => ask('acme'));
+  const optionsFor = (urlOf) => ({ container: (given) => (urlOf(given).endsWith('/tenant') ? tenant : undefined) });
+
   const headers = { 'content-encoding': 'gzip' };
   const routes = {
+    early: () => new Response(atStart),
     wait: async (scope, name) => new Response(await scope.makeAsync(name)),
     join: async (scope, name) => new Response((await Promise.all([scope.makeAsync(name), ask('joined')]))[0]),
     start: (_, name) => (container.makeAsync(name), new Response('started')),
@@ -40,15 +51,19 @@ const routes = `
 const workers = {
   'keelson/fetch': `
     import { requestScope } from 'keelson/fetch';
-    const inScope = requestScope(container);
+    const inScope = requestScope(container, optionsFor((request) => request.url));
     export default { fetch: (request, _, ctx) => inScope(request, (scope) => respond(request, scope), ctx) };`,
   'keelson/hono': `
     import { Hono } from 'hono';
     import { requestScope, scopeOf } from 'keelson/hono';
-    export default new Hono().use(requestScope(container), (context) => respond(context.req.raw, scopeOf(context)));`,
+    const scoped = requestScope(container, optionsFor((context) => context.req.url));
+    export default new Hono().use(scoped, (context) => respond(context.req.raw, scopeOf(context)));`,
 };
+workers['keelson/hono on Hono 5'] = workers['keelson/hono'].replace("'hono'", "'hono5'");
 
-describe.each(Object.entries(workers))('%s', { timeout: 20_000 }, (_, worker) => {
+const settings = Object.keys(workers).flatMap((name) => dates.map((date) => [name, date]));
+
+describe.each(settings)('%s, with the date %s', { timeout: 20_000 }, (name, compatibilityDate) => {
   /** The Worker asks the test for something by name, and waits until the test answers. */
   const questions = new Map();
   const question = (name) => questions.get(name) ?? questions.set(name, { asked: gate(), answer: gate() }).get(name);
@@ -62,8 +77,8 @@ describe.each(Object.entries(workers))('%s', { timeout: 20_000 }, (_, worker) =>
 
   let running;
   beforeAll(async () => {
-    const stdin = { contents: routes + worker, resolveDir: '.' };
-    running = await startWorkers({ stdin }, [{ serviceBindings: { TEST } }]);
+    const stdin = { contents: routes + workers[name], resolveDir: '.' };
+    running = await startWorkers({ stdin }, [{ compatibilityDate, serviceBindings: { TEST } }]);
   });
   afterAll(() => running?.stop());
 
@@ -71,6 +86,19 @@ describe.each(Object.entries(workers))('%s', { timeout: 20_000 }, (_, worker) =>
     get({ host: '127.0.0.1', port: running.ports[0], path, headers: { 'accept-encoding': 'gzip' } }, onResponse);
   const bytesOf = (path) => new Promise((resolve) => send(path, resolve)).then(buffer);
   const textOf = (path) => bytesOf(path).then(String);
+
+  test('an application boots, and singletons are made, at the top level', async () => {
+    expect(await textOf('/early')).toBe('made,booted,awaited');
+  });
+
+  test('a tenant’s singleton that a request starts to build is there for the next', async () => {
+    const first = send('/wait/tenant').on('error', () => {});
+    await asked('acme');
+    first.destroy();
+    await bytesOf('/compress');
+    answer('acme');
+    expect(await textOf('/wait/tenant')).toBe('acme');
+  });
 
   test('two requests that wait for one singleton are both answered', async () => {
     const first = textOf('/wait/shared');
