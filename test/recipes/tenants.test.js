@@ -1,109 +1,117 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { text } from 'node:stream/consumers';
 import { beforeEach, describe, test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
 import { app as current, scoped, singleton, validate } from 'keelson';
-import { runInScope } from 'keelson/node';
 import { Connection, driver, resetDriver } from './.tmp/dist/database.js';
 import { barrier, gate, load, range } from './workspace.js';
+
+async function start(t) {
+  const recipe = await load('tenants');
+  // Express prints the errors of handlers in any other environment.
+  const listener = recipe.server.set('env', 'test').listen(0, '127.0.0.1');
+  await once(listener, 'listening');
+  t.after(() => listener.close().closeAllConnections());
+  async function ask(tenant, path = '/prices') {
+    const headers = { host: `${tenant}.example.com` };
+    const [response] = await once(get({ host: '127.0.0.1', port: listener.address().port, path, headers }), 'response');
+    const body = await text(response);
+    return response.statusCode === 200 ? JSON.parse(body) : response.statusCode;
+  }
+  return { ...recipe, ask };
+}
+
+const pricesOf = (tenant) => [{ url: `db://${tenant}`, values: [] }];
+const closes = () => driver.connections.map((connection) => connection.closes);
+
+/** Sends a request, and gives its answer and a way to let it go on, once it is waiting for its query. */
+async function heldRequest(ask, tenant) {
+  const [reached, held] = [gate(), gate()];
+  driver.onQuery = () => ((driver.onQuery = () => {}), reached.open(), held.opened);
+  const answer = ask(tenant);
+  await reached.opened;
+  return { answer, resume: held.open };
+}
 
 describe('tenants', () => {
   beforeEach(resetDriver);
 
-  test('requests that overlap get the values of their own process, tenant and request', async () => {
-    const { Prices, asTenant } = await load('tenants');
+  test('requests that overlap get the values of their own process, tenant and request', async (t) => {
+    const { Prices, ask, server } = await start(t);
     class Clock {}
     class Basket {}
     singleton()(Clock);
     scoped()(Basket);
-    const allAtOnce = barrier(30);
-    const seen = await Promise.all(
-      range(30).map((at) => {
-        const id = `tenant-${at % 3}`;
-        return asTenant(id, async (scope) => {
-          await allAtOnce();
-          assert.deepEqual(await scope.callAsync([Prices, 'all']), [{ url: `db://${id}`, values: [] }]);
-          assert.equal(current(Connection).url, `db://${id}`);
-          return [Clock, Prices, Basket].map((key) => scope.make(key));
-        });
-      }),
-    );
+    const [allAtOnce, seen] = [barrier(30), []];
+    server.get('/values', async (_, response) => {
+      await allAtOnce();
+      const prices = await current().callAsync([Prices, 'all']);
+      seen.push([Clock, Prices, Basket].map((key) => current(key)));
+      response.json(prices);
+    });
+    const tenants = range(30).map((at) => ['acme', 'zeta'][at % 2]);
+    assert.deepEqual(await Promise.all(tenants.map((tenant) => ask(tenant, '/values'))), tenants.map(pricesOf));
     assert.deepEqual(
       range(3).map((column) => new Set(seen.map((row) => row[column])).size),
-      [1, 3, 30],
+      [1, 2, 30],
     );
-    assert.equal(driver.connections.length, 3);
+    assert.equal(driver.connections.length, 2);
   });
 
-  test("a singleton of the process cannot keep a tenant's value", async () => {
-    const { Prices, asTenant } = await load('tenants');
+  test('an unknown tenant gets a 404, and opens nothing', async (t) => {
+    const { ask } = await start(t);
+    assert.deepEqual([await ask('nobody'), driver.connections], [404, []]);
+  });
+
+  test("a singleton of the process cannot keep a tenant's value", async (t) => {
+    const { Prices, ask, server } = await start(t);
     for (const key of [Connection, Prices]) {
       class Report {}
       singleton([key])(Report);
-      await assert.rejects(
-        asTenant('acme', (scope) => scope.makeAsync(Report)),
-        { code: 'CAPTIVE' },
+      const codeOf = (error) => error.code;
+      server.get(`/report/${key.name}`, async (_, response) =>
+        response.json(await current().makeAsync(Report).catch(codeOf)),
       );
+      assert.equal(await ask('acme', `/report/${key.name}`), 'CAPTIVE');
     }
   });
 
-  test("a tenant's singleton cannot keep a request's value", async () => {
-    const { app, asTenant } = await load('tenants');
+  test("a tenant's singleton cannot keep a request's value", async (t) => {
+    const { app } = await start(t);
     class Basket {}
     class Checkout {
       static inject = [Basket];
     }
     scoped()(Basket);
-    const tenant = app.createChild().singleton(Checkout);
-    await assert.rejects(
-      runInScope(tenant, (scope) => scope.make(Checkout)),
-      { code: 'CAPTIVE' },
-    );
     assert.deepEqual(
-      validate(tenant).problems.map(({ code }) => code),
+      validate(app.createChild().singleton(Checkout)).problems.map(({ code }) => code),
       ['CAPTIVE'],
     );
-    assert.ok((await asTenant('acme', async (scope) => scope.make(Checkout))) instanceof Checkout);
   });
 
-  test('terminating waits for requests, and closes each tenant once', async () => {
-    const { Prices, app, asTenant, closeTenant } = await load('tenants');
-    for (const id of ['closed', 'idle', 'busy']) await asTenant(id, (scope) => scope.makeAsync(Connection));
-    await closeTenant('closed');
-    const { open, opened } = gate();
-    const request = asTenant('busy', (scope) => opened.then(() => scope.callAsync([Prices, 'all'])));
+  test('terminating waits for requests, and closes each tenant once', async (t) => {
+    const { app, ask } = await start(t);
+    await ask('zeta');
+    const { answer, resume } = await heldRequest(ask, 'acme');
     const terminated = app.terminate();
     await setImmediate();
-    open();
-    await Promise.all([request, terminated]);
-    assert.deepEqual(
-      driver.connections.map(({ closes }) => closes),
-      [1, 1, 1],
-    );
+    resume();
+    assert.deepEqual(await answer, pricesOf('acme'));
+    await terminated;
+    assert.deepEqual([closes(), await ask('acme')], [[1, 1], 503]);
   });
 
-  test('closing a tenant waits for its requests, spares the others, and lets it open again', async () => {
-    const { Prices, asTenant, closeTenant } = await load('tenants');
-    const connectionOf = (id) => asTenant(id, (scope) => scope.makeAsync(Connection));
-    const [acme, other] = [await connectionOf('acme'), await connectionOf('other')];
-    const { open, opened } = gate();
-    const request = asTenant('acme', (scope) => opened.then(() => scope.callAsync([Prices, 'all'])));
-    const closed = closeTenant('acme');
-    await setImmediate();
-    assert.equal(acme.closes, 0);
-    open();
-    await Promise.all([request, closed]);
-    assert.deepEqual([acme.closes, other.closes], [1, 0]);
-    assert.notEqual(await connectionOf('acme'), acme);
-  });
-
-  test('a failure goes to the caller, and is not logged as well', async (t) => {
-    const logged = t.mock.method(console, 'error', () => {});
-    const { asTenant, closeTenant } = await load('tenants');
-    await assert.rejects(
-      asTenant('acme', () => Promise.reject(new Error('Denied.'))),
-      /Denied/,
-    );
-    await closeTenant('acme');
-    assert.equal(logged.mock.callCount(), 0);
+  test('closing a tenant waits for its requests, spares the others, and lets it open again at once', async (t) => {
+    const { ask, closeTenant } = await start(t);
+    await ask('zeta');
+    const { answer, resume } = await heldRequest(ask, 'acme');
+    const closed = closeTenant('acme.example.com');
+    assert.deepEqual([await ask('acme'), closes()], [pricesOf('acme'), [0, 0, 0]]);
+    resume();
+    assert.deepEqual(await answer, pricesOf('acme'));
+    await closed;
+    assert.deepEqual(closes(), [0, 1, 0]);
   });
 });
