@@ -19,16 +19,24 @@ export type ErrorCode =
 /** Every error that Keelson itself throws. What your own constructors and factories throw passes through, as the same object. */
 export class ContainerError extends Error {
   override readonly name: string = 'ContainerError';
+  /** The keys that led to the fault, outermost first. As JSON, it gives their names. */
+  readonly path: readonly Key[];
 
   constructor(
     readonly code: ErrorCode,
     message: string,
-    /** The keys that led to the fault, outermost first. */
-    readonly path: readonly Key[] = [],
+    path: readonly Key[] = [],
   ) {
     super(message);
+    this.path = loggable(path);
     startStackAtCaller(this);
   }
+}
+
+/** A path that a logger can write. `JSON.stringify` would otherwise give `null` for each class. */
+export function loggable(path: readonly Key[]): readonly Key[] {
+  const toJSON = (): string[] => path.map((key) => (typeof key === 'string' ? key : nameOf(key)));
+  return Object.defineProperty([...path], 'toJSON', { value: toJSON });
 }
 
 /** A fault before its place is known. */

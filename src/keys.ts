@@ -79,8 +79,17 @@ export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
 }
 
+/** An automocked module exports copies of its tokens. Jest and Vitest leave a `Set` as it is, so one leads back. */
+export const ORIGINAL = 'keelson.original';
+
+/** The token that this one is a test runner's copy of, or else the token itself. */
+export function originalToken(token: unknown): Token | undefined {
+  const link = probe(token, ORIGINAL);
+  return link instanceof Set ? ([...link][0] as Token) : undefined;
+}
+
 export function kindOf(value: unknown): string | undefined {
-  const kind = typeof value === 'object' ? probe(value, KIND) : undefined;
+  const kind = typeof value === 'object' ? (probe(value, KIND) ?? probe(originalToken(value), KIND)) : undefined;
   // An automatic mock has every member.
   return typeof kind === 'string' ? kind : undefined;
 }

@@ -3,6 +3,7 @@ import { probe } from './probes.js';
 
 const FRAME = /^\s+at /;
 const OWN_FRAME = /[\\/]keelson[\\/](?:[\d.]+[\\/])?dist[\\/]/;
+const FOLDER = /\((?:file:\/\/)?(.*[\\/])/;
 /** A frame of the runtime's, such as `Array.map`, may lie between two of Keelson's. */
 const RUNTIME_FRAME = /\((?:<anonymous>|native|node:.*)\)$/;
 
@@ -14,21 +15,37 @@ const engine = Error as { stackTraceLimit?: number; captureStackTrace?(error: ob
 /** Errors that were raised after an `await`, with none of the program's code on the call stack. */
 const callerless = new WeakSet<object>();
 
+/** A stack's lines above its frames, and the frames. */
+function partsOf(stack: string): [head: string[], frames: string[]] {
+  const head = stack.split('\n');
+  return [head, head.splice(head.findLastIndex((line) => !FRAME.test(line)) + 1)];
+}
+
 /** Gives an error the present stack, from the call into Keelson on. Some runtimes have no way to, and it stays as it is. */
 export function startStackAtCaller(error: Error): void {
   const limit = engine.stackTraceLimit;
   if (!limit || !engine.captureStackTrace || !Reflect.set(engine, 'stackTraceLimit', Infinity)) return;
   engine.captureStackTrace(error, startStackAtCaller);
   engine.stackTraceLimit = limit;
-  const { stack } = error;
-  if (typeof stack !== 'string') return;
-  const lines = stack.split('\n');
-  const frames = lines.splice(lines.findLastIndex((line) => !FRAME.test(line)) + 1);
+  if (typeof error.stack !== 'string') return;
+  const [head, frames] = partsOf(error.stack);
   const caller = frames.findIndex((frame) => !OWN_FRAME.test(frame) && !RUNTIME_FRAME.test(frame));
   if (caller < 0) callerless.add(error);
   const shown =
     caller === 0 ? frames.slice(0, MOST_FRAMES_IN_A_BUNDLE) : frames.slice(Math.max(caller, 0)).slice(0, limit);
-  error.stack = [...lines, ...shown].join('\n');
+  error.stack = [...head, ...shown].join('\n');
+}
+
+/** The stack of a user's error, in which Keelson's frames give way to those of the caller if they have crowded it out. */
+function withCaller(stack: string): string {
+  const [head, frames] = partsOf(stack);
+  const here = new Error();
+  // An error that was made before Keelson was called has lost nothing.
+  const ownFolder = FOLDER.exec(partsOf(String(here.stack))[1][0]!)?.[1];
+  if (frames.length !== engine.stackTraceLimit || !frames.some((frame) => frame.includes(ownFolder!))) return stack;
+  startStackAtCaller(here);
+  const callers = partsOf(String(here.stack))[1].filter((frame) => !frames.includes(frame));
+  return [...head, ...[...frames, ...callers].filter((frame) => !OWN_FRAME.test(frame))].join('\n');
 }
 
 /** A promise that rejects with an error. If that has no caller in its stack, it gains whoever awaits the promise. */
@@ -55,7 +72,7 @@ export function addToStack(error: unknown, line: () => string | undefined): void
     annotated.add(error as object);
     const enumerable = Object.prototype.propertyIsEnumerable.call(error, 'stack');
     Object.defineProperty(error, 'stack', {
-      value: `${stack}\n    ${added}`,
+      value: `${withCaller(stack)}\n    ${added}`,
       enumerable,
       writable: true,
       configurable: true,

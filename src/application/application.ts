@@ -1,7 +1,7 @@
 import { Container } from '../container/container.js';
 import { forkWith, replaceGlobal } from '../container/extension.js';
 import type { ContainerOptions } from '../container/types.js';
-import { check, checkFunction } from '../errors.js';
+import { check, checkFunction, throwWrongThis } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { type Class, type Key, isKey, isObject, libraryNameOf, nameOf } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
@@ -76,16 +76,7 @@ export class Application extends Container {
         ? (config as Config)
         : new Config(config);
     this.#events = new Dispatcher(this);
-    for (const [name, type, value] of [
-      ['app', Application, this],
-      ['config', Config, this.#config],
-      ['events', Dispatcher, this.#events],
-    ] as const) {
-      this.instance(name, value);
-      this.alias(name, type);
-    }
-    if (new.target !== Application) this.alias('app', new.target);
-
+    this.#bindOwnKeys();
     storeOf(this).settings.configClass = Config;
 
     const previous = global ? replaceGlobal(this) : undefined;
@@ -104,13 +95,13 @@ export class Application extends Container {
 
   /** Whether the providers have booted. */
   get isBooted(): boolean {
-    return this.#boot.phase === 'booted';
+    return Application.#own(this).#boot.phase === 'booted';
   }
 
   /** Registers a provider, once however often it is given. After the boot, it also boots at once. */
   register<Provider extends ServiceProvider>(type: ProviderClass<Provider>): Provider {
     check(isProviderClass(type), 'register', 'a class that extends ServiceProvider', type);
-    const known = this.#providers.find(type);
+    const known = Application.#own(this).#providers.find(type);
     if (known) return known as Provider;
     const provider = this.#providers.obtain(type);
     try {
@@ -149,7 +140,7 @@ export class Application extends Container {
    */
   boot(): Promise<void> {
     try {
-      assertOpen(storeOf(this));
+      assertOpen(storeOf(Application.#own(this)));
       return this.#termination.holdBack(this.#boot.run());
     } catch (error) {
       return Promise.reject(error);
@@ -158,18 +149,18 @@ export class Application extends Container {
 
   /** Runs a callback before the providers boot. Once they have begun, it runs now. */
   booting(callback: (app: Application) => unknown): this {
-    return this.#on('booting', callback, this.#boot.phase !== 'new');
+    return Application.#own(this).#on('booting', callback, this.#boot.phase !== 'new');
   }
 
   /** Runs a callback after the providers have booted. If they have, it runs now. */
   booted(callback: (app: Application) => unknown): this {
-    return this.#on('booted', callback, this.isBooted);
+    return Application.#own(this).#on('booted', callback, this.isBooted);
   }
 
   /** Runs a callback first thing in `terminate()`. */
   terminating(callback: (app: Application) => unknown): this {
     checkFunction('terminating', callback);
-    this.#termination.callbacks.push(callback);
+    Application.#own(this).#termination.callbacks.push(callback);
     return this;
   }
 
@@ -180,11 +171,15 @@ export class Application extends Container {
       check(typeof type === 'function' && isKey(type), 'bootstrapWith', 'classes', type);
     }
     for (const type of bootstrappers as readonly Class<Bootstrapper>[]) {
-      await this.make(Dispatcher).dispatch(`bootstrapping: ${nameOf(type)}`, this);
+      await Application.#own(this)
+        .make(Dispatcher)
+        .dispatch(`bootstrapping: ${nameOf(type)}`, this);
       const bootstrapper = await this.makeAsync(type);
       check(typeof bootstrapper.bootstrap === 'function', 'bootstrapWith', 'classes with a bootstrap method', type);
       await bootstrapper.bootstrap(this);
-      await this.make(Dispatcher).dispatch(`bootstrapped: ${nameOf(type)}`, this);
+      await Application.#own(this)
+        .make(Dispatcher)
+        .dispatch(`bootstrapped: ${nameOf(type)}`, this);
     }
   }
 
@@ -195,18 +190,18 @@ export class Application extends Container {
   terminate(options?: TerminateOptions): Promise<void> {
     // As a listener it is called with a signal's name, which means nothing. A bare number would be a lost timeout.
     const given = isObject(options) || typeof options === 'number' ? options : {};
-    return this.#termination.run(checkedTimeout('terminate', given, DRAIN_TIMEOUT));
+    return Application.#own(this).#termination.run(checkedTimeout('terminate', given, DRAIN_TIMEOUT));
   }
 
   /** The same as `terminate`, for `await using`. */
   override [Symbol.asyncDispose](): Promise<void> {
-    return this.terminate();
+    return Application.#own(this).terminate();
   }
 
   /** An independent copy, with its own config and events and nothing built. It does not become the global container. */
   override fork(): Application {
     const fork = forkWith(
-      this,
+      Application.#own(this),
       (options) => new Application({ ...options, config: this.#config.all(), global: false }),
       (copy) =>
         new Map<unknown, unknown>([
@@ -224,6 +219,50 @@ export class Application extends Container {
       fork.#boot.callbacks[phase].push(...this.#boot.callbacks[phase]);
     }
     return fork;
+  }
+
+  /** @internal */
+  override forgetInstance(key: Key): void {
+    super.forgetInstance(key);
+    this.#bindOwnKeys();
+  }
+
+  /** @internal */
+  override forgetInstances(): void {
+    super.forgetInstances();
+    this.#bindOwnKeys();
+  }
+
+  /** @internal */
+  override flush(): void {
+    super.flush();
+    this.#bindOwnKeys();
+  }
+
+  /** @internal */
+  override unbind(key: Key): this {
+    super.unbind(key);
+    if (key === Config || key === Dispatcher) this.#bindOwnKeys();
+    return this;
+  }
+
+  static #own<App>(self: App): App {
+    return isObject(self) && #boot in self ? self : throwWrongThis('an application');
+  }
+
+  /** Binds whichever of the application's own keys are not bound. Unbound, `Config` would be built anew, and empty. */
+  #bindOwnKeys(): void {
+    const isUnbound = (key: Key): boolean => storeOf(this).registry.binding(key) === undefined;
+    for (const [name, type, value] of [
+      ['app', Application, this],
+      ['config', Config, this.#config],
+      ['events', Dispatcher, this.#events],
+    ] as const) {
+      if (isUnbound(name)) this.instance(name, value);
+      if (isUnbound(type)) this.alias(name, type);
+    }
+    const subclass = this.constructor as Class;
+    if (isUnbound(subclass)) this.alias('app', subclass);
   }
 
   #on(phase: keyof Boot['callbacks'], callback: (app: Application) => unknown, isPast: boolean): this {

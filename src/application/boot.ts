@@ -27,8 +27,6 @@ export function waitsForBoot({ kind }: Activity, caller: string): Fault {
 export class Boot {
   phase: 'new' | 'booting' | 'booted' = 'new';
   readonly callbacks = { booting: [] as Callback[], booted: [] as Callback[] };
-  /** Set once termination has begun, after which nothing more is started. */
-  isStopped = false;
   /** The boot of the provider whose turn it is. */
   current: unknown;
   /** Work that began after the boot, with nobody awaiting it. The next `boot()` or `terminate()` does. */
@@ -118,6 +116,6 @@ export class Boot {
   }
 
   #goOn(): void {
-    if (this.isStopped) throw errorOf(CUT_SHORT);
+    if (storeOf(this.app).settings.isTerminating) throw errorOf(CUT_SHORT);
   }
 }

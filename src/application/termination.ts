@@ -11,7 +11,8 @@ import { callAwaitedBy } from '../execution/step-call.js';
 import { nameOf } from '../keys.js';
 import { logError, logWarning } from '../log.js';
 import { DONE, disposerUnderWay } from '../ownership/disposal.js';
-import { type Store, storeOf } from '../ownership/store.js';
+import { storeOf } from '../ownership/store.js';
+import type { PlanningStore } from '../planning/planning-store.js';
 import { promiseIfThenable } from '../probes.js';
 import type { Application } from './application.js';
 import { type Boot, type Callback, waitsForBoot } from './boot.js';
@@ -23,7 +24,7 @@ export const DRAIN_TIMEOUT = 10_000;
 /** The end of one application. */
 export class Termination {
   readonly callbacks: Callback[] = [];
-  readonly #store: Store;
+  readonly #store: PlanningStore;
   readonly #failures: unknown[] = [];
   #all: Promise<void> | undefined;
   #timeout = DRAIN_TIMEOUT;
@@ -63,7 +64,7 @@ export class Termination {
     this.#stopAwaitingCaller();
     const isFirst = this.#all === undefined;
     if (isFirst) this.#timeout = timeout;
-    boot.isStopped = true;
+    this.#store.settings.isTerminating = true;
     const all = (this.#all ??= apart(() => this.#shutDown()));
     const outcome = isFirst ? all : all.catch(() => {});
     if (isInside('termination', this) || isInside('disposal', this.#store) || isInChildDisposer(this.#store)) {

@@ -1,14 +1,19 @@
 import { Application } from '../application/application.js';
 import type { Warning } from '../inspect/warnings.js';
 import { type Key, nameOf } from '../keys.js';
+import { storeOf } from '../ownership/store.js';
 import { type Outcome, type Subject, counted, keysIn, validateSubject } from './commands.js';
 
-const NOTHING_CHECKED = {
-  code: 'NOTHING_CHECKED',
-  path: [],
-  message:
-    'No keys were checked: the container binds nothing of its own. Export "roots" from the module, or pass --all to check every decorated class.',
-};
+function nothingChecked({ methodOwners }: Subject): { code: string; path: Key[]; message: string } {
+  const advice = methodOwners
+    ? ', and the module loaded no decorated class. Import your controllers there, or export them as "roots".'
+    : '. Export "roots" from the module, or pass --all to check every decorated class.';
+  return {
+    code: 'NOTHING_CHECKED',
+    path: [],
+    message: `No keys were checked: the container binds nothing of its own${advice}`,
+  };
+}
 
 /** Every code that `--allow` takes. The type keeps it complete. */
 export const WARNING_CODES = Object.keys({
@@ -31,9 +36,11 @@ export const WARNING_CODES = Object.keys({
 
 /** What every application binds does not count, or a check of nothing would look like a check of something. */
 function countKeys(subject: Subject): number {
-  const keys = keysIn(subject);
+  const live = storeOf(subject.container).family.map(({ container }) => container);
+  const keys = keysIn(subject, live);
+  for (const owner of subject.methodOwners ?? []) keys.add(owner);
   if (subject.container instanceof Application) {
-    for (const key of keysIn({ container: new Application(), roots: [] })) keys.delete(key);
+    for (const key of keysIn({ container: new Application(), roots: [], checks: [] })) keys.delete(key);
     keys.delete(subject.container.constructor);
   }
   return keys.size;
@@ -46,7 +53,7 @@ export function checkCommand(
   const found = validateSubject(subject);
   const { problems } = found;
   const checked = countKeys(subject);
-  const warnings = checked === 0 ? [...found.warnings, NOTHING_CHECKED] : found.warnings;
+  const warnings = checked === 0 ? [...found.warnings, nothingChecked(subject)] : found.warnings;
   const ok = found.ok && !(strict && warnings.some(({ code }) => !allow.includes(code)));
   if (json) {
     const named = (item: { path: readonly Key[] }): object => ({ ...item, path: item.path.map(nameOf) });

@@ -1,12 +1,11 @@
 import type { Container } from '../container/container.js';
 import { toDot, toMermaid } from '../inspect/diagrams.js';
 import { explain } from '../inspect/explain.js';
-import { graph } from '../inspect/graph.js';
-import { Survey } from '../inspect/survey.js';
-import { type Validation, validate } from '../inspect/validate.js';
-import { type Key, isKey, nameOf } from '../keys.js';
-import type { Dependency } from '../metadata/dependencies.js';
-import { Lists } from '../registry/lists.js';
+import { graphOf } from '../inspect/graph.js';
+import type { Root } from '../inspect/roots.js';
+import { type Brief, Survey } from '../inspect/survey.js';
+import { type Validation, validate, validateAll } from '../inspect/validate.js';
+import { type Class, type Key, isKey, nameOf } from '../keys.js';
 
 /** The command was used wrongly. Its message is all that the user sees. */
 export class Misuse extends Error {}
@@ -15,7 +14,11 @@ export class Misuse extends Error {}
 export interface Subject {
   readonly container: Container;
   /** Classes that are resolved without being bound, such as controllers. */
-  readonly roots: readonly Dependency[];
+  readonly roots: readonly Root[];
+  /** Further roots, each with the keys that its scope supplies. */
+  readonly checks: readonly Brief[];
+  /** Under `--all`, the classes that have a decorated method. */
+  readonly methodOwners?: readonly Class[] | undefined;
 }
 
 export interface Outcome {
@@ -29,32 +32,18 @@ export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-function rootsOf({ container, roots }: Subject): readonly Dependency[] | undefined {
-  return roots.length === 0 ? undefined : [...roots, ...new Survey('keelson', container, undefined).asked];
+function briefsOf({ roots, checks }: Subject): Brief[] {
+  return [{ roots, isOfEverything: true }, ...checks];
 }
 
-/** Every key that the subject's roots, bindings and providers lead to. */
-export function keysIn({ container, roots }: Subject): Set<Key> {
-  const surveys = [new Survey('keelson', container, undefined), new Survey('keelson', container, roots)];
+/** Every key that the subject's roots, bindings and providers lead to, in these containers. */
+export function keysIn(subject: Subject, containers = [subject.container]): Set<Key> {
+  const surveys = containers.flatMap((container) => briefsOf(subject).map((brief) => new Survey(container, brief)));
   return new Set(surveys.flatMap(({ asked, nodes }) => [...asked, ...[...nodes].map(({ key }) => key)]).filter(isKey));
 }
 
-/** Given roots, `validate` leaves out providers' `boot` methods, so what it finds without them is added. */
 export function validateSubject(subject: Subject): Validation {
-  const roots = rootsOf(subject);
-  const found = validate(subject.container, roots);
-  if (roots === undefined) return found;
-  const rest = validate(subject.container);
-  const merged = <T extends { code: string; path: readonly Key[] }>(known: readonly T[], more: readonly T[]): T[] => {
-    const codes = new Lists<Key | undefined, string>();
-    for (const { code, path } of known) codes.add(path.at(-1), code);
-    return [...known, ...more.filter(({ code, path }) => !codes.get(path.at(-1))?.includes(code))];
-  };
-  return {
-    ok: found.ok && rest.ok,
-    problems: merged(found.problems, rest.problems),
-    warnings: merged(found.warnings, rest.warnings),
-  };
+  return validateAll(subject.container, briefsOf(subject), subject.methodOwners);
 }
 
 export const FORMATS = {
@@ -64,11 +53,8 @@ export const FORMATS = {
 };
 
 export function graphCommand(subject: Subject, format: keyof typeof FORMATS): Outcome {
-  const roots = rootsOf(subject);
-  return {
-    ok: validateSubject(subject).ok,
-    output: FORMATS[format](graph(subject.container, roots)).trimEnd(),
-  };
+  const survey = new Survey(subject.container, briefsOf(subject)[0]!);
+  return { ok: validateSubject(subject).ok, output: FORMATS[format](graphOf(survey)).trimEnd() };
 }
 
 export function explainCommand(subject: Subject, name: string): Outcome {

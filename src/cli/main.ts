@@ -25,8 +25,10 @@ const HELP = `Usage:
                         profile (default: 30)
 
 The module's default export is a container, or a function that returns one. It may also
-export "roots": classes that are resolved without being bound, such as controllers.
+export "roots": classes that are resolved without being bound, such as controllers, and
+[Class, 'method'] pairs. Its "checks", as [{ roots, supplied }], say which keys a job is given.
 For a TypeScript module, use your own loader: NODE_OPTIONS='--import tsx' keelson check app.ts
+With the plugin, that loader is unplugin-keelson/register.
 
 Exit status: 0 if all is well, 1 if the wiring has faults or a profiled application fails,
 2 if the command was misused.`;

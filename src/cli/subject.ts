@@ -1,23 +1,28 @@
 import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isProviderClass } from '../application/providers.js';
 import { Container } from '../container/container.js';
 import { ContainerError } from '../errors.js';
-import { isObject, nameOf } from '../keys.js';
+import { isRoot } from '../inspect/roots.js';
+import type { Brief } from '../inspect/survey.js';
+import { isKey, isObject, nameOf } from '../keys.js';
 import { collectDecorated } from '../metadata/declarations.js';
-import { type Dependency, isDependency } from '../metadata/dependencies.js';
 import { STORE } from '../ownership/store.js';
+import { probe } from '../probes.js';
 import { Misuse, type Subject } from './commands.js';
 
 interface Module {
   default?: unknown;
   roots?: unknown;
+  checks?: unknown;
 }
 
 /** Imports a user's module and takes the container from it. `withDecorated` adds every decorated class to its roots. */
 export async function loadSubject(file: string, withDecorated: boolean): Promise<Subject> {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new Misuse(`There is no file ${file}.`);
-  const decorated = withDecorated ? collectDecorated() : [];
+  const decorated = withDecorated ? collectDecorated() : undefined;
   let module: Module;
   let container: unknown;
   try {
@@ -32,7 +37,7 @@ export async function loadSubject(file: string, withDecorated: boolean): Promise
       (error instanceof SyntaxError ||
         /^ERR_(UNKNOWN_FILE|UNSUPPORTED_TYPESCRIPT)/.test(String((error as { code?: string })?.code)));
     const advice = needsLoader
-      ? `\nFor TypeScript, name the compiled file, or use your loader: NODE_OPTIONS='--import tsx' keelson …`
+      ? `\nFor TypeScript, name the compiled file, or use your loader: NODE_OPTIONS='--import ${loaderFor(file)}' keelson …`
       : '';
     throw new Misuse(`Cannot load ${file}: ${String(error)}${advice}`);
   }
@@ -45,8 +50,40 @@ export async function loadSubject(file: string, withDecorated: boolean): Promise
     );
   }
   const { roots = [] } = module;
-  if (!Array.isArray(roots) || !roots.every(isDependency)) {
-    throw new Misuse(`The export "roots" of ${file} must be an array of keys.`);
+  if (!isListOf(roots, isRoot)) {
+    throw new Misuse(`The export "roots" of ${file} must be an array of keys, or of [Class, 'method'] pairs.`);
   }
-  return { container, roots: [...(roots as Dependency[]), ...decorated] };
+  return {
+    container,
+    roots: [...roots, ...(decorated?.classes ?? [])],
+    checks: checksIn(module, file),
+    // A provider's `boot` is checked as the application calls it.
+    methodOwners: decorated && [...decorated.methodOwners].filter((type) => !isProviderClass(type)),
+  };
+}
+
+function isListOf<Item>(list: unknown, isItem: (item: unknown) => item is Item): list is Item[] {
+  return Array.isArray(list) && list.every(isItem);
+}
+
+function checksIn({ checks }: Module, file: string): Brief[] {
+  // A module may export something else under this name, such as its health checks.
+  if (!Array.isArray(checks) || !checks.some((each) => probe(each, 'roots') ?? probe(each, 'supplied'))) return [];
+  return checks.map((each) => {
+    const [roots, supplied] = [probe(each, 'roots'), probe(each, 'supplied')];
+    if (isListOf(roots, isRoot) && (supplied === undefined || isListOf(supplied, isKey))) {
+      return { roots, supplied, isOfEverything: false };
+    }
+    throw new Misuse(`Each of the "checks" of ${file} must be { roots, supplied }, with an array of keys in both.`);
+  });
+}
+
+/** A project that has the plugin relies on what it records, which tsx alone would leave out. */
+function loaderFor(file: string): string {
+  try {
+    createRequire(resolve(file)).resolve('unplugin-keelson/package.json');
+    return 'unplugin-keelson/register';
+  } catch {
+    return 'tsx';
+  }
 }

@@ -16,13 +16,17 @@ import { hasClassSyntax } from '../probes.js';
 import { type Hook, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
 
-type Target = Callable | readonly [holder: unknown, method: Name];
+/** An object, or a key to resolve first, and the name of its method. */
+export type Method = readonly [holder: Key | object, method: Name];
+type Target = Callable | Method;
+
+export function isMethod(target: unknown): target is Method {
+  return Array.isArray(target) && target.length === 2 && (isObject(target[0]) || isKey(target[0])) && isName(target[1]);
+}
 
 export function checkTarget(caller: string, target: unknown): asserts target is Target {
-  const isPair =
-    Array.isArray(target) && target.length === 2 && (isObject(target[0]) || isKey(target[0])) && isName(target[1]);
   check(
-    isPair || (typeof target === 'function' && !hasClassSyntax(target)),
+    isMethod(target) || (typeof target === 'function' && !hasClassSyntax(target)),
     caller,
     "a function or [object or key, 'method']",
     target,
@@ -30,7 +34,7 @@ export function checkTarget(caller: string, target: unknown): asserts target is 
 }
 
 /** The key to resolve before the call, if the target has one. A class stands for itself where the method is static. */
-function keyOf(target: Target): Key | undefined {
+export function keyToCallOn(target: Target): Key | undefined {
   if (typeof target === 'function' || !isKey(target[0])) return undefined;
   const [key, name] = target;
   const isStatic =
@@ -45,7 +49,13 @@ function classOf(object: object | undefined): unknown {
 }
 
 /** The plan of the arguments for a function, or for a method of `object`. */
-function planArgumentsOf(planner: Planner, fn: Callable, object?: object, method?: Name, parameters?: Overrides): Node {
+export function planArgumentsOf(
+  planner: Planner,
+  fn: Callable,
+  object?: object,
+  method?: Name,
+  parameters?: Overrides,
+): Node {
   const subject = ((typeof object === 'function' ? object : classOf(object)) ?? fn) as Class;
   const known = parameters ? undefined : planner.calls?.get(fn);
   if (known?.consumer === subject) return known.node;
@@ -56,10 +66,11 @@ function planArgumentsOf(planner: Planner, fn: Callable, object?: object, method
   return node;
 }
 
-/** The latest `bindMethod` for a method of any of these. */
-function boundMethod(registry: Registry, holders: readonly unknown[], name: Name): Hook | undefined {
+/** The latest `bindMethod` for a method, whose holder has given this object. */
+export function boundMethod(registry: Registry, [holder, name]: Method, object: object | undefined): Hook | undefined {
   if (!registry.hasHooks('call')) return undefined;
-  const hooks = holders.flatMap((holder) => registry.hooksNaming('call', holder as Key));
+  const holders = [object?.constructor, classOf(object), holder];
+  const hooks = holders.flatMap((each) => registry.hooksNaming('call', each as Key));
   return inOrder(hooks).findLast(({ method }) => method === name);
 }
 
@@ -78,7 +89,7 @@ export function call(
   checkTarget(caller, target);
   const parameters = checkedParameters(caller, passed);
   const get = (plan: (planner: Planner) => Node, next: (value: unknown) => unknown): unknown => {
-    assertOpen(store, keyOf(target));
+    assertOpen(store, keyToCallOn(target));
     return whenReady(resolve(plan(store.planner), store, awaiting ? 'async' : 'refuse'), next);
   };
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>
@@ -94,12 +105,12 @@ export function call(
   const [holder, name] = target;
   const callOn = (object: unknown): unknown => {
     const type = (object as object | undefined)?.constructor;
-    const bound = boundMethod(store.registry, [type, classOf(object as object), holder], name);
+    const bound = boundMethod(store.registry, target, object as object);
     if (bound) return bound.callback(object, store.container);
     const method = isObject(object) ? (object as Record<Name, unknown>)[name] : undefined;
     if (typeof method !== 'function') throw errorOf(noMethod(isKey(holder) ? holder : type, name));
     return invoke(method as Callable, object as object, name);
   };
-  const key = keyOf(target);
+  const key = keyToCallOn(target);
   return key === undefined ? callOn(holder) : get((planner) => planner.plan(key), callOn);
 }

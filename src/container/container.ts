@@ -1,7 +1,8 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- overloads share their type parameters, as types.ts explains */
-import { check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
+import { ContainerError, check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
 import { assertOpen, context, currentStore, setGlobal } from '../execution/context.js';
 import { resolve } from '../execution/entry.js';
+import { stack } from '../execution/frame.js';
 import { toPromise } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isName, isObject } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
@@ -10,6 +11,7 @@ import { lifetimeOf } from '../metadata/wrappers.js';
 import { STORE, storeOf } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { planBuild } from '../planning/bindings.js';
+import { CONTEXT_AS_PARAMETERS } from '../planning/faults.js';
 import { checkedParameters } from '../planning/overrides.js';
 import { PlanningStore } from '../planning/planning-store.js';
 import { Binding } from '../registry/binding.js';
@@ -234,7 +236,7 @@ export class Container {
   make(dependency: Dependency, parameters?: Overrides): unknown {
     const store = storeOf(this);
     const node = cachedPlan(store, dependency, parameters) ?? newPlan(store, 'make', dependency, parameters);
-    return node.ready ? node.value : resolve(node, store);
+    return node.ready && stack.top === undefined ? node.value : resolve(node, store);
   }
 
   /** The same as `make`. */
@@ -263,7 +265,14 @@ export class Container {
   /** The same as `make`. */
   get<T = unknown, D extends Dependency = KeyFor<T>>(dependency: Dependency<T>, parameters?: Overrides): NoInfer<T>;
   get(dependency: Dependency, parameters?: Overrides): unknown {
-    return storeOf(this).container.make(dependency, parameters);
+    try {
+      return storeOf(this).container.make(dependency, parameters);
+    } catch (error) {
+      const isMisfit = parameters !== undefined && error instanceof ContainerError && error.code === 'BAD_PARAMETER';
+      throw isMisfit
+        ? new ContainerError(error.code, `${error.message}\n  ${CONTEXT_AS_PARAMETERS}`, error.path)
+        : error;
+    }
   }
 
   /** Like `make`, and awaits the factories, extenders and hooks that return promises. */
@@ -498,7 +507,7 @@ export class Container {
   createScope(): Container {
     const store = storeOf(this);
     assertOpen(store);
-    return new Container(store as ContainerOptions);
+    return new Container(store);
   }
 
   /**
@@ -510,7 +519,7 @@ export class Container {
     assertOpen(store);
     if (store.isScope) throw errorOf(CHILD_OF_SCOPE);
     refuseWorkIfClosing(store);
-    const child = new Container(store as ContainerOptions);
+    const child = new Container(store);
     adopt(child.#store);
     return child;
   }

@@ -18,8 +18,10 @@ const UNWIND_EVERY = 100;
  * `holder` is the singleton that is going to hold the value, where that is not under way itself.
  */
 export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?: Holder): unknown {
+  const outer = node.ready ? stack.top : activeFrame();
+  // A plan with parameters has no identity, and there may be any number of those.
+  if (node.ready || node.identity !== undefined) (holder ?? outer?.holder)?.plans.add(node);
   if (node.ready) return node.value;
-  const outer = activeFrame();
   if (node.needsScope !== undefined && !store.isScope) throw scopeError(node, store, outer, holder);
   if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
   const frame = newFrame(node, store, mode, holder ?? outer?.holder, outer, outer ? depthBelow(outer, node) : 0);

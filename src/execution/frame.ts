@@ -9,6 +9,17 @@ import type { Build } from './sharing.js';
 export interface Holder {
   readonly key: Key;
   readonly store: Store;
+  /** Its own plan and those that its functions have asked for, so that a test double can tell that it came too late. */
+  readonly plans: Set<Node>;
+  readonly supervisor: Supervisor | undefined;
+}
+
+/** Has a say in the singletons that are built on its behalf, however they are reached. `warmUp` is one. */
+export interface Supervisor {
+  /** Makes the value of the frame's build, by way of `produce`. */
+  supervise(frame: Frame, produce: () => unknown): unknown;
+  /** Hears that `make` is about to refuse a build that is not ready. */
+  onNotReady(frame: Frame, build: Build): void;
 }
 
 /**

@@ -41,7 +41,7 @@ export class Build {
 
   constructor(
     readonly node: Node,
-    private readonly owner: Store,
+    readonly owner: Store,
     private readonly entry: Entry,
     frame: Frame,
   ) {
@@ -49,7 +49,8 @@ export class Build {
     this.call = trunkOf(frame);
     this.holder = frame.holder;
     if (node.lifetime !== 'singleton') return;
-    this.holder = { key: node.key!, store: owner };
+    entry.plans = new Set<Node>().add(node);
+    this.holder = { key: node.key!, store: owner, plans: entry.plans, supervisor: frame.holder?.supervisor };
     this.keepAlive = frame.within?.keepAlive ?? this.call.store.keepAlive ?? context.scopes?.getStore()?.keepAlive;
   }
 
@@ -96,8 +97,8 @@ export function share(node: Node, store: Store, frame: Frame, produce: Produce):
   let result: unknown;
   try {
     const tracer = owner.isScope ? undefined : tracerOf('build');
-    const isPlain = tracer === undefined && !(isSingleton && isForeignTo(owner));
-    result = isPlain ? produce(node, owner, inner) : produceAsOwner(node, inner, produce, tracer);
+    const isPlain = !isSingleton || (tracer === undefined && !isForeignTo(owner) && !inner.holder!.supervisor);
+    result = isPlain ? produce(node, owner, inner) : produceSingleton(node, inner, produce, tracer);
   } catch (error) {
     inner.within!.onSettled(true, withPath(error, inner));
     throw error;
@@ -137,12 +138,16 @@ function conclude(build: Build, result: unknown, store: Store, frame: Frame): un
   return wait(build, build.node, store, frame);
 }
 
-function produceAsOwner(node: Node, frame: Frame, produce: Produce, tracer: Tracer | undefined): unknown {
-  const work = (): unknown => asOwner(frame.store, () => produce(node, frame.store, frame));
+/** Produces a singleton out of sight of any request, and before the eyes of its supervisor and of a tracer. */
+function produceSingleton(node: Node, frame: Frame, produce: Produce, tracer: Tracer | undefined): unknown {
+  const { supervisor } = frame.holder!;
+  const once = (): unknown => produce(node, frame.store, frame);
+  const work = (): unknown => asOwner(frame.store, supervisor ? () => supervisor.supervise(frame, once) : once);
   return tracer === undefined ? work() : tracedBuild(tracer, frame.within!, work);
 }
 
-function join(build: Build, node: Node, store: Store, frame: Frame): unknown {
+/** Gives a frame the outcome of a build that is already under way, unless that build is waiting for the frame. */
+export function join(build: Build, node: Node, store: Store, frame: Frame): unknown {
   frame.at = node;
   const links = linksTo(build, frame.within);
   if (links !== undefined) {
@@ -176,7 +181,10 @@ function linksTo(waiter: Build, build: Build | undefined, seen?: Set<Build>): Fr
 
 function wait(build: Build, node: Node, store: Store, frame: Frame): Pending {
   frame.at = node;
-  if (frame.mode === 'refuse') throw notReadyError(build, node);
+  if (frame.mode === 'refuse') {
+    frame.holder?.supervisor?.onNotReady(frame, build);
+    throw notReadyError(build, node);
+  }
   holdUp(build.heldUpBy ?? node, frame);
   // One call has one async context, except that each singleton is built in its owner's.
   const isSameContext = build.call === trunkOf(frame) && build.holder === frame.holder;

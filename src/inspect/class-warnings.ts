@@ -17,10 +17,8 @@ import { type Warning, warning } from './warnings.js';
 export function classWarnings({ nodes, findings, planner }: Survey): Warning[] {
   const bound = planner.registry.allKeys().filter((key) => typeof key === 'function') as Class[];
   const byName = new Map(bound.filter((type) => !libraryNameOf(type)).map((type) => [type.name, type]));
-  const constructed = [...nodes].filter(
-    ({ origin, binding }) => origin === 'constructed' && binding?.source === 'class',
-  );
-  const bases = new Set([...bound, ...constructed.map(typeOf)].flatMap((type) => lineOf(type).slice(1)));
+  const constructed = constructedIn(nodes);
+  const bases = new Set([...bound, ...constructed.map(classOfNode)].flatMap((type) => lineOf(type).slice(1)));
   // What a binding or a rule names as its concrete was chosen by somebody.
   const chosen = new Set(
     [...findings.notes].flatMap(([edge, note]) => (note.reason === 'concrete' ? [edge.inputs[0]!.key] : [])),
@@ -32,7 +30,7 @@ export function classWarnings({ nodes, findings, planner }: Survey): Warning[] {
   );
 
   return constructed.flatMap((node) => {
-    const type = typeOf(node);
+    const type = classOfNode(node);
     const isUnbound = node.binding!.home === undefined;
     const isGuess = isUnbound && !chosen.has(type);
     const namesake = isGuess && type.name ? byName.get(type.name) : undefined;
@@ -53,7 +51,12 @@ export function classWarnings({ nodes, findings, planner }: Survey): Warning[] {
   });
 }
 
-function typeOf({ binding }: Node): Class {
+/** The nodes that construct a class. */
+export function constructedIn(nodes: Iterable<Node>): Node[] {
+  return [...nodes].filter(({ origin, binding }) => origin === 'constructed' && binding?.source === 'class');
+}
+
+export function classOfNode({ binding }: Node): Class {
   return binding!.target as Class;
 }
 
@@ -129,15 +132,25 @@ const FOREIGN_KEYS = {
     'inversify:tagged_props',
     'post_construct',
   ],
+  NestJS: ['__injectable__', '__controller__', 'self:paramtypes', 'self:properties_metadata', 'optional:paramtypes'],
 };
+
+const NEST_LIFE_CYCLE =
+  '\n  Its dependencies and lifetime may differ from those in Nest, and life-cycle methods such as onModuleInit never run: use @postConstruct() and Symbol.asyncDispose.';
+
+/** The other container whose decorators are on a class, if any. */
+export function foreignLibraryOf(type: Class): string | undefined {
+  const line = [...lineOf(type), ...wrappedBy(type)];
+  const has = (key: string): boolean => line.some((each) => Reflect.getOwnMetadata(key, each) !== undefined);
+  return Object.entries(FOREIGN_KEYS).find(([, keys]) => keys.some(has))?.[0];
+}
 
 function ifForeign(type: Class, isGuess: boolean): Warning[] {
   const line = [...lineOf(type), ...wrappedBy(type)];
-  const has = (key: string): boolean => line.some((each) => Reflect.getOwnMetadata(key, each) !== undefined);
-  const library = Object.entries(FOREIGN_KEYS).find(([, keys]) => keys.some(has))?.[0];
+  const library = foreignLibraryOf(type);
   if (library !== undefined) {
     const message = `${nameOf(type)} has a decorator of ${library}, which Keelson does not read. Import its decorators from keelson.`;
-    return warning('FOREIGN_DECORATOR', type, message);
+    return warning('FOREIGN_DECORATOR', type, library === 'NestJS' ? message + NEST_LIFE_CYCLE : message);
   }
   // The compiler emits types only for a decorated class. tsyringe's class decorators leave no other trace.
   const isOthers = emittedTypes(type) && !line.some((each) => isMarked(each) || declarationOf(each) || membersOf(each));

@@ -2,7 +2,7 @@ import type { Container } from '../container/container.js';
 import type { Dependency } from '../metadata/dependencies.js';
 import { describe } from './diagrams.js';
 import { type GraphEdge, graphOf } from './graph.js';
-import { Survey } from './survey.js';
+import { Survey, briefOf } from './survey.js';
 
 const REASONS: Record<GraphEdge['reason'], string> = {
   declared: 'as declared',
@@ -19,7 +19,7 @@ const REASONS: Record<GraphEdge['reason'], string> = {
  * console.log(explain(container, Signup));
  */
 export function explain(container: Container, key: Dependency): string {
-  const survey = new Survey('explain', container, [key]);
+  const survey = new Survey(container, briefOf('explain', container, [key]));
   const { roots, nodes, edges } = graphOf(survey);
   const byId = new Map(nodes.map((node) => [node.id, node]));
   const needs = new Map(nodes.map(({ id }) => [id, [] as GraphEdge[]]));

@@ -8,7 +8,7 @@ import type { Node } from '../plan/node.js';
 import { nameAt } from '../planning/dependencies.js';
 import type { Note } from '../planning/planner.js';
 import type { Binding } from '../registry/binding.js';
-import { Survey } from './survey.js';
+import { Survey, briefOf } from './survey.js';
 
 /** One key, or one value that has no key. */
 export interface GraphNode {
@@ -165,5 +165,5 @@ export function graphOf(survey: Survey): Graph {
 
 /** What the roots depend on, or with no roots what everything does. It constructs nothing. */
 export function graph(container: Container, roots?: readonly Dependency[]): Graph {
-  return graphOf(new Survey('graph', container, roots));
+  return graphOf(new Survey(container, briefOf('graph', container, roots)));
 }

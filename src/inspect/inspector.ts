@@ -1,4 +1,4 @@
-import { type ErrorCode, type Fault, messageOf } from '../errors.js';
+import { type ErrorCode, type Fault, loggable, messageOf } from '../errors.js';
 import { KIND, type Key } from '../keys.js';
 import { Node } from '../plan/node.js';
 import { type Note, Planner, type Trail, keysOn } from '../planning/planner.js';
@@ -6,7 +6,7 @@ import { type Note, Planner, type Trail, keysOn } from '../planning/planner.js';
 /** A wiring fault that resolution would meet. */
 export interface Problem {
   readonly code: ErrorCode;
-  /** The keys that lead to it, outermost first. */
+  /** The keys that lead to it, outermost first. As JSON, it gives their names. */
   readonly path: readonly Key[];
   readonly message: string;
 }
@@ -26,13 +26,28 @@ export class Findings {
   readonly notes = new Map<Node, Note>();
   /** The nodes that stand where planning failed. */
   readonly faults = new Map<Node, Fault>();
-  readonly problems = new Map<string, Problem>();
+  readonly problems: Map<string, Problem>;
+  /** Faults that the program may make good as it runs, and whatever else could not be checked. */
+  readonly doubts: Map<string, { message: string; path: readonly Key[] }>;
   readonly postponed: Postponed[] = [];
   /** The path to the `lazy` or `factory` whose target is being planned. */
   prefix: readonly Key[] = [];
   /** Faults that this accepts are not problems. */
   tolerates: ((fault: Fault, path: readonly Key[]) => boolean) | undefined;
-  readonly #ids = new Map<unknown, number>();
+  /** While this is set, a fault is only a doubt, and this says why. */
+  doubt: string | undefined;
+  readonly #ids: Map<unknown, number>;
+
+  /** What an earlier inspection found is added to, and not found again. */
+  constructor(earlier?: Findings) {
+    this.problems = earlier?.problems ?? new Map<string, Problem>();
+    this.doubts = earlier?.doubts ?? new Map<string, Problem>();
+    this.#ids = earlier ? earlier.#ids : new Map<unknown, number>();
+  }
+
+  addDoubt(message: string, path: readonly Key[], identity = `${message} ${this.idOf(path.at(-1))}`): void {
+    if (!this.doubts.has(identity)) this.doubts.set(identity, { message, path });
+  }
 
   idOf(thing: unknown): number {
     if (!this.#ids.has(thing)) this.#ids.set(thing, this.#ids.size);
@@ -52,9 +67,11 @@ export class Findings {
         .join()}`;
     }
     if (code === 'TOO_DEEP') identity = code;
-    if (!this.problems.has(identity)) {
-      this.problems.set(identity, { code, path, message: messageOf(fault, path) });
-    }
+    if (this.problems.has(identity)) return;
+    const message = messageOf(fault, path);
+    if (this.doubt !== undefined) return this.addDoubt(`${message}\n  ${this.doubt}`, path, identity);
+    this.doubts.delete(identity);
+    this.problems.set(identity, { code, path: loggable(path), message });
   }
 }
 

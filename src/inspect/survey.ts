@@ -1,11 +1,11 @@
+import type { Method } from '../container/calls.js';
 import type { Container } from '../container/container.js';
-import { checkContainer } from '../container/current.js';
-import { ContainerError, check } from '../errors.js';
+import { ContainerError, type Fault } from '../errors.js';
 import { captive, noScope } from '../execution/faults.js';
-import type { Callable, Class, Key } from '../keys.js';
+import { type Callable, type Class, type Key, isKey, nameOf } from '../keys.js';
 import { isClass } from '../metadata/classes.js';
 import { isInjected } from '../metadata/declarations.js';
-import { type Dependency, isDependency, tagged } from '../metadata/dependencies.js';
+import { type Dependency, tagged } from '../metadata/dependencies.js';
 import { methodSignature } from '../metadata/signature.js';
 import { storeOf } from '../ownership/store.js';
 import { type Node, follow, keysOf } from '../plan/node.js';
@@ -16,44 +16,63 @@ import { Lists } from '../registry/lists.js';
 import type { Interceptor, Registry } from '../registry/registry.js';
 import { seemsToBind } from '../source/hints.js';
 import { Findings, Inspector } from './inspector.js';
+import { type Root, checkRoots, planRoot } from './roots.js';
 
-export function checkRoots(caller: string, container: Container, roots: readonly Dependency[] | undefined): void {
-  checkContainer(caller, container);
-  check(roots === undefined || Array.isArray(roots), caller, 'an array of keys as its roots', roots);
-  for (const root of roots ?? []) check(isDependency(root), caller, 'keys', root);
+/** What to inspect. */
+export interface Brief {
+  readonly roots: readonly Root[];
+  /** Whether also every key that is bound, deferred, tagged or the subject of a rule, and providers' `boot` methods. */
+  readonly isOfEverything: boolean;
+  /** The only keys that the roots' scope supplies, if that is known. */
+  readonly supplied?: readonly Key[] | undefined;
 }
+
+export function briefOf(caller: string, container: Container, roots: readonly Root[] | undefined): Brief {
+  checkRoots(caller, container, roots);
+  return { roots: roots ?? [], isOfEverything: roots === undefined };
+}
+
 /** The plans of a container's keys, with all that was noticed on the way. */
 export class Survey {
-  readonly findings = new Findings();
+  readonly findings: Findings;
+  /** A fork of the container. It has nothing built, and deferred providers can register in it unnoticed. */
+  readonly store: PlanningStore;
   readonly planner: Inspector;
-  readonly asked: readonly Dependency[];
-  /** Whether no roots were given. */
-  readonly isOfEverything: boolean;
+  readonly asked: readonly Root[];
   /** The plan of each thing asked for. */
   readonly roots: Node[] = [];
   /** Every node that the roots lead to, each after the first that needs it. */
   readonly nodes = new Set<Node>();
   /** What each `lazy` or `factory` edge leads to. */
   readonly targets = new Map<Node, Node>();
-  /** Faults that the program may make good as it runs. */
-  readonly tolerated: { message: string; path: readonly Key[] }[] = [];
+  readonly #targetsById = new Map<string, Node>();
+  #bootCalls: Node[] = [];
 
-  constructor(caller: string, container: Container, roots: readonly Dependency[] | undefined) {
-    checkRoots(caller, container, roots);
-    // A fork has nothing built, and deferred providers can register in it without touching the real application.
-    const fork = storeOf(container.fork());
-    registerDeferred(fork);
-    this.planner = new Inspector(fork.planner, this.findings);
-    this.isOfEverything = roots === undefined;
-    this.asked = roots ?? everythingIn(fork.registry);
-    for (const root of this.asked) this.#planRoot(root);
-    const calls = roots ? [] : this.#planExpectedCalls(fork);
+  constructor(
+    container: Container,
+    readonly brief: Brief,
+    earlier?: Survey,
+  ) {
+    const fork = container.fork();
+    registerDeferred(storeOf(fork).at(0));
+    this.store = storeOf(brief.supplied ? scopeSupplying(brief.supplied, fork) : fork);
+    this.findings = new Findings(earlier?.findings);
+    this.planner = new Inspector(this.store.planner, this.findings);
+    this.asked = [...brief.roots, ...(brief.isOfEverything ? everythingIn(this.store.registry) : [])];
+    const calls = this.asked.flatMap((root) => this.#planRoot(root) ?? []);
+    if (brief.isOfEverything) this.#bootCalls = this.#planExpectedCalls(this.store.at(0));
+    this.explore([...this.roots, ...calls, ...this.#bootCalls]);
+  }
+
+  /** Takes in all that some plans lead to, and finds the faults that planning alone does not show. */
+  explore(plans: readonly Node[]): void {
     this.#planPostponed();
-    for (const root of [...this.roots, ...calls]) this.nodes.add(root);
+    for (const plan of plans) this.nodes.add(plan);
     for (const node of this.nodes) for (const below of this.below(node)) this.nodes.add(below);
     const users = this.#users();
     this.#findLazyCaptives(users);
-    this.#findUnpassed(users, calls);
+    this.#findUnpassed(users, this.#bootCalls);
+    if (this.brief.supplied) this.#findUnsupplied(plans, this.brief.supplied);
   }
 
   /** What a node needs, now or later. */
@@ -64,23 +83,27 @@ export class Survey {
     return node.inputs.length === 0 && node.needsScope && node.needsScope !== node ? [node.needsScope] : node.inputs;
   }
 
-  #planRoot(root: Dependency): void {
+  /** Gives the plan of the call, if the root is a method. */
+  #planRoot(root: Root): Node | undefined {
     try {
-      this.roots.push(this.planner.plan(root));
+      const { value, call, isUnknown } = planRoot(this.planner, root);
+      if (value) this.roots.push(value);
+      if (isUnknown && !this.findings.faults.has(value!)) this.findings.addDoubt(...unknownMethod(root as Method));
+      return call;
     } catch (error) {
       // Aliases that only form a loop in a scope are met by the registry, which throws.
       if (!(error instanceof ContainerError)) throw error;
       this.findings.problems.set(error.message, { code: error.code, path: error.path, message: error.message });
+      return undefined;
     }
   }
 
   /** The methods that the root container is going to call, such as a provider's `boot`. */
-  #planExpectedCalls({ parent, registry }: PlanningStore): Node[] {
-    if (parent) return this.#planExpectedCalls(parent);
+  #planExpectedCalls({ registry }: PlanningStore): Node[] {
     let mayBeBound = false;
     this.findings.tolerates = ({ code, summary }, path) => {
       const isTolerated = mayBeBound && code === 'NOT_BOUND';
-      if (isTolerated) this.tolerated.push({ message: `${summary} An earlier provider's boot() must bind it.`, path });
+      if (isTolerated) this.findings.addDoubt(`${summary} An earlier provider's boot() must bind it.`, path);
       return isTolerated;
     };
     return registry.expectedCalls.map(([object, method]) => {
@@ -97,18 +120,13 @@ export class Survey {
 
   #planPostponed(): void {
     const { findings } = this;
-    const planned = new Map<string, Node>();
+    const planned = this.#targetsById;
     // The list grows as it is worked through.
     for (const { id, edge, path, isFactory, plan } of findings.postponed) {
       findings.prefix = path.slice(-20);
       findings.tolerates = ({ summary, passing }, local) => {
         const isPassed = isFactory && local.length === 1 && passing === 'possible';
-        if (isPassed) {
-          this.tolerated.push({
-            message: `${summary} Each caller of its factory() must pass it.`,
-            path: [...path, ...local],
-          });
-        }
+        if (isPassed) findings.addDoubt(`${summary} Each caller of its factory() must pass it.`, [...path, ...local]);
         return isPassed;
       };
       if (!planned.has(id)) planned.set(id, plan());
@@ -145,6 +163,21 @@ export class Survey {
     }
   }
 
+  /** A supplied key that is optional is no input of any node, and so is not met here. */
+  #findUnsupplied(plans: readonly Node[], supplied: readonly Key[]): void {
+    const given = new Set(supplied.map((key) => this.store.registry.canonical(key)));
+    const paths = new Map(plans.map((plan) => [plan, [plan]]));
+    for (const [node, path] of paths) {
+      const key = node.binding?.source === 'supplied' ? node.binding.key : undefined;
+      if (key !== undefined && !given.has(key) && !this.store.findSupplied(key)) {
+        this.findings.report(notAmongSupplied(key), keysOf(path));
+      }
+      for (const below of this.targets.has(node) ? this.below(node) : node.inputs) {
+        if (!paths.has(below)) paths.set(below, [...path, below]);
+      }
+    }
+  }
+
   /** Planning finds what a singleton captures at once. This finds what it would capture through `lazy`. */
   #findLazyCaptives(users: Lists<Node, Node>): void {
     const factories = this.#factoryEdges();
@@ -171,8 +204,27 @@ export class Survey {
   }
 }
 
+function unknownMethod([holder, name]: Method): [message: string, path: Key[]] {
+  const message = `The parameters of ${nameOf(holder)}.${String(name)}() were not checked: no class is known that has this method.`;
+  return [message, isKey(holder) ? [holder] : []];
+}
+
+function notAmongSupplied(key: Key): Fault {
+  return {
+    code: 'NOT_BOUND',
+    summary: `${nameOf(key)} is needed, but is not among the keys that are supplied here.`,
+    advice: `Supply it to this scope too and list it in "supplied", or inject optional(${nameOf(key)}).`,
+  };
+}
+
+/** A scope may supply a key that nobody has declared. */
+function scopeSupplying(keys: readonly Key[], container: Container): Container {
+  const scope = container.createScope();
+  for (const key of keys) scope.supplied(container.getAlias(key));
+  return scope;
+}
+
 function registerDeferred(store: PlanningStore): void {
-  if (store.parent) return registerDeferred(store.parent);
   const seen = new Set<Interceptor>();
   // A deferred provider may register further ones.
   for (let before = -1; seen.size > before;) {

@@ -14,7 +14,7 @@ export function tagWarnings(survey: Survey): Warning[] {
     if (note.reason === 'modifier' && note.modifier[KIND] === 'tagged') askers.add(note.modifier.of, note.trail?.key);
   }
   const namedKeys = new Map(registry.allKeys().map((key) => [detailsOf(key)?.named?.[0], key]));
-  return [...new Set([...askers.keys(), ...(survey.isOfEverything ? tagsIn(registry) : [])])].flatMap((tag) =>
+  return [...new Set([...askers.keys(), ...(survey.brief.isOfEverything ? tagsIn(registry) : [])])].flatMap((tag) =>
     registry.all('tags', tag).length === 0
       ? (askers.get(tag) ?? []).flatMap((asker) => ifEmpty(tag, asker, registry, namedKeys.get(tag)))
       : registry.isBound(tag)

@@ -13,7 +13,8 @@ function rulesUsedIn({ notes }: Findings): Rule[] {
   return [...notes.values()].flatMap((note) => (note.reason === 'rule' ? [note.rule] : []));
 }
 
-export function unusedRules({ nodes, findings, planner }: Survey): Warning[] {
+/** With `onlyOwn`, the rules of the container's parents are left out, since a child may well replace one. */
+export function unusedRules({ nodes, findings, planner }: Survey, onlyOwn: boolean): Warning[] {
   const { registry } = planner;
   const planned = new Set(
     [...nodes].flatMap(({ binding }) => [
@@ -32,7 +33,7 @@ export function unusedRules({ nodes, findings, planner }: Survey): Warning[] {
   }
   const used = new Set([...rulesUsedIn(findings), ...rulesUsedIn(inMethods)]);
   const unused = consumers.flatMap((type) =>
-    registry.all('rules', type).flatMap((rule): Warning[] => {
+    (onlyOwn ? (registry.rules.get(type) ?? []) : registry.all('rules', type)).flatMap((rule): Warning[] => {
       if (used.has(rule) || typeof rule.need === 'number' || nameIn(rule.need) !== undefined) return [];
       const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: ${isInjected(type) ? 'the function' : 'the class'} does not ask for that key directly, a later rule replaces this one, or it is a singleton of a container above the one that has the rule.`;
       return warning('UNUSED_RULE', type, message);

@@ -38,6 +38,8 @@ export interface Declaration {
   replaces?: Class;
   /** Of a prototype: the decorated classes that have it, innermost first. There are several if one wraps another. */
   classes?: Class[];
+  /** Of a prototype: its class, if a parameter of the constructor is decorated. */
+  owner?: Class;
   /** Of a class: what has been worked out from the rest, for every container. A further decorator clears it. */
   known?: { wrapped?: readonly Class[]; facts?: unknown } | undefined;
 }
@@ -47,6 +49,7 @@ const shared = sharedByCopies('declarations', () => ({
   declarations: new WeakMap<object, Declaration>(),
   hasProperties: false,
   collected: undefined as Set<Class> | undefined,
+  methodOwners: undefined as Set<Class> | undefined,
 }));
 const { declarations } = shared;
 
@@ -72,7 +75,12 @@ export function declareClass(type: Class): void {
   if (!prototype) return;
   const declaration = declare(prototype);
   if (declaration.classes === undefined) {
-    Reflect.defineProperty(prototype, Symbol(MARK), { value: (declaration.classes = [type]), configurable: true });
+    declaration.classes = [type];
+    // Vitest's automock empties an array and copies a plain object, but keeps an object that has a tag.
+    Reflect.defineProperty(prototype, Symbol(MARK), {
+      value: { 0: type, [Symbol.toStringTag]: MARK },
+      configurable: true,
+    });
   } else if (!declaration.classes.includes(type)) declaration.classes.push(type);
   shared.collected?.add(type);
 }
@@ -80,12 +88,17 @@ export function declareClass(type: Class): void {
 /** The classes whose hidden members a prototype has. */
 export function markedOn(prototype: object | undefined): Class[] {
   const marks = Object.getOwnPropertySymbols(prototype ?? {}).filter(({ description }) => description === MARK);
-  return marks.map((mark) => (Reflect.get(prototype!, mark) as Class[])[0]!);
+  return marks.flatMap((mark) => (Reflect.get(prototype!, mark) as Class[])[0] ?? []);
 }
 
-/** A set that gains every class which is decorated from now on. */
-export function collectDecorated(): Set<Class> {
-  return (shared.collected ??= new Set());
+/** Sets that gain, from now on, every class that is decorated, and every class that has a decorated method. */
+export function collectDecorated(): { classes: Set<Class>; methodOwners: Set<Class> } {
+  return { classes: (shared.collected ??= new Set()), methodOwners: (shared.methodOwners ??= new Set()) };
+}
+
+/** `target` is what a legacy decorator of a method is given: a prototype, or for a static method the class. */
+export function collectOwner(target: object): void {
+  shared.methodOwners?.add((typeof target === 'function' ? target : target.constructor) as Class);
 }
 
 export function declareMember<Kind extends 'properties' | 'initializers'>(

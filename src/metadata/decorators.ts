@@ -1,7 +1,15 @@
 import { ContainerError, check, checkFunction } from '../errors.js';
 import { type Callable, type Class, type Injected, type Key, type Sealed, isName, isObject } from '../keys.js';
 import { hasClassSyntax } from '../probes.js';
-import { type Declaration, type Lifetime, declare, declareClass, declareMember } from './declarations.js';
+import {
+  type Declaration,
+  type Lifetime,
+  collectOwner,
+  declare,
+  declareClass,
+  declareMember,
+  prototypeOf,
+} from './declarations.js';
 import type { ClassMarker, Injector, Marker, MethodMarker } from './decorator-types.js';
 import { type Dependency, isDependency } from './dependencies.js';
 import type { List, Receiver, Takes } from './list-types.js';
@@ -63,6 +71,7 @@ function marker(caller: string, given: List | undefined, more?: Declaration): Ma
         if (this !== target) declare(this).replaces = target as Class;
       });
     } else {
+      if (!isObject(where)) collectOwner(target);
       declaration.decorated = (isObject(where) ? target : (member as PropertyDescriptor).value) as Callable;
     }
   };
@@ -117,6 +126,8 @@ export function inject(dependency: Dependency): Injector {
     const where = at as Where;
     if (typeof position === 'number') {
       (subjectOf(target, where).injected ??= new Map()).set(position, dependency);
+      if (where === undefined) declare(prototypeOf(target as Class)).owner = target as Class;
+      else collectOwner(target as object);
       return;
     }
     const standard = isObject(where);

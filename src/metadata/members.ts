@@ -9,6 +9,7 @@ import {
   parentOf,
   prototypeOf,
 } from './declarations.js';
+import { isAutomocked } from './mocked-classes.js';
 import { mixedInto, wrappedBy } from './wrappers.js';
 
 /** What is done to an instance once it has been constructed. In each list, a parent's come before its subclass's. */
@@ -35,9 +36,9 @@ function add(declaration: Declaration | undefined, found: Declaration[]): Declar
   return found;
 }
 
-export function injectedMembersOf({ type, wrapped }: ClassFacts): Members {
-  const declarations = isAnyMemberDeclared() ? collect(type, wrapped, []) : NONE;
-  if (declarations.length === 0) return NO_MEMBERS;
+export function injectedMembersOf(facts: ClassFacts): Members {
+  const declarations = isAnyMemberDeclared() ? collect(facts.type, facts.wrapped, []) : NONE;
+  if (declarations.length === 0 || isAutomocked(facts)) return NO_MEMBERS;
   // Of those with one name, the last counts.
   const merged = <T>(pick: (declaration: Declaration) => Map<unknown, T> | undefined): T[] => [
     ...new Map(declarations.flatMap((declaration) => [...(pick(declaration) ?? [])])).values(),

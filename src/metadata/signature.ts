@@ -6,6 +6,7 @@ import { forwardsArguments } from '../source/subclasses.js';
 import { factsOf } from './class-facts.js';
 import { type Declaration, declarationOf, membersOf, parentOf, staticList } from './declarations.js';
 import { membersIn } from './lists.js';
+import { checkListOfSpy, isAutomocked, spiedClassOf } from './mocked-classes.js';
 import { emittedTypes, isBuiltIn } from './platform.js';
 import { type WiredParameter, wiredMethod, wiringOf } from './wiring.js';
 import { classDeclarationOf, mixedInto, wrappedBy } from './wrappers.js';
@@ -118,9 +119,11 @@ function listOf(type: Class): readonly unknown[] | undefined {
 export function constructorSignature(type: Class, facts = factsOf(type)): Signature {
   if (facts.signature instanceof Signature) return facts.signature;
   const { own, wrapped, list, wiring } = facts;
-  // An automatic mock keeps its class's `length`, but has no code that could use an argument.
-  if (own === undefined && !list?.length && isMock(type) && !type.getMockImplementation?.()) {
-    return new Signature(undefined, undefined, NONE);
+  if (own === undefined && isMock(type)) {
+    if (isAutomocked(facts)) return new Signature(undefined, undefined, NONE);
+    const original = spiedClassOf(type);
+    if (original !== undefined) return constructorSignature(original);
+    checkListOfSpy(facts);
   }
   const signature =
     wrapped.length === 0 && lengthOf(type) > 0
@@ -192,13 +195,17 @@ export function methodSignature(object: object, name: Name, method: Callable): S
   return signature;
 }
 
+type MethodOf = [owner: object, name: string | symbol, method: Callable];
+
 /** Every method that instances of a class have, with the prototype that defines it. */
-export function methodsOf(type: Class): [prototype: object, name: string | symbol, method: Callable][] {
+export function methodsOf(type: Class): MethodOf[] {
   const parent = parentOf(type);
-  const prototype = type.prototype as object;
-  const own = Reflect.ownKeys(prototype).flatMap((name): ReturnType<typeof methodsOf> => {
-    const method: unknown = Object.getOwnPropertyDescriptor(prototype, name)!.value;
-    return typeof method === 'function' && name !== 'constructor' ? [[prototype, name, method as Callable]] : [];
+  return [...ownMethodsOf(type.prototype as object), ...(parent ? methodsOf(parent) : [])];
+}
+
+export function ownMethodsOf(owner: object): MethodOf[] {
+  return Reflect.ownKeys(owner).flatMap((name): MethodOf[] => {
+    const method: unknown = Object.getOwnPropertyDescriptor(owner, name)!.value;
+    return typeof method === 'function' && name !== 'constructor' ? [[owner, name, method as Callable]] : [];
   });
-  return parent ? [...own, ...methodsOf(parent)] : own;
 }

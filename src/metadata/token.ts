@@ -1,5 +1,5 @@
 import { checkString } from '../errors.js';
-import { KIND, type Key, type Name, type Token, kindOf } from '../keys.js';
+import { KIND, type Key, type Name, ORIGINAL, type Token, kindOf, originalToken } from '../keys.js';
 
 /** What some tokens say besides their name. */
 interface Details {
@@ -12,11 +12,12 @@ interface Details {
 }
 
 export function tokenWith<T>(name: string, details?: Details): Token<T> {
-  return Object.freeze({ [KIND]: 'token', name, ...details }) as Token<T>;
+  const made = { [KIND]: 'token', name, ...details };
+  return Object.freeze(Object.defineProperty(made, ORIGINAL, { value: new Set([made]) })) as Token<T>;
 }
 
 export function detailsOf(key: unknown): Details | undefined {
-  return kindOf(key) === 'token' ? (key as Details) : undefined;
+  return kindOf(key) === 'token' ? ((originalToken(key) ?? key) as Details) : undefined;
 }
 
 /** A token that every container takes as `supplied`. */

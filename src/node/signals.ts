@@ -49,8 +49,9 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
       const { pending } = termination;
       const outcome = termination.hurry();
       isLate ||= outcome === 'gave up';
-      if (outcome)
+      if (outcome) {
         logError(storeOf(app), `Keelson: termination is running out of time, and stops waiting for ${pending}.`);
+      }
       if (left > LAST_MOMENT) await hurryWithin(left / 3);
     };
     void hurryWithin(timeout);

@@ -84,6 +84,16 @@ export abstract class Store extends ValueList {
     return this.isWaitingFor('promises') || (this.isChild && this.isWaitingFor('jobs'));
   }
 
+  /** Its parents from the root down, and then itself. */
+  get line(): this[] {
+    return [...(this.parent?.line ?? []), this];
+  }
+
+  /** Itself, and then its children at any depth. */
+  get family(): this[] {
+    return [this, ...[...(this.children ?? [])].flatMap((child) => child.family)];
+  }
+
   /** This store or the parent that is so many scopes deep. */
   at(depth: number): this {
     return this.depth === depth ? this : this.parent!.at(depth);

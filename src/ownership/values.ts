@@ -1,3 +1,5 @@
+import type { Node } from '../plan/node.js';
+
 /** One value that a container holds. */
 export class Entry {
   /** Set while the value is being built. */
@@ -7,6 +9,8 @@ export class Entry {
   status: object | undefined = undefined;
   /** The value that an extender wrapped to make this one, if it was built for nothing else. It is in no list. */
   wrapped: Entry | undefined = undefined;
+  /** Of a singleton: the plans that it was built from. */
+  plans: Set<Node> | undefined = undefined;
   newer: Entry | undefined = undefined;
 
   constructor(

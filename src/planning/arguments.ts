@@ -141,7 +141,7 @@ function planUnbound(type: Key, isAbstract: boolean | undefined, trail: Trail): 
 /** A class that was bound to a factory has no need of metadata, until a reload puts a new class in its place. */
 function unknownParameter(consumer: Consumer, at: number, planner: Planner): Fault {
   const { subject, signature } = consumer;
-  const fault = noMetadata(titleOf(consumer), subject, signature, at);
+  const fault = noMetadata(titleOf(consumer), subject, signature, at, consumer.method !== undefined);
   const namesake = consumer.method === undefined ? keyNamesOf(planner).namesakeOf(subject as Class) : undefined;
   return namesake ? { ...fault, advice: `${sameName(namesake)}\n  ${fault.advice}` } : fault;
 }

@@ -82,7 +82,7 @@ function whyUnknown(subject: string, consumer: unknown, signature: Signature, at
     return [
       'the compiler emitted no types',
       'esbuild, tsx and standard decorators never do: list them, @injectable([A, B]). Other compilers need ' +
-        `experimentalDecorators and emitDecoratorMetadata.\n  ${PLUGIN}`,
+        `experimentalDecorators and emitDecoratorMetadata, and Babel needs babel-plugin-transform-typescript-metadata.\n  ${PLUGIN}`,
     ];
   }
   const type = types[at];
@@ -93,12 +93,24 @@ function whyUnknown(subject: string, consumer: unknown, signature: Signature, at
   if (type !== undefined && type !== Object && type !== Function) return [why, asValue];
   return [
     why,
-    'An interface, a union or a type-only import leaves no type at run time. Name a key: @inject(Key).\n' +
+    (type === Function
+      ? 'If it is a class, drop `type` from its import, so that the class is there at run time.\n  '
+      : '') +
+      'An interface, a union or a type-only import leaves no type at run time. Name a key: @inject(Key).\n' +
       `  A parameter written x?: T looks required: give it a default, or @inject(optional(Key)).\n  ${IMPORT_CYCLE}\n  ${PLUGIN}`,
   ];
 }
 
-export function noMetadata(subject: string, consumer: unknown, signature: Signature, at: number): Fault {
+const NOT_FROM_ROUTE =
+  'An action is not given route parameters by name: take the request with @inject(HttpRequest), and read them from it.';
+
+export function noMetadata(
+  subject: string,
+  consumer: unknown,
+  signature: Signature,
+  at: number,
+  isCall: boolean,
+): Fault {
   const [why, advice] = whyUnknown(subject, consumer, signature, at);
   const { types, wired, list, injected } = signature;
   const isPlainData = wired !== undefined || PLAIN_DATA.includes(types?.[at]);
@@ -106,7 +118,7 @@ export function noMetadata(subject: string, consumer: unknown, signature: Signat
   return {
     code: 'NO_METADATA',
     summary: `Cannot resolve ${parameterName(subject, signature, at)}: ${why}.`,
-    advice,
+    advice: passing && isCall ? `${advice}\n  ${NOT_FROM_ROUTE}` : advice,
     passing,
   };
 }
@@ -162,6 +174,10 @@ export function badParameter(subject: string, signature: Signature, asked: strin
       : `Its parameters: ${names}. Minifiers rename parameters; tokens and positions, from 0, are safe from them.`,
   };
 }
+
+/** A framework that is handed the container may call `get(Class, context)`. */
+export const CONTEXT_AS_PARAMETERS =
+  "The second argument of get() is parameters, as for make(). If it is a framework's context, give the framework a wrapper: { get: (key) => container.make(key) }.";
 
 export function noMethod(owner: unknown, name: string | symbol): Fault {
   return {

@@ -1,6 +1,7 @@
-import { type Class, type Key, libraryNameOf } from '../keys.js';
+import { type Class, type Key, libraryNameOf, originalToken } from '../keys.js';
 import { type ClassFacts, factsOf } from '../metadata/class-facts.js';
 import { isInjected, membersOf, staticList } from '../metadata/declarations.js';
+import { twinOf } from '../metadata/mocked-classes.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import { constructorSignature } from '../metadata/signature.js';
 import { detailsOf } from '../metadata/token.js';
@@ -32,10 +33,15 @@ export function impliedBinding(settings: Settings, key: Key): Binding {
   return binding;
 }
 
-/** The key here that one of Keelson's own classes stands for, where the class is that of another installed copy. */
+/** The key that an unbound one stands for, where another installed copy of Keelson or a test runner has doubled it. */
 export function counterpartOf({ registry, settings }: Planner, key: Key): Key | undefined {
+  if (typeof key !== 'function') {
+    const original = originalToken(key);
+    return original !== undefined && original !== key && registry.isBound(original) ? original : undefined;
+  }
   const name = libraryNameOf(key);
-  if (name === undefined || key === settings.self) return undefined;
+  if (name === undefined) return twinOf(key as Class, registry);
+  if (key === settings.self) return undefined;
   return [settings.self, ...registry.allKeys()].find((other) => libraryNameOf(other) === name);
 }
 
@@ -71,8 +77,10 @@ export function isProvided(planner: Planner, asked: Key): boolean {
   const { registry, settings } = planner;
   const key = registry.canonical(asked);
   if (registry.isBound(key) || key === settings.self) return true;
-  if (typeof key !== 'function') return detailsOf(key)?.implied !== undefined;
-  return (implementationOf(settings, factsOf(key as Class)) ?? counterpartOf(planner, key)) !== undefined;
+  if (typeof key !== 'function') return (detailsOf(key)?.implied ?? counterpartOf(planner, key)) !== undefined;
+  if (implementationOf(settings, factsOf(key as Class)) !== undefined) return true;
+  const counterpart = counterpartOf(planner, key);
+  return counterpart !== undefined && isProvided(planner, counterpart);
 }
 
 /** Whether a key is bound or buildable, leaving aside what it depends on. */

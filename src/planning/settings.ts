@@ -12,6 +12,8 @@ export interface Settings {
   readonly self: Class;
   /** The bindings that classes have without being bound. */
   implied: WeakMap<object, Binding>;
+  /** Whether the root is an application whose `terminate()` has been called. */
+  isTerminating?: boolean;
   /** The class that an application makes an alias of `'config'`. */
   configClass?: Key;
 }

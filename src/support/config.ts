@@ -1,4 +1,5 @@
-import { check, checkString } from '../errors.js';
+import { check, checkString, throwWrongThis } from '../errors.js';
+import { isObject } from '../keys.js';
 import { keysAlong, ownValue, valueAt } from '../paths.js';
 
 type Items = Readonly<Record<string, unknown>>;
@@ -47,19 +48,20 @@ export class Config {
   get<T>(path: string, fallback: T): T;
   get(path: string, fallback?: unknown): unknown {
     checkString('get', path);
-    const value = valueAt(this.#items, path);
+    const value = valueAt(Config.#own(this).#items, path);
     return value === undefined ? fallback : value;
   }
 
   /** Whether there is a value at a path. `null` is one; `undefined` is not. */
   has(path: string): boolean {
     checkString('has', path);
-    return valueAt(this.#items, path) !== undefined;
+    return valueAt(Config.#own(this).#items, path) !== undefined;
   }
 
   /** Sets the value at a path. The object that the config was made from is left as it was. */
   set(path: string, value: unknown): this {
     checkString('set', path);
+    Config.#own(this);
     // Clearing a nested value can uncover one under a key with a dot, which has to go too.
     do this.#items = withValueAt(this.#items, keysAlong(this.#items, path), value) as Items;
     while (value === undefined && valueAt(this.#items, path) !== undefined);
@@ -68,6 +70,10 @@ export class Config {
 
   /** Every setting. */
   all(): Readonly<Record<string, unknown>> {
-    return this.#items;
+    return Config.#own(this).#items;
+  }
+
+  static #own(self: unknown): Config {
+    return isObject(self) && #items in self ? self : throwWrongThis('Config');
   }
 }

@@ -1,7 +1,7 @@
 import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
 import { withValue } from '../container/extension.js';
-import { check, errorOf } from '../errors.js';
+import { check, errorOf, throwWrongThis } from '../errors.js';
 import { ownContainer } from '../execution/context.js';
 import { type Callable, type Class, type Key, type Token, isKey, isObject, kindOf } from '../keys.js';
 import { isHandlerClass, isKnownClass } from '../metadata/classes.js';
@@ -78,43 +78,43 @@ export class Dispatcher {
     );
     const types = [type].flat();
     for (const each of types) checkEventType('listen', each);
-    return this.#listeners.add(types, listener);
+    return Dispatcher.#own(this).#listeners.add(types, listener);
   }
 
   /** Whether a listener would hear this name, this event object, or an instance of this class. Wildcards count. */
   hasListeners(event: EventType | object): boolean {
     const isEvent = typeof event === 'string' || (typeof event === 'function' ? isEventClass(event) : isObject(event));
     check(isEvent, 'hasListeners', 'an event, or its class or name', event);
-    return this.#listeners.has(event) || this.#early.has(event);
+    return Dispatcher.#own(this).#listeners.has(event) || this.#early.has(event);
   }
 
   /** Lets a subscriber add its listeners. A class is resolved now. */
   subscribe(subscriber: Subscriber | Class<Subscriber>): void {
     const isKeyed = typeof subscriber === 'function' && (isKnownClass(subscriber) ?? !('subscribe' in subscriber));
-    const object = (isKeyed ? this.#current().make(subscriber) : subscriber) as Subscriber;
+    const object = (isKeyed ? Dispatcher.#own(this).#current().make(subscriber) : subscriber) as Subscriber;
     check(
       isObject(object) && typeof object.subscribe === 'function',
       'subscribe',
       'something with a subscribe method',
       subscriber,
     );
-    object.subscribe(this);
+    object.subscribe(Dispatcher.#own(this));
   }
 
   /** Calls the listeners and gives what they returned. It waits only where a listener is async. */
   dispatch(event: object | string, ...payload: unknown[]): Promise<unknown[]> {
-    return this.#send('dispatch', event, payload) as Promise<unknown[]>;
+    return Dispatcher.#own(this).#send('dispatch', event, payload) as Promise<unknown[]>;
   }
 
   /** Calls the listeners until one returns something other than `null` or `undefined`, and gives that. */
   until(event: object | string, ...payload: unknown[]): Promise<unknown> {
-    return this.#send('until', event, payload);
+    return Dispatcher.#own(this).#send('until', event, payload);
   }
 
   /** Removes the listeners that were added for exactly this class, name or pattern. */
   forget(type: EventType): void {
     checkEventType('forget', type);
-    this.#listeners.forget(type);
+    Dispatcher.#own(this).#listeners.forget(type);
   }
 
   /** @internal */
@@ -126,6 +126,10 @@ export class Dispatcher {
   copyFrom(original: Dispatcher): void {
     this.#listeners.copyFrom(original.#listeners);
     this.#early.copyFrom(original.#early);
+  }
+
+  static #own(self: unknown): Dispatcher {
+    return isObject(self) && #listeners in self ? self : throwWrongThis('Dispatcher');
   }
 
   #current(): Container {

@@ -8,6 +8,7 @@ import { type Node, constant } from '../plan/node.js';
 import type { PlanInterceptor } from '../planning/planner.js';
 import { probe } from '../probes.js';
 import { isProbe } from '../support/member-probes.js';
+import { warnIfTooLate } from './late-doubles.js';
 
 /** A stand-in that is in place until it is restored, or until its `using` block ends. */
 export interface Double extends Disposable {
@@ -32,6 +33,7 @@ export function install(
   };
   const restore = (): void => store.edit().interceptors.remove(key, interceptor);
   store.edit().interceptors.add(key, interceptor);
+  warnIfTooLate(store, key);
   return { restore, [Symbol.dispose]: restore };
 }
 

@@ -230,3 +230,20 @@ test('an application that is not global leaves the global container alone, even 
   expect(Container.getInstance()).toBe(host);
   fails(() => freshApp({ global: 'no' }), 'BAD_ARGUMENT');
 });
+
+test.each([
+  ['forgetInstances', (app) => app.forgetInstances()],
+  ['flush', (app) => app.flush()],
+  ['forgetInstance', (app) => ['app', Config, Dispatcher].forEach((key) => app.forgetInstance(key))],
+  ['unbind', (app) => app.unbind(Config).unbind(Dispatcher)],
+])('after %s(), an application and its fork still give themselves, their config and their events', (_, reset) => {
+  class Shop extends Application {}
+  const original = new Shop({ config: { port: 25 }, global: false });
+  for (const app of [original, original.fork()]) {
+    const keys = [Shop, Application, 'app', Config, 'config', Dispatcher, 'events'];
+    const before = keys.map((key) => app.make(key));
+    reset(app);
+    keys.forEach((key, at) => expect(app.make(key)).toBe(before[at]));
+    expect([app.make(Shop) === app, app.make(Config).get('port')]).toEqual([true, 25]);
+  }
+});

@@ -1,7 +1,7 @@
-import { Config, fromConfig, injecting, lazy, token, validate } from 'keelson';
+import { Config, ServiceProvider, factory, fromConfig, injecting, lazy, token, validate } from 'keelson';
 import { runInScope } from 'keelson/node';
 import { describe, expect, test, vi } from 'vitest';
-import { closing, fails, fresh, freshApp, gate, rejected, tick } from '../support/helpers.js';
+import { closing, fails, fresh, freshApp, gate, needing, rejected, tick } from '../support/helpers.js';
 import { ends } from '../support/settling.js';
 
 const holding = (...inject) =>
@@ -176,6 +176,206 @@ describe('disposing', () => {
     expect(log).toEqual(['child', 'root']);
     warn.mockRestore();
   });
+});
+
+describe('a container that is closing', () => {
+  const migrating = (opened) => async (c) => (await opened, runInScope(c, (job) => job.make('migrations')));
+
+  test.each(['child', 'parent'])("lets a child's request finish with all that it starts, as the %s", async (which) => {
+    const { opened, open } = gate();
+    const root = fresh().scoped('migrations', () => 'done');
+    const child = root.singleton('shared', migrating(opened)).createChild().singleton('db', migrating(opened));
+    const request = runInScope(child, async (scope) => [
+      await scope.makeAsync('db'),
+      await scope.makeAsync('shared'),
+      await runInScope(child.createChild(), (job) => job.make('migrations')),
+    ]);
+    const disposal = (which === 'child' ? child : root).dispose();
+    await tick();
+    open();
+    expect(await request).toEqual(['done', 'done', 'done']);
+    await disposal;
+  });
+
+  test('waits for a job that a build has started and does not await', async () => {
+    const { opened, open } = gate();
+    const child = fresh()
+      .bind('name', () => 'served')
+      .createChild();
+    let job;
+    child.singleton('db', async (c) => {
+      await tick();
+      job = runInScope(c, async (scope) => (await opened, scope.make('name')));
+    });
+    const build = child.makeAsync('db');
+    const disposal = child.dispose();
+    await build;
+    await tick();
+    open();
+    expect(await job).toBe('served');
+    await disposal;
+  });
+
+  test("keeps every child open for one child's request, and lets a child's disposer run a job", async () => {
+    const { opened, open } = gate();
+    const root = fresh().bind('name', () => 'served');
+    const [older, newer] = [root.createChild(), root.createChild()];
+    const flushed = [];
+    newer.singleton('db', () => ({})).disposing('db', () => runInScope(root, (job) => flushed.push(job.make('name'))));
+    const request = runInScope(older, async () => (await opened, runInScope(newer, (job) => job.make('db'))));
+    const disposal = root.dispose();
+    await tick();
+    open();
+    expect(await request).toEqual({});
+    await disposal;
+    expect(flushed).toEqual(['served']);
+  });
+
+  test.each([0, 1])('refuses jobs and children from elsewhere, also below it, at depth %i', async (depth) => {
+    const { opened, open } = gate();
+    const closed = depth === 0 ? fresh() : fresh().createChild();
+    const [idle, busy] = [closed.createChild(), closed.createChild()];
+    const later = gate();
+    let leftBehind;
+    await runInScope(idle, () => void (leftBehind = later.opened.then(() => runInScope(idle, () => {}))));
+    const request = runInScope(busy, () => opened);
+    const disposal = closed.dispose();
+    for (const each of [closed, idle, busy]) {
+      fails(() => each.createChild(), 'DISPOSED');
+      await expect(runInScope(each, () => {})).rejects.toMatchObject({ code: 'DISPOSED' });
+    }
+    later.open();
+    await expect(leftBehind).rejects.toMatchObject({ code: 'DISPOSED' });
+    open();
+    await Promise.all([request, disposal]);
+  });
+
+  test("as a root, serves a promise of waitUntil's that runs a job", async () => {
+    const root = fresh().bind('name', () => 'served');
+    const work = tick().then(() => runInScope(root, (job) => job.make('name')));
+    root.waitUntil(work);
+    await root.dispose();
+    expect(await work).toBe('served');
+  });
+
+  test('as a root, does not wait for a job of its own, which may end only when a singleton closes', async () => {
+    const { opened, open } = gate();
+    const root = fresh().singleton('queue', () => ({ closed: opened, [Symbol.dispose]: open }));
+    const worker = runInScope(root, async (job) => (await job.make('queue').closed, 'stopped'));
+    await ends(root.dispose());
+    expect(await worker).toBe('stopped');
+  });
+
+  test.each([
+    ['gives up on', 0, () => gate().opened, ['child']],
+    ['waits within its timeout for', Infinity, tick, ['served', 'child']],
+  ])("terminate %s a child's request that begins while providers shut down", async (_, timeout, wait, expected) => {
+    const log = [];
+    class Queue extends ServiceProvider {
+      shutdown() {
+        const child = this.app.createChild().singleton('db', () => closing(log, 'child'));
+        void runInScope(child, async (job) => (job.make('db'), await wait(), job.make('db'), log.push('served')));
+      }
+    }
+    const app = freshApp({ providers: [Queue], log: () => {} });
+    await app.boot();
+    await app.terminate({ timeout });
+    expect(log).toEqual(expected);
+  });
+
+  test.each(['createChild', 'createScope'])(
+    'as the fork of a container from %s(), takes its parents along',
+    async (how) => {
+      const log = [];
+      const failure = new Error('stuck');
+      const root = freshApp().singleton('pool', () => closing(log, 'pool'));
+      root.singleton('bad', () => ({})).disposing('bad', () => Promise.reject(failure));
+      const middle = root.createChild().singleton('db', () => closing(log, 'db'));
+      const original = middle[how]().singleton('own', () => closing(log, 'own'));
+      const fork = original.fork();
+      for (const key of ['own', 'db', 'pool', 'bad']) fork.make(key);
+      await fork.createScope().dispose();
+      expect(log).toEqual([]);
+      expect((await rejected(fork.dispose())).errors).toEqual([failure]);
+      await fork.dispose();
+      expect(log).toEqual(['own', 'db', 'pool']);
+      expect(original.make('pool')).toBeDefined();
+    },
+  );
+});
+
+describe('validate', () => {
+  class Db {}
+  const shared = (container, roots?) =>
+    validate(container, roots).warnings.flatMap(({ code, path }) => (code === 'SHARED_ANYWAY' ? [path] : []));
+
+  test('covers the live children at any depth, and lists once what they share', async () => {
+    const root = fresh();
+    const Prices = needing('missing');
+    const children = [root.createChild(), root.createChild()].map((child) => child.singleton(Prices));
+    children[0].createChild().bind('deep', needing('absent'));
+    const paths = () => validate(root).problems.map(({ path }) => path.at(-1));
+    expect(paths()).toEqual(['missing', 'absent']);
+    await children[0].dispose();
+    expect(paths()).toEqual(['missing']);
+    await children[1].dispose();
+    expect(validate(root).ok).toBe(true);
+  });
+
+  test("does not call a parent's rule unused because a child replaces it", () => {
+    const Page = needing('disk');
+    const root = fresh().bind(Page);
+    for (const each of [root, root.createChild()]) each.when(Page).needs('disk').giveValue(each);
+    expect(validate(root).warnings).toEqual([]);
+  });
+
+  test.each([
+    ['directly', Db],
+    ['through a transient', needing(Db)],
+    ['lazily', lazy(Db)],
+    ['by an alias', 'db'],
+  ])("warns of a parent's singleton that needs a child's key %s", (_, need) => {
+    const Orders = needing(need);
+    const root = fresh().singleton(Db).alias(Db, 'db').singleton(Orders);
+    const children = [root.createChild(), root.createChild()].map((child) => child.singleton(Db));
+    expect(shared(root)).toEqual([[Orders, Db]]);
+    expect(shared(children[0].createScope(), [needing(Orders)])).toEqual([[Orders, Db]]);
+    for (const child of children) child.singleton(Orders);
+    expect(shared(root)).toEqual([]);
+  });
+
+  test("warns of a singleton that keeps the parent's settings", () => {
+    const Orders = needing(fromConfig('site'));
+    const app = freshApp({ config: { site: 'central' } }).singleton(Orders);
+    app.createChild().instance(Config, new Config({ site: 'own' }));
+    expect(shared(app)).toEqual([[Orders, Config]]);
+  });
+
+  test('does not warn where the singleton asks at each use, or a rule has settled it', () => {
+    const [Orders, Registry] = [needing(factory(Db)), needing(Db)];
+    const root = fresh().singleton(Db).singleton(Orders).singleton(Registry);
+    root.when(Registry).needs(Db).give(Db);
+    root.createChild().singleton(Db);
+    expect(shared(root)).toEqual([]);
+  });
+});
+
+test("a request's value that is given to its root or child is warned of, once for each key", async () => {
+  const log = vi.fn();
+  const root = fresh({ log }).supplied('user').supplied('tenant');
+  const child = root.createChild();
+  child.instance('tenant', 'from outside');
+  await runInScope(child, (scope) => {
+    scope.instance('user', 'own');
+    root.createChild().instance('tenant', 'new');
+    root.instance('other', 'not supplied');
+    expect(log).not.toHaveBeenCalled();
+    for (const each of [child, child, root, root]) each.instance('user', 'leaked');
+  });
+  expect(log.mock.calls.map(([{ level, message }]) => [level, /'user'.*(child|root)/.exec(message)[1]])).toEqual([
+    ['warn', 'child'],
+    ['warn', 'root'],
+  ]);
 });
 
 describe('fromConfig', () => {

@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
-import { facade, injectable } from 'keelson';
+import { facade, factory, injectable } from 'keelson';
 import { mock, spy, swap } from 'keelson/testing';
-import { expect, test } from 'vitest';
-import { fails, fresh, freshApp, thrown } from '../support/helpers.js';
+import { describe, expect, test, vi } from 'vitest';
+import { fails, fresh, freshApp, needing, thrown } from '../support/helpers.js';
 
 class Mailer {
   #sent = 0;
@@ -149,4 +149,49 @@ test('a spy prints as its service does, and printing is not a call', () => {
     ]);
     expect(calls).toEqual([]);
   }
+});
+
+describe('a double that comes after a singleton was built', () => {
+  const real = () => ({ send: () => 'real' });
+  const warningsOf = (setUp, where = (root) => root) => {
+    const log = vi.fn();
+    const root = fresh({ log }).singleton('mailer', real);
+    root.make('mailer');
+    setUp(root);
+    swap(where(root), 'mailer', {});
+    return log.mock.calls.map(([{ message }]) => message);
+  };
+
+  test.each([
+    ['by a list', needing('mailer')],
+    ['through a transient', needing(needing('mailer'))],
+    ['by a factory', (c) => ({ mailer: c.make('mailer') })],
+  ])('warns of the singleton that has the real one %s, and of those that hold it', (_, concrete) => {
+    const build = (c) => c.singleton('signup', concrete).singleton('page', needing('signup')).make('page');
+    expect(warningsOf(build)).toEqual([expect.stringMatching(/'mailer'.*'signup', 'page'.*fork\(\).*forgetInstance/)]);
+  });
+
+  test("warns of a child's singleton, and on a child of the parent's", () => {
+    const build = (c) => c.singleton('signup', needing('mailer')).make('signup');
+    expect(warningsOf((root) => build(root.createChild()))).toHaveLength(1);
+    expect(warningsOf(build, (root) => root.createChild())).toHaveLength(1);
+  });
+
+  test('says nothing on a fork, or of a singleton that is unbuilt, forgotten, or asks at each use', () => {
+    const bind = (c) => c.singleton('signup', needing('mailer'));
+    expect([
+      warningsOf(
+        (c) => bind(c).make('signup'),
+        (root) => root.fork(),
+      ),
+      warningsOf(bind),
+      warningsOf((c) => (bind(c).make('signup'), c.forgetInstance('signup'))),
+      warningsOf((c) =>
+        c
+          .singleton('signup', needing(factory('mailer')))
+          .make('signup')
+          .all[0](),
+      ),
+    ]).toEqual([[], [], [], []]);
+  });
 });

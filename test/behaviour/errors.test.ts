@@ -1,7 +1,7 @@
 import { Container, app, factory, inject, injectable, injecting, lazy, optional, singleton, token } from 'keelson';
 import { runInScope } from 'keelson/node';
 import { describe, expect, test } from 'vitest';
-import { fails, failsAsync, fresh, thrown } from '../support/helpers.js';
+import { fails, failsAsync, fresh, needing, rejected, thrown } from '../support/helpers.js';
 
 @injectable()
 class Db {}
@@ -414,4 +414,47 @@ describe('advice', () => {
 test('a record from a newer plugin is refused', () => {
   const User = Object.assign(class User {}, { [Symbol.for('keelson.wiring')]: { version: 2 } });
   fails(() => new Container().make(User), 'NO_METADATA', [], /newer unplugin-keelson.*Upgrade keelson/s);
+});
+
+test.each(['make', 'makeAsync'])(
+  "the stack of a constructor's error still reaches the caller of %s",
+  async (method) => {
+    let type = class {
+      constructor() {
+        throw new Error('no connection');
+      }
+    };
+    for (let level = 0; level < 8; level++) type = needing(type);
+    const callers = { theCaller: () => fresh({ compile: false })[method](type) };
+    const error = await rejected((async () => callers.theCaller())());
+    expect(error.stack).toMatch(/^Error: no connection\n +at new .*theCaller.*while building/s);
+  },
+);
+
+describe('advice', () => {
+  const taking = (type, ...where) => {
+    class Orders {
+      constructor(_first) {}
+      show(_first) {}
+    }
+    injectable()(Orders);
+    if (type) Reflect.defineMetadata('design:paramtypes', [type], where[0] ? Orders.prototype : Orders, ...where);
+    return Orders;
+  };
+
+  test("for a method's plain parameter names HttpRequest, and for a constructor's does not", () => {
+    const Orders = taking(String, 'show');
+    fails(() => fresh().call([new Orders(), 'show']), 'NO_METADATA', undefined, /@inject\(HttpRequest\)/);
+    expect(thrown(() => fresh().make(taking(String))).message).not.toContain('HttpRequest');
+  });
+
+  test('for a type that was emitted as Function begins with its import, and for no types names Babel', () => {
+    fails(() => fresh().make(taking(Function)), 'NO_METADATA', undefined, /Path: .*\n.*drop `type` from its import/);
+    fails(() => fresh().make(taking()), 'NO_METADATA', undefined, /Babel needs/);
+  });
+
+  test("for what get() is passed names a wrapper for a framework's context", () => {
+    fails(() => fresh().get(needing(), { context: {} }), 'BAD_PARAMETER', undefined, /wrapper/);
+    expect(thrown(() => fresh().make(needing(), { context: {} })).message).not.toContain('wrapper');
+  });
 });

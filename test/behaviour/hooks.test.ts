@@ -193,6 +193,27 @@ test('a class given as an extender is refused at once, with a way that works', (
   expect(c.extend('store', (inner, c) => c.build(Cached, [inner])).make('store').inner).toBe('disk');
 });
 
+test.each([
+  [Number, 7],
+  [String, '7'],
+  [BigInt, 7n],
+  [
+    Object.freeze(function (value) {
+      return `${value}!`;
+    }),
+    '7!',
+  ],
+  [Object.assign((value) => `${value}?`, { inject: ['ignored'] }), '7?'],
+])('a function that only looks like a class is an extender and a hook: %#', (convert, expected) => {
+  expect(
+    fresh()
+      .bind('port', () => '7')
+      .extend('port', convert)
+      .resolving('port', convert)
+      .make('port'),
+  ).toBe(expected);
+});
+
 describe('@postConstruct', () => {
   test('runs once for each instance, after properties and before extenders and hooks', () => {
     const log = [];

@@ -286,3 +286,29 @@ test('scopes that take turns among many overrides plan each of them once', () =>
   for (let pass = 0; pass < 2; pass++) for (const store of stores) c.createScope().bind('store', store).make(Handler);
   expect(planned).toBe(stores.length);
 });
+
+describe('resolved() in a scope that overrides a key', () => {
+  class Mailer {}
+
+  test.each([
+    ['a class', (scope) => scope.bind(Mailer)],
+    ['a factory', (scope) => scope.bind(Mailer, () => new Mailer())],
+    ['a key', (scope) => scope.bind(Mailer, 'other')],
+    ['a singleton', (scope) => scope.singleton(Mailer)],
+  ])('with %s answers for that scope alone', (_, override) => {
+    const root = fresh().bind('other', () => new Mailer());
+    for (let round = 0; round < 4; round++) {
+      const [scope, idle] = [override(root.createScope()), override(root.createScope())];
+      expect(scope.resolved(Mailer)).toBe(false);
+      scope.createScope().make(Mailer);
+      expect([scope.resolved(Mailer), idle.resolved(Mailer)]).toEqual([true, false]);
+      expect(scope.singleton('more', () => 1).resolved(Mailer)).toBe(true);
+    }
+  });
+
+  test('is false though another scope has made the scoped value that it replaces', () => {
+    const root = fresh().scoped(Mailer);
+    root.createScope().make(Mailer);
+    expect(root.createScope().singleton(Mailer).resolved(Mailer)).toBe(false);
+  });
+});

@@ -118,3 +118,20 @@ test.each([
   await termination;
   expect(vi.getTimerCount()).toBe(0);
 });
+
+test.each(['boot', 'shutdown'])(
+  'fake timers run out during a stalled %s, and the next stall is still named',
+  async (method) => {
+    const gates = [gate(), gate()];
+    const providers = gates.map(({ opened }, at) => provider(`Slow${at}`, { [method]: () => opened }));
+    const app = freshApp({ providers: method === 'boot' ? providers : providers.reverse() });
+    const life = app.boot().then(() => app.terminate());
+    for (const [at, { open }] of gates.entries()) {
+      await vi.runAllTimersAsync();
+      expect(warnings.splice(0)).toEqual([expect.stringContaining(`Slow${at}.${method}()`)]);
+      open();
+    }
+    await life;
+    expect(vi.getTimerCount()).toBe(0);
+  },
+);

@@ -1,7 +1,9 @@
-import { ServiceProvider, factory, injecting, lazy, passed, singleton, warmUp } from 'keelson';
+import { ServiceProvider, configured, factory, injecting, lazy, passed, singleton, warmUp } from 'keelson';
 import { mock } from 'keelson/testing';
-import { expect, test } from 'vitest';
-import { failsAsync, fresh, freshApp, gate, rejected, tick } from '../support/helpers.js';
+import { runInScope } from 'keelson/node';
+import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
+import { closing, failsAsync, fresh, freshApp, gate, needing, rejected, tick } from '../support/helpers.js';
 
 function recording() {
   const built = [];
@@ -122,4 +124,112 @@ test('refuses bad arguments and a disposed container', async () => {
   await failsAsync(warmUp(c, [undefined]), 'BAD_ARGUMENT');
   await c.dispose();
   await failsAsync(warmUp(c), 'DISPOSED');
+});
+
+describe('a factory that makes a singleton too early', () => {
+  const down = new Error('down');
+  const throwing = () => {
+    throw down;
+  };
+
+  describe.each(['upwards', 'downwards'])('in a chain that is bound %s', (order) => {
+    test.each([
+      ['is built', async () => 'open', undefined],
+      ['is rejected', () => tick().then(throwing), [down]],
+      ['throws', throwing, [down]],
+    ])('runs at most twice, when the first link %s', async (_, first, errors) => {
+      const calls = Array(30).fill(0);
+      const links = calls.map((_, at) => [`s${at}`, (c) => (calls[at]++, at === 0 ? first() : c.make(`s${at - 1}`))]);
+      const c = fresh();
+      for (const link of order === 'upwards' ? links : links.reverse()) c.singleton(...link);
+      expect((await warmUp(c).catch((failure) => failure))?.errors).toEqual(errors);
+      expect([calls[0], Math.max(...calls) <= 2, c.resolved('s29')]).toEqual([1, true, !errors]);
+    });
+  });
+
+  test('is waited for if it is async, wraps the error, or is only reached by another factory', async () => {
+    const Db = injecting([], async () => (await tick(), 'open'));
+    const c = fresh().singleton('late', async (from) => (await 0, from.make('wrapping')));
+    c.singleton('wrapping', (from) => {
+      try {
+        return [from.make(Db), from.make('cache')];
+      } catch (cause) {
+        throw new Error('no database', { cause });
+      }
+    });
+    await warmUp(c.singleton(Db).singleton('cache', async () => (await tick(), await tick(), 'cached')));
+    expect(c.make('late')).toEqual(['open', 'cached']);
+  });
+
+  test('holds no other build back, and hides no other failure', async () => {
+    const { opened, open } = gate();
+    const c = fresh()
+      .singleton('db', () => opened)
+      .singleton('repo', (from) => from.make('db'));
+    c.singleton('opener', () => open('open')).singleton('broken', throwing);
+    expect((await rejected(warmUp(c))).errors).toEqual([down]);
+    expect(c.make('repo')).toBe('open');
+  });
+
+  test('is a cycle if that singleton needs it in turn, and an error if it binds the singleton anew each time', async () => {
+    const c = fresh().singleton('hen', (from) => from.make('egg'));
+    c.singleton('egg', async (from) => (await tick(), from.makeAsync('hen')));
+    c.singleton('restless', (from) => from.singleton('new', async () => 1).make('new'));
+    expect((await rejected(warmUp(c))).errors.map(({ code }) => code).sort()).toEqual(['ASYNC', 'CIRCULAR']);
+  });
+
+  test.each(['terminate', 'dispose'])('is not run again once %s() has begun', async (method) => {
+    const log = [];
+    const app = freshApp().singleton('db', async () => (await tick(), closing(log, 'db')));
+    app.singleton('repo', (c) => (c.make('db'), log.push('built')));
+    const warming = failsAsync(warmUp(app), 'DISPOSED');
+    await app[method]();
+    await warming;
+    expect(log).toEqual(['db']);
+  });
+});
+
+test('a factory may try a singleton again that has failed', async () => {
+  let tries = 0;
+  const c = fresh().singleton('client', (from) => from.makeAsync('db').catch(() => from.makeAsync('db')));
+  c.singleton('db', () => (++tries < 2 ? JSON.parse('') : 'open'));
+  await warmUp(c);
+  expect(c.make('client')).toBe('open');
+});
+
+test("a root's singleton may warm a child up, and so may a request during a termination", async () => {
+  const app = freshApp().singleton('log', async () => 'log');
+  const open = async (c) => {
+    const child = c.createChild().singleton(
+      'db',
+      injecting(['log'], async (log) => [log]),
+    );
+    await warmUp(child);
+    return child.make('db');
+  };
+  app.singleton('tenants', open).singleton('router', needing('tenants'));
+  await warmUp(app);
+  expect(app.make('tenants')).toEqual(['log']);
+  const request = runInScope(app, async () => (await tick(), open(app)));
+  await app.terminate();
+  expect(await request).toEqual(['log']);
+});
+
+test.each([
+  ['at once', z.number()],
+  ['later', z.unknown().refine(async (port) => typeof port === 'number')],
+])('rejects once for bad settings that a root or a singleton needs, which a schema refuses %s', async (_, schema) => {
+  const Port = configured('port', schema);
+  const Mailer = needing('user', Port);
+  const app = (port) => freshApp({ config: { port } }).supplied('user').scoped(Mailer);
+  const controller = { send: injecting([Mailer], () => {}) };
+  await warmUp(app('none'));
+  await warmUp(app(25), [Mailer, [controller, 'send']]);
+  for (const warming of [
+    () => warmUp(app('none'), [needing(Mailer)]),
+    () => warmUp(app('none'), [[controller, 'send']]),
+    () => warmUp(app('none').singleton('pool', needing(Port)), [Mailer]),
+  ]) {
+    expect((await rejected(warming())).errors).toMatchObject([{ code: 'BAD_CONFIG' }]);
+  }
 });

@@ -13,10 +13,11 @@ import {
   scoped,
   singleton,
   tagged,
+  token,
   validate,
 } from 'keelson';
-import { expect, test, vi } from 'vitest';
-import { needing, runs, thrown } from '../support/helpers.js';
+import { describe, expect, test, vi } from 'vitest';
+import { fails, fresh, needing, runs, thrown } from '../support/helpers.js';
 
 const codes = (items) => items.map(({ code }) => code).sort();
 
@@ -241,4 +242,84 @@ test('a primitive parameter whose @inject names nothing is a problem, even behin
   }
   const { problems } = validate(new Container(), [factory(Report)]);
   expect(problems.map(({ code }) => code)).toEqual(['NO_METADATA']);
+});
+
+describe('methods', () => {
+  const Mailer = token('Mailer');
+  const found = ({ problems, warnings }) =>
+    [problems, warnings].map((all) => all.map(({ code, path }) => [code, path.at(-1)]));
+
+  class Placed {
+    constructor(public id: string) {}
+  }
+  @injectable()
+  class Orders {
+    @injectable()
+    place(@inject(Mailer) _mailer: unknown) {}
+    @injectable()
+    hear(_id: string, _event: Placed) {}
+    plain(_anything) {}
+  }
+
+  test('as a root are checked as call would run them', () => {
+    const c = fresh().bind('orders', Orders);
+    for (const holder of [Orders, 'orders', new Orders()]) {
+      expect(found(validate(c, [[holder, 'place']]))).toEqual([[['NOT_BOUND', Mailer]], []]);
+    }
+    expect(validate(c, [[Orders, 'hear']]).problems[0].code).toBe('NO_METADATA');
+    expect(
+      validate(
+        c.bindMethod([Orders, 'place'], () => {}),
+        [[Orders, 'place']],
+      ).ok,
+    ).toBe(true);
+  });
+
+  test('that cannot be found are warned of', () => {
+    const c = fresh().bind(
+      'made',
+      injecting([], () => new Orders()),
+    );
+    expect(found(validate(c, [['made', 'place']]))).toEqual([[], [['UNCHECKED', 'made']]]);
+  });
+
+  test('that are decorated are checked with their class, where a fault is a warning and data is nothing', () => {
+    const c = fresh().bind(Orders, class extends Orders {});
+    expect(found(validate(c))).toEqual([[], [['UNCHECKED', Mailer]]]);
+    expect(validate(c).warnings[0].message).toMatch(/place\(\)/);
+    c.bind(Mailer, needing(lazy('transport')));
+    expect(found(validate(c, [Orders]))).toEqual([[], [['UNCHECKED', 'transport']]]);
+    expect(found(validate(c))).toEqual([[['NOT_BOUND', 'transport']], []]);
+    c.instance('transport', {});
+    expect(found(validate(c))).toEqual([[], []]);
+  });
+});
+
+describe('with the keys that are supplied', () => {
+  const app = () => fresh().supplied('user').supplied('job').alias('job', 'task');
+  const paths = (root, supplied, c = app()) => validate(c, [root], { supplied }).problems.map(({ path }) => path);
+
+  test('any other supplied key is not bound, unless it is optional or a child has given it', () => {
+    const Audit = needing('user');
+    const Ship = needing('job', Audit);
+    expect(paths(Ship, ['task'])).toEqual([[Ship, Audit, 'user']]);
+    expect(paths(Ship, ['job', 'user'])).toEqual([]);
+    expect(paths(needing(lazy(Audit)), [])).toHaveLength(1);
+    expect(paths(needing(optional('user')), [])).toEqual([]);
+    const child = app().createChild();
+    child.instance('user', 'tenant');
+    expect(paths(Ship, ['job'], child)).toEqual([]);
+  });
+
+  test('a key need not have been declared, and nothing but the roots is checked', () => {
+    const c = app().bind('broken', needing('missing'));
+    expect(paths(needing('new'), ['new'], c)).toEqual([]);
+    expect(c.bound('new')).toBe(false);
+  });
+
+  test('bad options are refused', () => {
+    fails(() => validate(app(), undefined, { supplied: [] }), 'BAD_ARGUMENT', undefined, /roots/);
+    fails(() => validate(app(), [], { supplied: [undefined] }), 'BAD_ARGUMENT', undefined, /supplied/);
+    fails(() => validate(app(), [], ['job']), 'BAD_ARGUMENT', undefined, /options/);
+  });
 });

@@ -1,0 +1,92 @@
+import { type Frame, type Supervisor, branch } from '../execution/frame.js';
+import { Pending, after, awaited } from '../execution/pending.js';
+import { type Build, join } from '../execution/sharing.js';
+import { DONE } from '../ownership/disposal.js';
+import type { Holder } from '../execution/frame.js';
+import { discard } from '../ownership/owners.js';
+import type { Store } from '../ownership/store.js';
+import type { Binding } from '../registry/binding.js';
+
+/**
+ * How `warmUp` builds singletons whose order no plan shows. A plain factory may `make` an async singleton that is not
+ * ready. Its own build then stays open, waits for that one, and runs again. Whoever needs it meanwhile finds it under way
+ * and waits in turn, so a factory runs once more for each singleton that it came too early for, and no more.
+ */
+export class Patience implements Supervisor {
+  /** By the build that asked: the last singleton that was not ready, and where it was asked for. */
+  readonly #tooEarly = new WeakMap<Holder, { build: Build; frame: Frame }>();
+  /** Each failure is repeated once to each singleton that needs the value. One that asks again wants another try. */
+  readonly #failures = new Map<Binding, { error: unknown; heardBy: Set<Binding | undefined> }>();
+  #isOver = false;
+
+  constructor(
+    private readonly store: Store,
+    private readonly throwIfClosing: () => void,
+  ) {}
+
+  /** A `lazy` that a singleton keeps may begin builds long after, which are then left alone. */
+  end(): void {
+    this.#isOver = true;
+    this.#failures.clear();
+  }
+
+  onNotReady(frame: Frame, build: Build): void {
+    // Any other build would be a new one at each try.
+    const isLasting = build.node.lifetime === 'singleton' && this.store.descendsFrom(build.owner);
+    if (isLasting && !this.#isOver) this.#tooEarly.set(frame.holder!, { build, frame: branch(frame) });
+  }
+
+  supervise(frame: Frame, produce: () => unknown): unknown {
+    if (this.#isOver) return produce();
+    const { node, starter } = frame.within!;
+    const asker = starter?.node.binding;
+    const failure = this.#failures.get(node.binding!);
+    if (failure !== undefined && (asker === undefined || !failure.heardBy.has(asker))) {
+      failure.heardBy.add(asker);
+      throw failure.error;
+    }
+    const fail = (error: unknown): unknown => this.#failures.set(node.binding!, { error, heardBy: new Set([asker]) });
+    try {
+      const result = this.#attempt(frame, produce, new Set());
+      if (result instanceof Pending) result.listen({ onSettled: (failed, error) => failed && fail(error) });
+      return result;
+    } catch (error) {
+      fail(error);
+      throw error;
+    }
+  }
+
+  #attempt(frame: Frame, produce: () => unknown, awaitedKeys: Set<unknown>): unknown {
+    const own = frame.within!;
+    const recover = (error: unknown): Pending => {
+      const early = this.#tooEarly.get(frame.holder!);
+      if (early === undefined || awaitedKeys.has(early.build.node.key)) throw error;
+      awaitedKeys.add(early.build.node.key);
+      discard(own.made?.value);
+      own.made = undefined;
+      const ready = join(early.build, early.frame.at!, own.owner, branch(early.frame, 'async', own.owner, own));
+      return after([awaited(DONE, own.owner), ready], frame, () => {
+        this.throwIfClosing();
+        return this.#attempt(frame, produce, awaitedKeys);
+      });
+    };
+    let result: unknown;
+    try {
+      result = produce();
+    } catch (error) {
+      return recover(error);
+    }
+    return result instanceof Pending ? catching(result, frame, recover) : result;
+  }
+}
+
+function catching(pending: Pending, frame: Frame, recover: (error: unknown) => unknown): Pending {
+  const result = new Pending();
+  pending.listen({
+    onSettled(failed, outcome) {
+      if (failed) after([awaited(DONE, frame.store)], frame, () => recover(outcome)).listen(result);
+      else result.onSettled(false, outcome);
+    },
+  });
+  return result;
+}
