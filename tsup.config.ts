@@ -70,7 +70,7 @@ function writeWrappers(name: string): void {
   const names = readFileSync(`dist/${name}.cjs`, 'utf8').match(/(?<=^exports\.)\w+/gm)!;
   const wrapper = `import keelson from './${name}.cjs';\nexport const { ${names.join(', ')} } = keelson;\n`;
   writeFileSync(`dist/${name}.node.js`, wrapper);
-  writeFileSync(`dist/${name}.d.ts`, `export * from './${name}.cjs';\n`);
+  writeFileSync(`dist/${name}.d.ts`, `import './index.js';\nexport * from './${name}.cjs';\n`);
   if (name === 'index') return;
   // A resolver that ignores `exports`, such as Jest 27's, looks for `keelson/testing` in a folder of that name.
   mkdirSync(name, { recursive: true });
@@ -96,7 +96,12 @@ export default defineConfig([
     format: 'cjs',
     entry: { ...entry, ...reflectBefore, cli },
     define: { KEELSON_VERSION: JSON.stringify(version) },
-    dts: { entry, banner: '/// <reference lib="esnext.disposable" />', compilerOptions: { ignoreDeprecations: '6.0' } },
+    dts: {
+      entry,
+      // The import lets the compiler name the core's types in a project that imports only another entry point.
+      banner: `/// <reference lib="esnext.disposable" />\nimport './index.cjs';`,
+      compilerOptions: { ignoreDeprecations: '6.0' },
+    },
     async onSuccess() {
       for (const file of readdirSync('dist').filter((name) => name.endsWith('.cjs'))) {
         writeFileSync(`dist/${file}`, mendCommonJs(readFileSync(`dist/${file}`, 'utf8')));

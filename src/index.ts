@@ -1,7 +1,7 @@
 export { Container } from './container/container.js';
 export type { Needs, When } from './container/contextual.js';
 export { app, resolve } from './container/current.js';
-export type { Concrete, ContainerOptions, Factory } from './container/types.js';
+export type { Concrete, ContainerOptions, Factory, MethodTarget } from './container/types.js';
 export { ContainerError, type ErrorCode } from './errors.js';
 export { type Bindings, type Class, type Injected, type Key, type Resolved, type Token, type Typed } from './keys.js';
 export { token } from './metadata/token.js';
@@ -43,3 +43,17 @@ export type { Problem } from './inspect/inspector.js';
 export { type Validation, validate } from './inspect/validate.js';
 export { warmUp } from './inspect/warm-up.js';
 export type { Warning } from './inspect/warnings.js';
+
+// The types that the signatures above mention, so that a program that emits declarations can name them.
+export type { Asker, Given } from './container/contextual.js';
+export type * from './container/types.js';
+export type { Callable, Name, Sealed, UntypedToken, ValueOf } from './keys.js';
+export type { Schema, SchemaIssue, SchemaResult } from './metadata/configured.js';
+export type { Lifetime } from './metadata/declarations.js';
+export type * from './metadata/decorator-types.js';
+export type { Absent, Literal, Missable, Overrides } from './metadata/dependencies.js';
+export type * from './metadata/list-types.js';
+export type { EventType } from './support/listeners.js';
+export type { Macro } from './support/macroable.js';
+export type { Drivers } from './support/manager.js';
+export type { Stage } from './support/pipeline.js';

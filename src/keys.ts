@@ -4,6 +4,7 @@ import { probe } from './probes.js';
 export const KIND: unique symbol = Symbol.for('keelson.kind');
 
 declare const TYPE: unique symbol;
+declare const TAKES: unique symbol;
 
 /** A class, abstract or not, whose instances are `T`. */
 export type Class<T = unknown> = abstract new (...args: never) => T;
@@ -27,10 +28,15 @@ export interface Typed<T> {
 export interface Token<T = unknown> extends Typed<T> {
   readonly [KIND]: 'token';
   readonly name: string;
+  // As a method, so that the token of a subtype still passes for a token of its base.
+  [TAKES]?(value: T): void;
 }
 
-/** What `named` makes of an untyped string or symbol. As with those, the caller may state its type. */
-export type UntypedName = Token & { readonly name: `named(${string})` };
+/** A token of no type, such as `named` makes of an untyped string. As with a string, the caller may state its type. */
+export interface UntypedToken extends Token {
+  // As a property, it refuses a token that takes only some values.
+  readonly [TAKES]?: (value: unknown) => void;
+}
 
 declare const INJECTED: unique symbol;
 
@@ -71,7 +77,8 @@ export type Resolved<D> =
 
 /** Like {@link Resolved}, and a key that is declared as `Key<T>` gives a `T`. */
 export type ValueOf<D> = Resolved<D> &
-  ([D, Name] extends [Key<infer T> | Typed<infer T> | UntypedName | (() => Key<infer T>), D] ? T : unknown);
+  // Read from a tuple, this part accepts any value while `D` is a type parameter.
+  ([D, Name] extends [Key<infer T> | Typed<infer T> | UntypedToken | (() => Key<infer T>), D] ? [T] : [unknown])[0];
 
 export const NONE: readonly never[] = [];
 

@@ -27,7 +27,7 @@ export interface When {
 }
 
 /** An array is for a rest parameter. */
-type Given<T> =
+export type Given<T> =
   | Class<T>
   | Typed<T | T[]>
   | Factory<T | T[]>

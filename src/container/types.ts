@@ -6,9 +6,10 @@ import type {
   Key,
   Name as KeyName,
   Resolved,
+  Sealed,
   Token,
   Typed,
-  UntypedName,
+  UntypedToken,
   ValueOf,
 } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
@@ -33,7 +34,7 @@ export type Factory<T> = {
 }['make'];
 
 /** A string or symbol as a concrete: its type must be known to fit, unless anything fits. */
-type Named<Name, T> = Name &
+export type Named<Name, T> = Name &
   (unknown extends T ? unknown : Name extends keyof Bindings ? (Bindings[Name] extends T ? unknown : never) : never);
 
 /** What a key can be bound to: a class, another key, or a factory. */
@@ -43,9 +44,10 @@ export type Concrete<T, Name = never> = Class<T> | Typed<T> | Factory<T> | Injec
 // is `never` if there is none. The key's own type `K` is then inferred, and otherwise takes its default.
 
 /** The keys whose type may be stated. `T` may also be the type of the key itself. */
-export type StatedKey<T> = KeyName | UntypedName | Token<T> | Class<T> | Extract<T, Key>;
+export type StatedKey<T> = KeyName | UntypedToken | Token<T> | Class<T> | Extract<T, Key>;
 
-type Wanted<K, T> = NoInfer<T | Resolved<[T] extends [never] ? K : Extract<T, Key>>>;
+/** The type that a concrete must give: the stated one, or else the key's. */
+export type Wanted<K, T> = NoInfer<T | Resolved<[T] extends [never] ? K : Extract<T, Key>>>;
 
 /** Only a class, or a function with a list, can be bound to itself. */
 export type ConcreteFor<K, Name, T> = K extends Class | Injected<unknown>
@@ -72,11 +74,24 @@ export type Stated<T, D> = NoInfer<T> & ([D] extends [Dependency<infer Value>] ?
 // `resolve` has one signature, so that it keeps its types when it is passed as a function. Its one type argument may be
 // the type of the value or of the key, and where it could be either, the result is both.
 
-/** `T` as the type of a value. The branches are written so that a type parameter is still known to give itself. */
-type AsValue<T> = T extends Typed<infer Value> ? (unknown extends Value ? never : Value) : T;
+// The branches of these two are written so that a type parameter is still known to give itself, and its value.
+
+/** `T` as the type of a value. */
+export type AsValue<T> = T extends Typed<infer Value> ? (unknown extends Value ? never : Value) : T;
+
+/** `T` as the type of a key. Every function could be one, but a plain one says nothing of its value. */
+export type AsKey<T> = T extends Sealed
+  ? [Resolved<T>] extends [infer Value]
+    ? [Value] extends [never]
+      ? unknown
+      : 0 extends 1 & Value
+        ? unknown
+        : Resolved<T>
+    : never
+  : Resolved<T>;
 
 /** What `resolve<T>(key: D)` gives. */
-export type Answer<T, D> = NoInfer<AsValue<T>> & Resolved<NoInfer<T>> & ValueOf<D>;
+export type Answer<T, D> = NoInfer<AsValue<T> & AsKey<T>> & ValueOf<D>;
 
 /** The names of an object's methods. */
 export type MethodName<T> = unknown extends T

@@ -19,6 +19,7 @@ export interface CommonOptions {
   onError?: ((error: unknown) => unknown) | undefined;
 }
 
+/** The options of `requestScope`, for an adapter whose `scopeOf` takes a `Subject`. */
 export interface OptionsFor<Subject> extends CommonOptions {
   /** Picks the child container on which a request's scope opens, such as a tenant's. `undefined` picks no child. */
   container?: ((request: Subject) => Container | undefined | PromiseLike<Container | undefined>) | undefined;

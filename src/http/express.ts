@@ -12,6 +12,8 @@ import { followApp } from './express-router.js';
 import { followResponse, whenClosed } from './response.js';
 import { bodyOf, bytesOf, hasNoBody, isChunks } from './streams.js';
 
+export type { CommonOptions, OptionsFor };
+
 /** Options of `requestScope`. */
 export type RequestScopeOptions = OptionsFor<Request>;
 

@@ -10,6 +10,8 @@ import { markAsAction } from './fastify-reply.js';
 import { followWebSocketHandlers, routeFollower } from './fastify-route.js';
 import { followResponse } from './response.js';
 
+export type { CommonOptions, OptionsFor };
+
 /** Options of `requestScope`. */
 export type RequestScopeOptions = OptionsFor<FastifyRequest>;
 

@@ -14,6 +14,8 @@ import {
 import { holdForBody } from './web-response.js';
 
 export type { Host };
+export type { CommonOptions, OptionsFor };
+
 /** Options of `requestScope`. */
 export type RequestScopeOptions = OptionsFor<Request>;
 

@@ -13,6 +13,8 @@ import { bufferIfBytes, bytesOf, hasNoBody, isChunks, webStreamOf } from './stre
 import { followBody, holdForBody } from './web-response.js';
 import { isBlob, isResponse } from './web-streams.js';
 
+export type { CommonOptions, OptionsFor };
+
 /** Options of `requestScope`. */
 export type RequestScopeOptions = OptionsFor<Context>;
 

@@ -8,6 +8,8 @@ import { type CommonOptions, type OptionsFor, WRAP_HANDLER, exchangesOn, require
 import { type Exchange, isThenable } from './exchange.js';
 import { breakOffWithError, followResponse } from './response.js';
 
+export type { CommonOptions, OptionsFor };
+
 /** Options of `requestScope`. */
 export type RequestScopeOptions = OptionsFor<IncomingMessage>;
 

@@ -20,6 +20,8 @@ import { nextInScope } from './middleware.js';
 import { breakOffWithError, followResponse, followSocket, whenClosed } from './response.js';
 import { bodyOf, bytesOf, followStream, isChunks, isNodeStream } from './streams.js';
 
+export type { CommonOptions, OptionsFor };
+
 /** Options of `requestScope`. */
 export type RequestScopeOptions = OptionsFor<Context>;
 

@@ -5,16 +5,18 @@ import type { Modifier, Parsed } from './dependencies.js';
 import { tokenWith } from './token.js';
 
 /** One thing that a schema found wrong. */
-interface Issue {
+export interface SchemaIssue {
   readonly message: string;
   readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined;
 }
 
-type Result<Output> = { readonly value: Output; readonly issues?: undefined } | { readonly issues: readonly Issue[] };
+/** What a schema makes of a value. */
+export type SchemaResult<Output> =
+  { readonly value: Output; readonly issues?: undefined } | { readonly issues: readonly SchemaIssue[] };
 
 /** The part of a Standard Schema that {@link configured} uses. zod, valibot and ArkType all have it. */
 export interface Schema<Output = unknown> {
-  readonly '~standard': { readonly validate: (value: unknown) => Result<Output> | Promise<Result<Output>> };
+  readonly '~standard': { readonly validate: (value: unknown) => SchemaResult<Output> | Promise<SchemaResult<Output>> };
 }
 
 /**
@@ -33,7 +35,7 @@ export function configured<Output>(path: string, schema: Schema<Output>): Token<
     schema,
   );
   const parse = (input: unknown): Parsed | Promise<Parsed> => {
-    const read = (result: Result<unknown>): Parsed =>
+    const read = (result: SchemaResult<unknown>): Parsed =>
       result.issues ? { fault: badConfig(path, input, result.issues) } : { value: result.value };
     const result = standard.validate(input);
     return isPromise(result) ? result.then(read) : read(result);
@@ -42,7 +44,7 @@ export function configured<Output>(path: string, schema: Schema<Output>): Token<
   return tokenWith(`configured('${path}')`, { implied: { dependency } });
 }
 
-function badConfig(path: string, input: unknown, issues: readonly Issue[]): NonNullable<Parsed['fault']> {
+function badConfig(path: string, input: unknown, issues: readonly SchemaIssue[]): NonNullable<Parsed['fault']> {
   const lines = issues.map((issue) => {
     const keys = Array.from(issue.path ?? [], (step) => (isObject(step) ? step.key : step));
     const message = [keys.reduce(probe as never, input), probe(issue, 'input')].reduce(withoutValue, issue.message);

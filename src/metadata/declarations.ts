@@ -1,6 +1,7 @@
 import { type Callable, type Class, type Key, sharedByCopies } from '../keys.js';
 import { listFrom } from './lists.js';
 
+/** How long a value is kept. */
 export type Lifetime = 'transient' | 'singleton' | 'scoped';
 
 export interface Property {

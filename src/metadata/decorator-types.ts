@@ -2,7 +2,7 @@ import type { Callable, Class, Sealed } from '../keys.js';
 import type { Checked, ConstructorParamsOf, Leading, ParamsOf } from './list-types.js';
 
 /** Against a bare signature, the compiler would fit a generic class or method to it, and lose its parameters. */
-type KeepGeneric = { readonly name: unknown };
+export type KeepGeneric = { readonly name: unknown };
 
 /** A class decorator, under either decorator standard. */
 export type ClassMarker<L = undefined> = <C extends (Class | Sealed) & KeepGeneric>(

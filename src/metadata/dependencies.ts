@@ -8,7 +8,7 @@ import {
   type Resolved,
   type Token,
   type Typed,
-  type UntypedName,
+  type UntypedToken,
   isKey,
   kindOf,
   nameOf,
@@ -20,7 +20,7 @@ import { isClass } from './classes.js';
 import { isInjected } from './declarations.js';
 
 /** A way to ask for a value: a key, a thunk that returns one, or what `optional`, `lazy` and their kin return. */
-export type Dependency<T = unknown> = Key<T> | Typed<T> | UntypedName | (() => Key<T>);
+export type Dependency<T = unknown> = Key<T> | Typed<T> | UntypedToken | (() => Key<T>);
 
 /** A name for a group of keys. A token gives the group its type. */
 export type Tag<T = unknown> = Token<T> | string | symbol;
@@ -113,8 +113,9 @@ function missable<T>(caller: string, of: unknown, absent: unknown, builds: boole
 }
 
 /** `null`, or the index that `keys.map(optional)` passes. A literal number would be a default, and there is none. */
-type Absent<A> = A & (A extends number ? (number extends A ? unknown : never) : unknown);
-type Missable<K, A> = Resolved<K> | (A extends null ? null : undefined);
+export type Absent<A> = A & (A extends number ? (number extends A ? unknown : never) : unknown);
+/** A key's value, or what stands for it when it is absent. */
+export type Missable<K, A> = Resolved<K> | (A extends null ? null : undefined);
 
 /**
  * Injects `undefined` if the key is neither bound nor buildable, or `null` for `optional(key, null)`. Faults deeper
@@ -136,7 +137,7 @@ export function ifBound<const K extends Key | (() => Key), A extends null | unde
 }
 
 /** Anything. With the primitives named, `value('on')` keeps its literal type, and so fits `'on' | 'off'`. */
-type Literal = string | number | bigint | boolean | NonNullable<unknown> | null | undefined;
+export type Literal = string | number | bigint | boolean | NonNullable<unknown> | null | undefined;
 
 /**
  * Injects this very value, even if it is a class, a function or a promise. It is yours, and is never disposed.

@@ -6,8 +6,9 @@ import type { Dependency } from './dependencies.js';
 export type List = readonly Dependency[] | { readonly [member: string]: Dependency };
 
 /** What a list gives, as arguments. */
-type AsArguments<Values> = Values extends unknown[] ? Values : [Values];
+export type AsArguments<Values> = Values extends unknown[] ? Values : [Values];
 
+/** The parameters of a class or a function. */
 export type ParamsOf<F> = F extends abstract new (...args: infer P) => unknown
   ? P
   : F extends (...args: infer P) => unknown
@@ -21,10 +22,10 @@ export type ConstructorParamsOf<C> = C extends Class ? ParamsOf<C> : unknown[];
 export type Leading<P> = P extends unknown[] ? (number extends P['length'] ? P : Partial<P>) : never;
 
 /** An untyped string, symbol or config value fits any parameter. */
-type Fitting<T> = unknown extends T ? never : [T] extends [unknown[]] ? (unknown[] extends T ? never[] : T) : T;
+export type Fitting<T> = unknown extends T ? never : [T] extends [unknown[]] ? (unknown[] extends T ? never[] : T) : T;
 
 /** A generic class fits whatever its type arguments are, and the type of its prototype leaves them open. */
-type Instance<D> = D extends Class & { prototype: infer Open }
+export type Instance<D> = D extends Class & { prototype: infer Open }
   ? unknown extends Open
     ? Resolved<D>
     : Resolved<D> extends Open
@@ -38,23 +39,25 @@ type Instance<D> = D extends Class & { prototype: infer Open }
       ? Instance<Inner>
       : Resolved<D>;
 
-type Given<L extends List> = AsArguments<{ -readonly [I in keyof L]: Fitting<Instance<L[I]>> }>;
+/** The arguments that a list gives, as they are checked. */
+export type Listed<L extends List> = AsArguments<{ -readonly [I in keyof L]: Fitting<Instance<L[I]>> }>;
 
 /** An array at the end of a list is spread over a rest parameter. */
-type Spread<Values> = Values extends [...infer Head, infer Last extends readonly unknown[]]
+export type Spread<Values> = Values extends [...infer Head, infer Last extends readonly unknown[]]
   ? [...Head, ...Last]
   : Values;
 
-type Fits<L extends List, Params> =
-  Given<L> extends Params
+/** `unknown` if the list fits the parameters, and otherwise its first fault. */
+export type Fits<L extends List, Params> =
+  Listed<L> extends Params
     ? unknown
-    : Spread<Given<L>> extends Params
+    : Spread<Listed<L>> extends Params
       ? Params extends unknown[]
         ? number extends Params['length']
           ? unknown
-          : Misfit<Given<L>, Params>
+          : Misfit<Listed<L>, Params>
         : never
-      : Misfit<Given<L>, Params>;
+      : Misfit<Listed<L>, Params>;
 
 /** `unknown` if there is no list or it fits, and otherwise a type that nothing has. */
 export type Checked<L, Params> = L extends List ? Fits<L, Params> : unknown;
@@ -63,7 +66,7 @@ export type Checked<L, Params> = L extends List ? Fits<L, Params> : unknown;
  * Finds the first fault, and makes it the name of a member, which the compiler then reports as missing. It counts
  * parameters from 1, as errors at run time do.
  */
-type Misfit<Values, Params, Count extends 0[] = [0]> = Values extends [infer Value, ...infer Later]
+export type Misfit<Values, Params, Count extends 0[] = [0]> = Values extends [infer Value, ...infer Later]
   ? Params extends []
     ? Says<`The list is too long: there is no parameter ${Count['length']}`, Value, never>
     : Params extends [unknown?, ...infer Rest]
@@ -75,16 +78,19 @@ type Misfit<Values, Params, Count extends 0[] = [0]> = Values extends [infer Val
     ? Says<`The list has nothing for parameter ${Count['length']}`, never, Param>
     : Says<'The list does not fit the parameters', Values, Params>;
 
-type Says<Fault extends string, Value, Param> = { [_ in Fault]: { given: Value; needed: Param } };
+/** One fault of a list, as the compiler shows it. */
+export type Says<Fault extends string, Value, Param> = { [_ in Fault]: { given: Value; needed: Param } };
 
 /** What `passed()` gives fits every parameter, but nothing is known of it. */
-type Known<T> = [T] extends [never] ? unknown : T;
-type Received<L extends List> = AsArguments<{ -readonly [I in keyof L]: Known<Resolved<L[I]>> }>;
+export type Known<T> = [T] extends [never] ? unknown : T;
+
+/** The arguments that a list gives, as a function receives them. */
+export type Received<L extends List> = AsArguments<{ -readonly [I in keyof L]: Known<Resolved<L[I]>> }>;
 
 /** Any function, for {@link Takes} to check. Parameters that have no type of their own get it from the list. */
 export type Receiver<L extends List> = ((...args: Received<L>) => unknown) | CallableFunction;
 
 /** Like {@link Checked}, for a function, which may ignore the last of what it is given. */
-export type Takes<F, L extends List> = F extends (...args: Given<L>) => unknown
+export type Takes<F, L extends List> = F extends (...args: Listed<L>) => unknown
   ? unknown
-  : Misfit<Given<L>, ParamsOf<F>>;
+  : Misfit<Listed<L>, ParamsOf<F>>;

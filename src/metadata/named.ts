@@ -1,15 +1,5 @@
 import { check, checkKey } from '../errors.js';
-import {
-  type Bindings,
-  type Key,
-  type Name,
-  type Token,
-  type UntypedName,
-  type ValueOf,
-  isName,
-  nameOf,
-  sharedByCopies,
-} from '../keys.js';
+import { type Key, type Name, type Token, type ValueOf, isName, nameOf, sharedByCopies } from '../keys.js';
 import { tokenWith } from './token.js';
 
 type Label = Name | number;
@@ -40,13 +30,9 @@ class Names {
 
 let names: Names | undefined;
 
-/** A named key for an untyped string or symbol. As with those, you may state its type in `make<T>` and `bind<T>`. */
-export function named<const K extends Key>(
-  key: K & Name & (K extends keyof Bindings ? never : unknown),
-  name: string | symbol | number,
-): UntypedName;
 /**
- * A key of the same type as another, told apart by a name. The same pair is always the same key.
+ * A key of the same type as another, told apart by a name. The same pair is always the same key. If that other is
+ * an untyped string or symbol, you may state the type in `make<T>` and `bind<T>`.
  *
  * @example
  * container.singleton(named(Db, 'replica'), () => new Db(replicaUrl));

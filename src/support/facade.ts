@@ -13,10 +13,12 @@ import { ifResolved, isProbe } from './member-probes.js';
  * export const Mail = facade(Mailer);
  * Mail.send('ada@example.com');
  */
-export function facade<const K extends Key>(key: K, options?: { readonly callable?: boolean }): Resolved<K>;
-/** As the callback of `keys.map(facade)`. */
-export function facade<const K extends Key>(key: K, index: number): Resolved<K>;
-export function facade(key: Key, options?: { readonly callable?: boolean } | number): unknown {
+export function facade<const K extends Key>(
+  key: K,
+  // As a callback, as in `keys.map(facade)`, it is given an index or a name.
+  options?: { readonly callable?: boolean } | number | string,
+): Resolved<K>;
+export function facade(key: Key, options?: { readonly callable?: boolean } | number | string): unknown {
   checkKey('facade', key);
   const callable = (isObject(options) ? options.callable : undefined) ?? isGivenFunction(key);
   check(typeof callable === 'boolean', 'facade', 'callable to be true or false', callable);

@@ -8,7 +8,18 @@ import { Forwarding } from './forwarding.js';
 import { ifResolved, isProbe } from './member-probes.js';
 
 /** The members of a {@link Manager} that are its own. */
-export class Drivers<Driver> {
+export interface Drivers<Driver> {
+  /** Adds a driver, or replaces one. Its creator runs when it is first asked for. */
+  extend(name: string, creator: (container: Container) => Driver | Promise<Driver>): this;
+  /** The named driver, or the one that the config names as the default. */
+  driver(name?: string): Driver;
+  /** Like `driver`, for one whose creator is async. Once it is ready, `driver` serves it too. */
+  driverAsync(name?: string): Promise<Driver>;
+  /** Disposes the drivers that it built, newest first. Otherwise they are disposed with its container. */
+  [Symbol.asyncDispose](): Promise<void>;
+}
+
+class ManagerBase<Driver> implements Drivers<Driver> {
   readonly #container: Container;
   readonly #defaultName: Typed<string>;
   readonly #drivers = new Map<string, NamedDriver>();
@@ -22,7 +33,6 @@ export class Drivers<Driver> {
     this.#defaultName = fromConfig(configPath);
   }
 
-  /** Adds a driver, or replaces one. Its creator runs when it is first asked for. */
   extend(name: string, creator: (container: Container) => Driver | Promise<Driver>): this {
     checkString('extend', name);
     checkFunction('extend', creator);
@@ -32,17 +42,14 @@ export class Drivers<Driver> {
     return this;
   }
 
-  /** The named driver, or the one that the config names as the default. */
   driver(name?: string): Driver {
     return this.#named(name).get() as Driver;
   }
 
-  /** Like `driver`, for one whose creator is async. Once it is ready, `driver` serves it too. */
   async driverAsync(name?: string): Promise<Driver> {
     return (await this.#named(name).getAsync()) as Driver;
   }
 
-  /** Disposes the drivers that it built, newest first. Otherwise they are disposed with its container. */
   [Symbol.asyncDispose](): Promise<void> {
     return NamedDriver.dispose(this.#container, this.#all);
   }
@@ -75,8 +82,8 @@ function forwardingToDriver(): unknown {
       return driver.read(name);
     },
   };
-  Object.setPrototypeOf(Drivers.prototype, new Proxy({}, forward));
-  return class Manager extends Drivers<object> {
+  Object.setPrototypeOf(ManagerBase.prototype, new Proxy({}, forward));
+  return class Manager extends ManagerBase<object> {
     constructor(container: Container, configPath: string) {
       super(container, configPath);
       const driver = new Forwarding(() => this.driver());

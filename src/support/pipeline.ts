@@ -11,7 +11,8 @@ import { forwarder } from './forwarding.js';
 /** Passes a value to the rest of the pipeline. It gives a promise if anything further on is async. */
 export type Next<T> = (value: T) => unknown;
 
-type Stage<T> = ((value: T, next: Next<T>, ...args: never[]) => unknown) | Key | object;
+/** A pipe without its extra arguments. */
+export type Stage<T> = ((value: T, next: Next<T>, ...args: never[]) => unknown) | Key | object;
 
 /** A function, an object, or a key that gives either. In an array, it is followed by its own arguments. */
 export type Pipe<T> = Stage<T> | readonly [Stage<T>, ...unknown[]];

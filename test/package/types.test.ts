@@ -7,12 +7,15 @@ const samples = Object.fromEntries(
   readdirSync('test/package/types').map((name) => [name, readFileSync(`test/package/types/${name}`, 'utf8')]),
 );
 
+// To write a declaration, the compiler must be able to name the type of whatever a sample exports.
+const declaring = { declaration: true, emitDeclarationOnly: true, outDir: 'out' };
+
 test.each([
-  ['legacy decorators', { exclude: ['standard-only.ts'], ...tsconfig({ noEmit: true }) }],
+  ['legacy decorators', { exclude: ['standard-only.ts'], ...tsconfig(declaring) }],
   [
     'standard decorators and exact optional properties',
     tsconfig({
-      noEmit: true,
+      ...declaring,
       experimentalDecorators: false,
       emitDecoratorMetadata: false,
       exactOptionalPropertyTypes: true,
@@ -42,6 +45,15 @@ test('an adapter’s token serves as the type of the parameter that it is inject
   });
   expect(run(cwd, tool('tsc'))).toBe('');
   expect(run(cwd, 'node', 'main.js').trim()).toBe('/orders');
+});
+
+test.each(['mts', 'cts'])('a .%s file that imports only an adapter can declare the types of the core', (extension) => {
+  const cwd = folderWith(`adapter-alone-${extension}`, {
+    [`main.${extension}`]: `import { HttpRequest } from 'keelson/fetch'; export const key = HttpRequest;`,
+    'tsconfig.json': tsconfig({ ...declaring, types: [] }),
+  });
+  run(cwd, tool('tsc'));
+  expect(readFileSync(join(cwd, `out/main.d.${extension}`), 'utf8')).toContain('import("keelson").Token<Request>');
 });
 
 test.each([true, false])('a list that does not fit names the parameter (legacy decorators: %s)', (isLegacy) => {

@@ -105,3 +105,13 @@ export class Base {
 export abstract class Listed {
   protected constructor(readonly db: Db) {}
 }
+
+// The named key of an untyped string is a token like any other.
+is<Token>()(named('untyped', 'a'));
+[named('untyped', 'a')].push(token('Fallback'), named(Db, 'a'));
+// @ts-expect-error only a token of no type can have one stated
+container.bind<Db>(token<number>('Port'), Db);
+
+// A generic helper can bind a named key.
+export const bindNamed = <K extends Key>(key: K, make: () => Resolved<K>) => container.singleton(named(key, 'a'), make);
+export const giveNamed = <K extends Key>(key: K, value: Resolved<K>) => container.instance(named(key, 'a'), value);

@@ -1,4 +1,4 @@
-import { type Application, Container, type Key, type Resolved, optional, resolve, token } from 'keelson';
+import { type Application, Container, type Key, type Resolved, facade, named, optional, resolve, token } from 'keelson';
 import { is } from './same.js';
 
 class Mailer {
@@ -15,7 +15,23 @@ declare function logged<Args extends unknown[], R>(fn: (...args: Args) => R): (.
 is<number>()(logged(resolve)(Port));
 is<number[]>()([Port].map((key) => resolve(key)));
 
-// And it takes every form that make does.
+// So do facade and named.
+declare function mapValues<V, R>(object: Record<string, V>, fn: (value: V, name: string) => R): Record<string, R>;
+is<Mailer[]>()([Mailer].map(facade));
+is<Promise<Mailer>>()(Promise.resolve(Mailer).then(facade));
+is<Record<string, Mailer>>()(mapValues({ mail: Mailer }, facade));
+is<Mailer>()(resolve(logged(named)(Mailer, 'bulk')));
+
+// A stated type may be that of a function.
+type Search = (text: string) => string[];
+is<Search>()(resolve<Search>('search'));
+is<Search & { clear(): void }>()(resolve<Search & { clear(): void }>('search'));
+is<() => Search>()(resolve<() => Search>('search'));
+is<() => never>()(resolve<() => never>('fail'));
+is<Search>()(resolve<Search>(token<Search>('Search')));
+export const lengths = <F extends Search>() => resolve<F>('search')('keel').map((hit) => hit.length);
+
+// And resolve takes every form that make does.
 is<Mailer>()(resolve(Mailer));
 is<Mailer | undefined>()(resolve(optional(Mailer)));
 is<Mailer>()(resolve(() => Mailer));
