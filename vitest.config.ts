@@ -60,6 +60,7 @@ const others = [
     plugins: [plugins()],
   })),
   project('migration', 'migration'),
+  project('differential', 'differential', { isolate: true }),
   project('integrations', 'compat/integrations', {
     include: ['test/compat/integrations/*.test.ts', 'test/servers/rule.test.ts'],
     provide: { targets: '../compat/integrations/targets.js' },
