@@ -1,6 +1,6 @@
 import { injectable, injecting, singleton } from 'keelson';
 import { describe, expect, test, vi } from 'vitest';
-import { closing, fails, failsAsync, fresh, gate, rejected, tick } from '../support/helpers.js';
+import { closing, fails, failsAsync, fresh, gate, heapUsed, rejected, tick } from '../support/helpers.js';
 
 test('a repository still has its connection while it is disposed', async () => {
   const log = [];
@@ -27,6 +27,32 @@ test('a repository still has its connection while it is disposed', async () => {
   }
   expect(log).toEqual(['repository', 'connection']);
 });
+
+test('synchronous disposers have run when dispose returns, as a listener for the exit needs', () => {
+  const log = [];
+  const c = fresh()
+    .singleton('file', () => closing(log, 'file'))
+    .singleton('lock', () => closing(log, 'lock'))
+    .scoped('unit', () => closing(log, 'unit'));
+  const scope = c.createScope();
+  for (const key of ['file', 'lock', 'unit']) scope.make(key);
+  void scope.dispose();
+  expect(log).toEqual(['unit']);
+  void c.dispose();
+  expect(log).toEqual(['unit', 'lock', 'file']);
+});
+
+test.each(['singleton', 'bind'])(
+  'the hook of a shared key gets its value, and not the wrapper of a singleton that leads there by %s',
+  async (verb) => {
+    const closed = [];
+    const c = fresh().singleton('db', () => ({ name: 'db' }));
+    c[verb]('primary', 'db').singleton('logged', 'primary').extend('logged', bare);
+    c.disposing('db', (db) => closed.push(db)).make('logged');
+    await c.dispose();
+    expect(closed).toEqual([{ name: 'db' }]);
+  },
+);
 
 test('a disposing hook takes the place of the method, by key, by concrete or by class', async () => {
   const log = [];
@@ -121,6 +147,56 @@ test('values that were forgotten, rebound or flushed are still disposed', async 
   expect(log).toEqual(['last', 2, 1]);
 });
 
+describe('a value that is forgotten', () => {
+  test('while it is being built is still given to the hook of its key', async () => {
+    const [closed, { opened, open }] = [[], gate()];
+    const c = fresh().singleton('db', () => opened);
+    const db = c.disposing('db', (value) => closed.push(value)).makeAsync('db');
+    c.forgetInstance('db');
+    open({ name: 'old' });
+    await db;
+    expect([closed, c.resolved('db')]).toEqual([[], true]);
+    await c.dispose();
+    expect(closed).toEqual([{ name: 'old' }]);
+  });
+
+  test('twice is given to the hook of its key once', async () => {
+    const hook = vi.fn();
+    const c = fresh().singleton('db', () => ({}));
+    const db = c.disposing('db', hook).make('db');
+    c.forgetInstances();
+    c.forgetInstances();
+    await c.dispose();
+    expect(hook.mock.calls).toEqual([[db]]);
+  });
+
+  test.each([
+    ['plain', (c) => (c.make('report'), c.forgetInstance('report'))],
+    ['wrapped', (c) => (c.extend('report', bare).make('report'), c.forgetInstance('report'))],
+    ['still being built', (c) => void c.resolving('report', () => c.forgetInstance('report')).make('report')],
+  ])('is let go if it has nothing to dispose: %s', async (_, makeAndForget) => {
+    let made;
+    const c = fresh().singleton('report', () => (made = new WeakRef({})).deref());
+    makeAndForget(c);
+    await heapUsed();
+    expect([made.deref(), c.bound('report')]).toEqual([undefined, true]);
+  });
+
+  test('with nothing to dispose is free for its next owner, and so is what it wraps', async () => {
+    const [buffer, closed] = [{}, []];
+    const first = fresh().singleton('buffer', () => buffer);
+    const wrapper = first.extend('buffer', bare).make('buffer');
+    first.forgetInstance('buffer');
+    const next = fresh();
+    for (const [key, value] of Object.entries({ buffer, wrapper })) {
+      next.singleton(key, () => value).disposing(key, () => closed.push(key));
+      next.make(key);
+    }
+    await next.dispose();
+    expect(closed).toEqual(['wrapper', 'buffer']);
+  });
+});
+
 test('dispose waits for a build under way, which may go on resolving', async () => {
   const [log, { opened, open }] = [[], gate()];
   const c = fresh().singleton('inner', () => closing(log, 'inner'));
@@ -151,6 +227,28 @@ test('nothing resolves afterwards, in the container or its scopes', async () => 
     fails(action, 'DISPOSED');
   }
   await failsAsync(c.makeAsync(Job), 'DISPOSED');
+});
+
+test.each([
+  ['waits for a build', (c, wait) => void c.singleton('slow', wait).makeAsync('slow')],
+  [
+    'runs a disposer',
+    (c, wait) =>
+      c
+        .singleton('slow', () => ({}))
+        .disposing('slow', wait)
+        .make('slow'),
+  ],
+])('what has resolved before is refused too while the container %s', async (_, holdOpen) => {
+  const { opened, open } = gate();
+  const c = fresh().singleton('db', () => ({}));
+  holdOpen(c, () => opened);
+  const askers = [c, c.createScope()];
+  for (const asker of askers) asker.make('db');
+  const disposal = c.dispose();
+  for (const asker of askers) fails(() => asker.make('db'), 'DISPOSED');
+  open();
+  await disposal;
 });
 
 test('a disposer may dispose its own container', async () => {
@@ -241,6 +339,20 @@ describe('a value that extenders wrap as it is built is closed once', () => {
     expect(closed[0]).toBe(inner);
   });
 
+  test('by the hook of an inner wrapper’s class, which passes disposal on', async () => {
+    class Retrying {
+      constructor(public inner) {}
+    }
+    const log = [];
+    const c = fresh()
+      .singleton('db', () => closing(log, 'db'))
+      .extend('db', (db) => new Retrying(db))
+      .extend('db', bare);
+    c.disposing(Retrying, ({ inner }) => (log.push('wrapper'), inner[Symbol.dispose]())).make('db');
+    await c.dispose();
+    expect(log).toEqual(['wrapper', 'db']);
+  });
+
   test('by the hook of its key alone, which gets the outermost wrapper', async () => {
     const log = [];
     const c = fresh()
@@ -250,6 +362,88 @@ describe('a value that extenders wrap as it is built is closed once', () => {
     c.disposing('db', ({ inner }) => inner.inner[Symbol.dispose]()).make('db');
     await c.dispose();
     expect(log).toEqual(['db']);
+  });
+});
+
+describe('a wrapper around a value that has an owner', () => {
+  test('may pass disposal on after an await, where one container has both', async () => {
+    const log = [];
+    const c = fresh().singleton('db', () => closing(log, 'db'));
+    c.make('db');
+    c.extend('db', (db) => ({ [Symbol.asyncDispose]: async () => (await tick(), passing(log)(db)[Symbol.dispose]()) }));
+    await c.dispose();
+    expect(log).toEqual(['wrapper', 'db']);
+  });
+
+  describe.each([
+    ['an instance', (log) => Object.create(closing(log, 'db'))],
+    ['a literal', (log) => closing(log, 'db')],
+    ['a sealed literal', (log) => Object.seal(closing(log, 'db'))],
+    [
+      'a literal whose method is read-only',
+      (log) => Object.defineProperty(closing(log, 'db'), Symbol.dispose, { writable: false }),
+    ],
+  ])('that is %s', (_, create) => {
+    test.each([
+      ['passes disposal on', (db) => db[Symbol.dispose]()],
+      ['fails', () => JSON.parse('{')],
+    ])('gets the very object, and leaves it as it was after a disposer that %s', async (_, disposer) => {
+      const log = [];
+      const c = fresh().singleton('db', () => create(log));
+      c.scoped('logged', 'db').extend('logged', (db) => ({ db, [Symbol.dispose]: () => disposer(db) }));
+      const [db, scope] = [c.make('db'), c.createScope()];
+      const before = Object.getOwnPropertyDescriptors(db);
+      expect(scope.make('logged').db).toBe(db);
+      await Promise.allSettled([scope.dispose()]);
+      expect([log, Object.getOwnPropertyDescriptors(db)]).toEqual([[], before]);
+      await c.dispose();
+      expect(log).toEqual(['db']);
+    });
+  });
+
+  test('sees no dispose method on it that it lacks', async () => {
+    const seen = [];
+    const c = fresh().singleton('db', () => closing([], 'db'));
+    c.make('db');
+    await c.extend('db', (db) => ({ [Symbol.dispose]: () => seen.push(Symbol.asyncDispose in db) })).dispose();
+    expect(seen).toEqual([false]);
+  });
+
+  test('does not close it through a copy of its method, where that value is a wrapper itself', async () => {
+    const log = [];
+    const c = fresh().singleton('db', () => closing(log, 'db'));
+    c.singleton('logged', 'db').extend('logged', passing(log));
+    const scope = c
+      .scoped('traced', 'logged')
+      .extend('traced', (logged) => ({ ...logged }))
+      .createScope();
+    scope.make('traced');
+    await scope.dispose();
+    expect(log).toEqual([]);
+  });
+
+  test('does not keep another container from closing its own value meanwhile', async () => {
+    const [log, flushed] = [[], gate()];
+    const owner = fresh().singleton('db', () => closing(log, 'db'));
+    const borrower = fresh().singleton('db', () => owner.make('db'));
+    borrower.extend('db', () => ({ [Symbol.asyncDispose]: () => flushed.opened })).make('db');
+    const disposal = borrower.dispose();
+    await tick();
+    await owner.dispose();
+    expect(log).toEqual(['db']);
+    flushed.open();
+    await disposal;
+  });
+
+  test.each([
+    ['a scope put it around its parent’s singleton', (c, db) => c.singleton('db', () => db).createScope()],
+    ['the value was given to instance', (c, db) => (c.instance('db', db), c)],
+  ])('is not disposed where %s', async (_, setUp) => {
+    const log = [];
+    const c = setUp(fresh(), closing(log, 'db'));
+    c.extend('db', passing(log)).make('db');
+    await c.dispose();
+    expect(log).toEqual([]);
   });
 });
 
@@ -266,6 +460,45 @@ describe('a singleton that cannot be changed', () => {
       this.#log.push('pool');
     }
   }
+
+  /** What the extender of a request's key is given for a singleton, in each of two requests. */
+  function givenFor(value) {
+    const c = fresh().singleton('shared', () => value);
+    c.scoped('wrapped', 'shared').extend('wrapped', bare);
+    return [c.createScope(), c.createScope()].map((request) => request.make('wrapped').inner);
+  }
+
+  test('reaches a request’s extender as one object that has its members and its class', () => {
+    class Sized extends Pool {
+      #limit = 1;
+      name = 'main';
+      onError = () => {};
+      get limit() {
+        return this.#limit;
+      }
+      set limit(limit) {
+        this.#limit = limit;
+      }
+    }
+    const pool = Object.freeze(new Sized([]));
+    const [given, again] = givenFor(pool);
+    given.limit = 5;
+    expect([given.name, given.limit, pool.limit]).toEqual(['main', 5, 5]);
+    expect(given.constructor).toBe(Sized);
+    expect(given.onError).toBe(pool.onError);
+    expect(again).toBe(given);
+  });
+
+  test('can be called by a request’s extender if it is a function', () => {
+    const [query] = givenFor(Object.freeze(Object.assign((sql) => `ran ${sql}`, closing([], 'query'))));
+    expect(query('select')).toBe('ran select');
+  });
+
+  test('reaches an extender as itself while it has no owner yet', () => {
+    const pool = Object.freeze(new Pool([]));
+    const c = fresh().singleton('pool', () => pool);
+    expect(c.extend('pool', bare).make('pool').inner).toBe(pool);
+  });
 
   test.each([
     ['frozen', (log) => Object.freeze({ ...closing(log, 'pool'), size: () => log.length })],

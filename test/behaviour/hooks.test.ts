@@ -61,6 +61,42 @@ describe('hooks', () => {
     expect(hook.mock.calls.map(([value]) => value.constructor)).toEqual([Shared, Smtp, Smtp]);
   });
 
+  test('fire once each for a value that a factory hands on, however many there are', () => {
+    const hooks = Array.from({ length: 20 }, () => vi.fn());
+    const c = fresh()
+      .singleton('db', () => ({}))
+      .bind('connection', (own) => own.make('db'));
+    for (const hook of hooks) c.resolving(hook);
+    c.make('connection');
+    expect(hooks.map((hook) => hook.mock.calls.length)).toEqual(hooks.map(() => 1));
+  });
+
+  test('all fire again for an object that a factory returns again after one of them failed', () => {
+    const [connection, prepare] = [{}, vi.fn()];
+    const check = vi.fn().mockImplementationOnce(() => JSON.parse('{'));
+    const c = fresh().singleton('db', () => connection);
+    c.resolving('db', prepare).afterResolving('db', check);
+    expect(() => c.make('db')).toThrow(SyntaxError);
+    expect(c.make('db')).toBe(connection);
+    expect([prepare.mock.calls.length, check.mock.calls.length]).toEqual([2, 2]);
+  });
+
+  test('that fail on a borrowed value leave it with its owner', async () => {
+    const [close, prepare] = [vi.fn(), vi.fn()];
+    const c = fresh()
+      .singleton('db', () => ({ [Symbol.dispose]: close }))
+      .scoped('checked', (own) => own.make('db'))
+      .scoped('plain', (own) => own.make('db'));
+    const scope = c
+      .resolving(prepare)
+      .afterResolving('checked', () => JSON.parse('{'))
+      .createScope();
+    expect(() => scope.make('checked')).toThrow(SyntaxError);
+    scope.make('plain');
+    await scope.dispose();
+    expect([prepare.mock.calls.length, close.mock.calls.length]).toEqual([1, 0]);
+  });
+
   test('of a singleton may resolve something that needs it', () => {
     @singleton()
     class A {}

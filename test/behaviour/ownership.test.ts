@@ -227,6 +227,47 @@ describe('a value that another container kept first', () => {
   });
 });
 
+describe('a value that the caller gave to a scope', () => {
+  /** Has a new container keep a value, and disposes it. */
+  async function keepAndDispose(value) {
+    await using c = fresh().singleton('kept', () => value);
+    c.make('kept');
+  }
+
+  test.each([
+    ['has ended', (scope) => scope.dispose()],
+    ['has forgotten it', (scope) => scope.forgetInstance('socket')],
+    ['has forgotten everything', (scope) => scope.forgetInstances()],
+    ['has been given another', (scope) => scope.instance('socket', {})],
+  ])('can have an owner once the scope %s, and not before', async (_, letGo) => {
+    const log = [];
+    const scope = fresh().supplied('socket').createScope();
+    const socket = scope.instance('socket', closing(log, 'socket'));
+    await keepAndDispose(socket);
+    expect(log).toEqual([]);
+    await letGo(scope);
+    await keepAndDispose(socket);
+    expect(log).toEqual(['socket']);
+  });
+
+  test('is not closed through the wrapper of a key that passes it on', async () => {
+    const log = [];
+    const c = fresh().supplied('socket').scoped('framed', 'socket');
+    c.extend('framed', (socket) => ({ [Symbol.dispose]: () => (log.push('wrapper'), socket[Symbol.dispose]()) }));
+    await inScope(c, (scope) => (scope.instance('socket', closing(log, 'socket')), scope.make('framed')));
+    expect(log).toEqual(['wrapper']);
+  });
+});
+
+test('a pooled object that was given to instance during one loan is released after the next too', async () => {
+  const log = [];
+  const connection = closing(log, 'released');
+  const c = fresh().scoped('connection', () => connection);
+  await inScope(c, (scope) => fresh().instance('db', scope.make('connection')));
+  await inScope(c, (scope) => scope.make('connection'));
+  expect(log).toEqual(['released', 'released']);
+});
+
 describe('a number that a key passes on', () => {
   test.each([
     ['a scoped key', (c) => c.scoped('log', 'descriptor')],
@@ -345,6 +386,20 @@ describe('under a spy, hooks get the real value, once', () => {
     c.make('books');
     expect([hook.mock.calls.length, watched.calls]).toEqual([1, []]);
   });
+});
+
+test('under a spy, the hooks of a key that keeps the value get the real one', async () => {
+  const [ledger, seen] = [{ open() {} }, []];
+  const c = fresh()
+    .bind('ledger', () => ledger)
+    .singleton('books', (inner) => inner.make('ledger'));
+  c.resolving('books', (value) => seen.push(value === ledger)).disposing('books', (value) =>
+    seen.push(value === ledger),
+  );
+  using _ = spy(c, 'ledger');
+  expect(c.make('books')).not.toBe(ledger);
+  await c.dispose();
+  expect(seen).toEqual([true, true]);
 });
 
 describe('a scoped value with nothing to dispose', () => {

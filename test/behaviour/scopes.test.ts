@@ -66,6 +66,17 @@ test('a supplied key comes from the nearest scope that has it', () => {
   ]);
 });
 
+test('a supplied value that was forgotten gives way to that of the scope above', () => {
+  const outer = fresh().supplied('user').createScope();
+  const inner = outer.createScope();
+  outer.instance('user', 'ann');
+  inner.instance('user', 'bob');
+  inner.forgetInstance('user');
+  expect(inner.make('user')).toBe('ann');
+  outer.forgetInstances();
+  fails(() => inner.make('user'), 'NOT_BOUND');
+});
+
 test('the root refuses scoped and supplied keys before it builds anything', () => {
   const built = vi.fn();
   @injectable(['first', Session])

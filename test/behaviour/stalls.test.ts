@@ -1,6 +1,7 @@
 import { ServiceProvider, injectable, injecting } from 'keelson';
-import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { freshApp, gate } from '../support/helpers.js';
+import { runInScope, terminateOnSignals } from 'keelson/node';
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { closing, freshApp, gate } from '../support/helpers.js';
 
 let warnings;
 beforeEach(() => {
@@ -15,6 +16,63 @@ function provider(name, methods) {
   const type = Object.defineProperty(class extends ServiceProvider {}, 'name', { value: name });
   return (Object.assign(type.prototype, methods), type);
 }
+
+describe('a termination', () => {
+  test.each([Infinity, 2 ** 31])('with a timeout of %d waits for a job in silence', async (timeout) => {
+    const [log, { opened, open }] = [[], gate()];
+    const app = freshApp().terminating(() => sleep(100));
+    app.singleton('db', () => closing(log, 'db')).make('db');
+    const job = runInScope(app, () => opened.then(() => log.push('job')));
+    const termination = app.terminate({ timeout });
+    await vi.advanceTimersByTimeAsync(60_000);
+    open();
+    await Promise.all([job, termination]);
+    expect([log, warnings]).toEqual([['job', 'db'], []]);
+  });
+
+  test('warns once of a slow callback, with the time, and not again of jobs that end in time', async () => {
+    const app = freshApp().terminating(() => sleep(3_000));
+    const job = runInScope(app, () => sleep(4_500));
+    const termination = app.terminate({ timeout: 2_000 });
+    await vi.advanceTimersByTimeAsync(5_000);
+    await Promise.all([job, termination]);
+    expect(warnings).toEqual([expect.stringMatching(/ 2000 ms.*terminating\(\)/)]);
+  });
+
+  test.each([
+    ['closes a value', () => {}, []],
+    ['logs the failure to close a value', () => JSON.parse('{'), [expect.any(AggregateError)]],
+  ])('that gave up on a build %s that arrives afterwards', async (_, close, logged) => {
+    const logger = vi.spyOn(console, 'error').mockImplementation(() => {});
+    const [disposer, { opened, open }] = [vi.fn(close), gate()];
+    const app = freshApp().singleton('db', () => opened);
+    const job = runInScope(app, (scope) => scope.makeAsync('db')).catch(() => {});
+    await Promise.all([app.terminate({ timeout: 500 }), vi.advanceTimersByTimeAsync(500)]);
+    open({ [Symbol.dispose]: disposer });
+    await job;
+    expect(disposer).toHaveBeenCalledOnce();
+    expect(logger.mock.calls.flat().filter((each) => each instanceof Error)).toEqual(logged);
+  });
+
+  test('on a signal passes over a disposer that hangs, and closes the rest before the deadline', async () => {
+    const [log, stuck, { exitCode }] = [[], gate(), process];
+    const exit = vi.spyOn(process, 'exit').mockImplementation(() => undefined as never);
+    vi.spyOn(console, 'error').mockImplementation(() => {});
+    const app = freshApp()
+      .singleton('db', () => closing(log, 'db'))
+      .singleton('queue', (c) => ({ db: c.make('db'), [Symbol.asyncDispose]: () => stuck.opened }));
+    app.make('queue');
+    const stop = terminateOnSignals(app, { timeout: 3_000 });
+    onTestFinished(() => void (stop(), (process.exitCode = exitCode)));
+    // A real signal would reach the test runner's listeners too.
+    process.listeners('SIGTERM').at(-1)('SIGTERM');
+    await vi.advanceTimersByTimeAsync(2_500);
+    expect([log, exit.mock.calls]).toEqual([['db'], []]);
+    stuck.open();
+    await vi.advanceTimersByTimeAsync(0);
+    expect(exit.mock.calls).toEqual([[0]]);
+  });
+});
 
 describe('a boot that still waits after 10 seconds', () => {
   function stalling(type) {

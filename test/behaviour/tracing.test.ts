@@ -2,7 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { tracingChannel } from 'node:diagnostics_channel';
 import { ServiceProvider, injecting } from 'keelson';
 import { runInScope } from 'keelson/node';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { closing, fresh, freshApp, rejected, tick } from '../support/helpers.js';
 
 function listen(...kinds) {
@@ -76,6 +76,39 @@ test('providers and disposers are traced, and nothing on the path of a request',
     'dispose start db',
   ]);
   expect(events).toContain(`boot asyncEnd ${Queue.name}`);
+});
+
+describe('a disposer', () => {
+  const error = new Error('stuck');
+  const throwing = () => {
+    throw error;
+  };
+
+  test.each([
+    ['returns', () => {}, ['start', 'end'], {}],
+    ['throws', throwing, ['start', 'error', 'end'], { error }],
+    ['fulfils', async () => {}, ['start', 'end', 'asyncStart', 'asyncEnd'], { isAsync: true }],
+    ['rejects', async () => throwing(), ['start', 'end', 'error', 'asyncStart', 'asyncEnd'], { isAsync: true, error }],
+  ])('that %s is traced as such, and its caller hears the same', async (_, disposer, expected, message) => {
+    const { events, messages } = listen('dispose');
+    const c = fresh().singleton('db', () => ({}));
+    c.disposing('db', disposer).make('db');
+    const failure = await c.dispose().catch(({ errors }) => errors[0]);
+    expect(events).toEqual(expected.map((event) => `dispose ${event} db`));
+    expect(messages.get('db')).toEqual({ name: 'db', ...message });
+    expect(failure).toBe(message.error);
+  });
+});
+
+test.each(['start', 'end', 'asyncStart', 'asyncEnd', 'error'])('a subscriber to %s alone is heard', async (event) => {
+  const names = [];
+  const hear = ({ name }) => names.push(name);
+  const channel = tracingChannel('keelson:build')[event];
+  channel.subscribe(hear);
+  onTestFinished(() => void channel.unsubscribe(hear));
+  const c = fresh().singleton('db', () => Promise.reject(new Error('refused')));
+  await rejected(c.makeAsync('db'));
+  expect(names).toEqual(['db']);
 });
 
 test('a store that is bound to the channel is current in the step, and a thenable value is left alone', async () => {

@@ -165,6 +165,38 @@ describe('dispose()', () => {
     fails(() => scope.make('resource'), 'DISPOSED');
   });
 
+  test('of another container, which is closing already, is waited for by a disposer', async () => {
+    const [log, flushed] = [[], gate()];
+    const other = fresh().singleton('queue', () => ({}));
+    other.disposing('queue', () => flushed.opened.then(() => log.push('queue'))).make('queue');
+    const c = fresh().singleton('db', () => ({}));
+    c.disposing('db', () => other.dispose().then(() => log.push('db'))).make('db');
+    const both = Promise.all([other.dispose(), c.dispose()]);
+    await quiet();
+    flushed.open();
+    await both;
+    expect(log).toEqual(['queue', 'db']);
+  });
+
+  test('may be awaited by work that a finished factory began, and waits for the other builds', async () => {
+    const [log, connected, idle] = [[], gate(), gate()];
+    const c = fresh()
+      .singleton('db', () => connected.opened.then(() => closing(log, 'db')))
+      .singleton('watchdog', async () => ({ done: idle.opened.then(() => c.dispose()) }));
+    const db = c.makeAsync('db');
+    const { done } = await c.makeAsync('watchdog');
+    idle.open();
+    expect(await isPending(done)).toBe(true);
+    connected.open();
+    await Promise.all([db, done]);
+    expect(log).toEqual(['db']);
+  });
+
+  test('is CIRCULAR without delay for a factory that a listener started', async () => {
+    const c = fresh().singleton('db', async () => await c.dispose());
+    await failsAsync(ends(new Promise((resolve) => setImmediate(() => resolve(c.makeAsync('db'))))), 'CIRCULAR');
+  });
+
   test('of a scope that a build opened for itself is no cycle', async () => {
     const log = [];
     const c = fresh().scoped('migration', () => closing(log, 'migration'));
@@ -196,6 +228,26 @@ describe('boot()', () => {
     await application.boot();
     application.register(provider({ boot: () => tick().then(() => application.boot()) }));
     await failsAsync(ends(application.boot()), 'CIRCULAR');
+  });
+
+  test.each([
+    ['at once', (application) => application.boot()],
+    ['later', (application) => tick().then(() => application.boot())],
+  ])('tells a synchronous provider that asks %s when all the others have booted', async (_, ask) => {
+    const connected = gate();
+    let asked;
+    const application = freshApp({
+      providers: [
+        provider({ boot: () => void (asked = ask(application)) }),
+        provider({ boot: () => connected.opened }),
+      ],
+    });
+    const booting = application.boot();
+    await tick();
+    expect(await isPending(asked)).toBe(true);
+    connected.open();
+    await ends(Promise.all([booting, asked]));
+    expect(application.isBooted).toBe(true);
   });
 
   test('may be awaited by a booted callback, while an outside caller waits for that callback', async () => {
@@ -333,6 +385,21 @@ describe('terminate()', () => {
     expect(log).toEqual(['terminating', 'shutdown', 'dispose', 'ended']);
   });
 
+  test('that a factory began lets its callbacks wait for that factory’s value', async () => {
+    const [connected, seen] = [gate(), []];
+    const application = freshApp().singleton('db', async () => {
+      await tick();
+      application.terminate().catch(() => {});
+      return connected.opened;
+    });
+    application.terminating(async () => seen.push(await application.makeAsync('db')));
+    const db = application.makeAsync('db');
+    await quiet();
+    connected.open('connection');
+    await ends(Promise.all([db, application.terminate()]));
+    expect(seen).toEqual(['connection']);
+  });
+
   test('waits for the running boot, calls back, waits for jobs, shuts down and disposes, in that order', async () => {
     const [log, booting, working] = [[], gate(), gate()];
     const application = logging(log, { boot: () => booting.opened.then(() => log.push('boot')) });
@@ -375,6 +442,54 @@ describe('terminate()', () => {
     open();
     await ends(Promise.all([other, caller]));
     expect(log).toEqual(['terminating', 'shutdown', 'dispose']);
+  });
+
+  test('still waits for other jobs after the one that called it has ended', async () => {
+    const [log, finished] = [[], gate()];
+    const application = withResource(freshApp(), log);
+    const other = runInScope(application, () => finished.opened.then(() => log.push('job')));
+    await runInScope(application, () => void application.terminate());
+    await quiet();
+    finished.open();
+    await ends(Promise.all([other, application.terminate()]));
+    expect(log).toEqual(['job', 'dispose']);
+  });
+
+  test('does not wait for the promises of the job that calls it, which may be waiting for it', async () => {
+    const log = [];
+    const application = withResource(freshApp(), log);
+    const job = runInScope(application, (scope) => {
+      scope.waitUntil(tick().then(() => Promise.all([application.terminate(), application.terminate()])));
+    });
+    await ends(job);
+    expect(log).toEqual(['dispose']);
+  });
+
+  test('waits for the promises of others, whatever becomes of those of the job that calls it', async () => {
+    const [log, own, audited] = [[], gate(), gate()];
+    const application = withResource(freshApp(), log);
+    application.waitUntil(audited.opened.then(() => log.push('audit')));
+    const job = runInScope(application, (scope) => {
+      scope.waitUntil(own.opened);
+      void application.terminate();
+      void application.terminate();
+    });
+    own.open();
+    await job;
+    await quiet();
+    audited.open();
+    await ends(application.terminate());
+    expect(log).toEqual(['audit', 'dispose']);
+  });
+
+  test('waits for a build that the job which called it goes on to begin', async () => {
+    const [log, built] = [[], gate()];
+    const application = withResource(freshApp(), log).scoped('unit', () => built.opened.then(() => log.push('built')));
+    const job = runInScope(application, (scope) => (void application.terminate(), scope.makeAsync('unit')));
+    await quiet();
+    built.open();
+    await ends(Promise.all([job, application.terminate()]));
+    expect(log).toEqual(['built', 'dispose']);
   });
 
   test('waits neither for a scope made by hand nor for a job of a fork', async () => {
@@ -434,6 +549,22 @@ describe('waitUntil', () => {
     open();
     await ends(disposal);
     expect(log).toEqual(['mailer', 'dispose']);
+  });
+
+  test('may be called by a build that the disposal is waiting for', async () => {
+    const [log, audited] = [[], gate()];
+    const scope = fresh()
+      .scoped('unit', async (own) => {
+        await tick();
+        own.waitUntil(audited.opened.then(() => log.push('audit')));
+        return closing(log, 'unit');
+      })
+      .createScope();
+    const both = Promise.all([scope.makeAsync('unit'), scope.dispose()]);
+    await quiet();
+    audited.open();
+    await both;
+    expect(log).toEqual(['audit', 'unit']);
   });
 
   test('does not hold up a sibling or a child', async () => {
