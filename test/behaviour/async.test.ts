@@ -146,6 +146,88 @@ describe('a cycle through async factories', () => {
   });
 });
 
+describe('the container that a factory is given', () => {
+  test.each(['bind', 'singleton', 'scoped'])('is the very one under make, for a plain function given to %s', (verb) => {
+    const scope = fresh().createScope();
+    expect(scope[verb]('holder', (given) => ({ given })).make('holder').given).toBe(scope);
+  });
+
+  test('is of the same class under makeAsync', async () => {
+    const c = freshApp().bind('class', async (given) => given.constructor);
+    expect(await c.makeAsync('class')).toBe(c.constructor);
+  });
+
+  test.each([
+    ['returned', (given) => ({ given })],
+    ['settled', async (given) => ({ given })],
+  ])('is no part of the build once the factory has %s', async (_, factory) => {
+    const c = fresh()
+      .singleton('locator', factory)
+      .scoped('user', () => ({}));
+    const { given } = await c.makeAsync('locator');
+    fails(() => given.make('user'), 'NO_SCOPE', ['user']);
+  });
+});
+
+test.each([
+  ['began', () => {}],
+  ['found under way', (c) => void c.makeAsync('metrics')],
+])('a build that make %s, and gave up on, may wait for the factory that asked', async (_, begin) => {
+  const asked = gate();
+  const c = fresh()
+    .singleton('metrics', async (own) => (await asked.opened, { db: await own.makeAsync('db') }))
+    .singleton('db', async (own) => {
+      fails(() => own.make('metrics'), 'ASYNC');
+      asked.open();
+      await tick();
+      return 'connection';
+    });
+  begin(c);
+  expect(await c.makeAsync('db')).toBe('connection');
+  expect(await c.makeAsync('metrics')).toEqual({ db: 'connection' });
+});
+
+test('ASYNC leads to the factory that is not ready, through builds that others began', async () => {
+  const { opened, open } = gate();
+  const c = fresh()
+    .singleton('db', () => opened)
+    .singleton(
+      'repo',
+      injecting(['db'], () => ({})),
+    )
+    .singleton(
+      'orders',
+      injecting(['repo'], () => ({})),
+    );
+  const repo = c.makeAsync('repo');
+  fails(() => c.make('orders'), 'ASYNC', ['orders', 'repo', 'db']);
+  open();
+  await repo;
+});
+
+test('a cycle that two callers close from its two ends is shown once round, without their ways in', async () => {
+  const c = fresh();
+  for (const [key, next] of ['ab', 'bc', 'cd', 'da'])
+    c.singleton(key, async (own) => (await tick(), own.makeAsync(next)));
+  c.bind(
+    'first',
+    injecting(['a'], () => {}),
+  ).bind(
+    'second',
+    injecting(['c'], () => {}),
+  );
+  const [error] = await Promise.all(['first', 'second'].map((key) => rejected(c.makeAsync(key))));
+  expect([error.code, error.path]).toEqual(['CIRCULAR', ['second', 'c', 'd', 'a', 'b', 'c']]);
+});
+
+test.each(['bind', 'singleton', 'scoped'])('a thenable from a hook of a key given to %s is awaited', async (verb) => {
+  const log = [];
+  const scope = fresh().createScope();
+  scope[verb]('db', () => ({})).resolving('db', () => ({ then: (done) => tick().then(() => done(log.push('ready'))) }));
+  await scope.makeAsync('db');
+  expect(log).toEqual(['ready']);
+});
+
 test('a singleton that reaches a scoped key after an await is CAPTIVE', async () => {
   const c = fresh()
     .scoped('session', () => 1)

@@ -251,6 +251,13 @@ test.each([
   await disposal;
 });
 
+test('a factory of another container cannot resolve from one that has been disposed', async () => {
+  const old = fresh().bind('db', () => ({}));
+  await old.dispose();
+  const c = fresh().bind('repo', () => old.make('db'));
+  fails(() => c.make('repo'), 'DISPOSED', ['repo']);
+});
+
 test('a disposer may dispose its own container', async () => {
   const disposer = vi.fn(() => c.dispose());
   const c = fresh()
@@ -492,6 +499,11 @@ describe('a singleton that cannot be changed', () => {
   test('can be called by a request’s extender if it is a function', () => {
     const [query] = givenFor(Object.freeze(Object.assign((sql) => `ran ${sql}`, closing([], 'query'))));
     expect(query('select')).toBe('ran select');
+  });
+
+  test('reaches a scope’s own extender as itself, since that wrapper is never disposed', () => {
+    const c = fresh().singleton('pool', () => Object.freeze(new Pool([])));
+    expect(c.createScope().extend('pool', bare).make('pool').inner).toBe(c.make('pool'));
   });
 
   test('reaches an extender as itself while it has no owner yet', () => {

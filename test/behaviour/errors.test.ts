@@ -248,6 +248,30 @@ describe('TOO_DEEP', { tags: 'slow' }, () => {
     fails(() => fresh().make(Object.assign(class {}, { inject: [Top] })), 'TOO_DEEP', undefined, /500 levels/);
   });
 
+  test('counts the levels on the way down, and not those of the dependencies beside them', () => {
+    let Tall = needing();
+    for (let level = 1; level < 40; level++) Tall = needing(Tall);
+    const c = fresh().bind('k0', () => 'bottom');
+    for (let at = 1; at <= 30; at++) {
+      c.bind(
+        `k${at}`,
+        injecting([Tall, `below k${at}`], (_, below) => below),
+      );
+      c.bind(`below k${at}`, (container) => container.make(`k${at - 1}`));
+    }
+    expect(c.make('k30')).toBe('bottom');
+  });
+
+  test('has the path from the key that was asked for to the one that was refused', () => {
+    const c = fresh();
+    for (let at = 1; at <= 501; at++) c.bind(`k${at}`, (container) => container.make(`k${at + 1}`));
+    fails(
+      () => c.make('k1'),
+      'TOO_DEEP',
+      Array.from({ length: 501 }, (_, at) => `k${at + 1}`),
+    );
+  });
+
   test('holds for a chain that was planned from the bottom up', () => {
     const c = fresh().bind('k1', () => 1);
     for (let at = 2; at <= 500; at++) c.bind(`k${at}`, `k${at - 1}`);

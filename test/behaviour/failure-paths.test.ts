@@ -1,4 +1,16 @@
-import { Config, Manager, ServiceProvider, factory, injecting, lazy, optional, postConstruct, token } from 'keelson';
+import {
+  Config,
+  Manager,
+  ServiceProvider,
+  dependency,
+  factory,
+  injecting,
+  lazy,
+  optional,
+  postConstruct,
+  token,
+  value,
+} from 'keelson';
 import { runInScope } from 'keelson/node';
 import { describe, expect, test } from 'vitest';
 import { fails, failsAsync, fresh, freshApp, rejected, thrown, tick } from '../support/helpers.js';
@@ -82,6 +94,31 @@ test.each([
   ).toBe(value);
 });
 
+test('a misuse of the container inside a factory says what was being built', () => {
+  const c = fresh().bind('plugin', (own) => own.alias('db', undefined));
+  expect(thrown(() => c.make('plugin')).stack).toMatch(/while building 'plugin'/);
+});
+
+describe('the first line of an error names the key at fault, at the end of the path', () => {
+  const firstLine = (action) => thrown(action).message.split('\n')[0];
+  const chain = () => fresh().bind('page', 'orders').bind('orders', 'repo').bind('repo', 'db');
+
+  test('for NO_SCOPE', () => {
+    const c = chain().scoped('db', () => ({}));
+    expect(firstLine(() => c.make('page'))).toMatch(/'db'/);
+  });
+
+  test('for a cycle through a factory, which counts no retries', () => {
+    const c = chain().bind('db', (own) => own.make('repo'));
+    expect(firstLine(() => c.make('page'))).toMatch(/^\D*'repo'\D*$/);
+  });
+
+  test('for ASYNC', () => {
+    const c = chain().bind('db', async () => ({}));
+    expect(firstLine(() => c.make('page'))).toMatch(/'db'/);
+  });
+});
+
 test("Keelson's own error has its path in the message alone", () => {
   expect(
     addedTo(
@@ -133,6 +170,23 @@ describe('advice', () => {
     const request = fresh().supplied('user').createScope().singleton('prices', holding('user')).createScope();
     request.instance('user', 'ada');
     fails(() => request.make('prices'), 'NOT_BOUND', undefined, /singleton 'prices' needs 'user'.*factory\('user'\)/s);
+  });
+
+  test('for a disposed container says whether it is a parent, and shows no value that was passed', async () => {
+    const c = fresh();
+    const scope = c.createScope();
+    await c.dispose();
+    expect(thrown(() => scope.make('db')).message).toMatch(/parent/);
+    expect(thrown(() => c.make('db')).message).not.toMatch(/parent/);
+    const { message } = thrown(() => c.createScope());
+    for (const asked of [value('secret'), dependency(function secret() {})]) {
+      expect(thrown(() => c.make(asked)).message).toBe(message);
+    }
+  });
+
+  test.each(['dispose', 'terminate'])('for a factory that awaits %s() names that method', async (method) => {
+    const application = freshApp().singleton('db', async () => await application[method]());
+    await failsAsync(application.makeAsync('db'), 'CIRCULAR', undefined, `${method}()`);
   });
 
   test('for a disposed container names the key, however it was asked for', async () => {

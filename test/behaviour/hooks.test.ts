@@ -1,6 +1,6 @@
 import { inject, injectable, injecting, postConstruct, singleton, token } from 'keelson';
 import { describe, expect, test, vi } from 'vitest';
-import { fails, fresh, thrown, tick } from '../support/helpers.js';
+import { fails, fresh, needing, thrown, tick } from '../support/helpers.js';
 
 @injectable()
 class Db {}
@@ -32,6 +32,13 @@ describe('hooks', () => {
       expect(hooks.map(([, hook]) => hook.mock.calls.length)).toEqual([2, 2, 2, 2, 0]);
     },
   );
+
+  test('announce a scoped class once in each scope', () => {
+    const [Unit, hook] = [needing(), vi.fn()];
+    const c = fresh().scoped(Unit).beforeResolving(Unit, hook);
+    for (const scope of [c.createScope(), c.createScope()]) scope.make(needing(Unit, Unit));
+    expect(hook).toHaveBeenCalledTimes(2);
+  });
 
   test('match what a factory makes by instanceof', () => {
     const hook = vi.fn();
@@ -142,6 +149,14 @@ describe('extenders', () => {
     expect(list).toEqual([1, 2]);
     c.extend('list', (value) => ({ value })).forgetExtenders('list');
     expect(c.make('list')).toEqual({ value: [1, 2] });
+  });
+
+  test('that a factory adds on the way to a singleton apply to it from then on', () => {
+    const c = fresh()
+      .singleton('db', () => 'db')
+      .singleton('plugin', () => void c.extend('db', (db) => `traced ${db}`));
+    c.make(needing('plugin', 'db'));
+    expect(c.make('db')).toBe('traced db');
   });
 
   test('that throw on a value that exists are not kept', () => {

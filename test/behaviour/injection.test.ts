@@ -15,7 +15,7 @@ import {
 } from 'keelson';
 import { spy } from 'keelson/testing';
 import { describe, expect, test, vi } from 'vitest';
-import { fails, fresh, freshApp } from '../support/helpers.js';
+import { fails, fresh, freshApp, needing } from '../support/helpers.js';
 
 class Db {}
 interface Log {
@@ -63,6 +63,26 @@ test.each([0, 1, 2, 3, 4, 5, 6, 7, 12, 400])('%i dependencies arrive in order', 
   for (const at of values) c.instance(String(at), at);
   expect(c.scoped(Wide).createScope().make(Wide).args).toEqual(values);
   expect(c.bind(Wide).make(Wide).args).toEqual(values);
+});
+
+test.each([0, 1, 2, 3, 4, 5])('a class and its %i dependencies are built alike on every later run', (count) => {
+  const Leaf = needing();
+  const parts = Array.from({ length: count }, () => needing(Leaf));
+  const Service = needing(...parts);
+  const Top = needing(Service);
+  const c = fresh();
+  for (let run = 0; run < 3; run++) {
+    const [service] = c.make(Top).all;
+    expect(service.all.map((part) => part.constructor)).toEqual(parts);
+    expect(service.all.map((part) => part.all)).toStrictEqual(parts.map(() => [new Leaf()]));
+  }
+});
+
+test('every transient in a graph of a thousand is an object of its own', () => {
+  let Top = needing();
+  for (let level = 0; level < 9; level++) Top = needing(Top, Top);
+  const objectsIn = (object) => [object, ...object.all.flatMap(objectsIn)];
+  expect(new Set(objectsIn(fresh().make(Top))).size).toBe(1023);
 });
 
 test('properties are injected, inherited and overridden, and keep their default for a missing optional', () => {

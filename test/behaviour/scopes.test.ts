@@ -14,7 +14,7 @@ import {
 } from 'keelson';
 import { runInScope } from 'keelson/node';
 import { describe, expect, test, vi } from 'vitest';
-import { closing, fails, failsAsync, fresh, heapUsed, rejected, tick } from '../support/helpers.js';
+import { closing, fails, failsAsync, fresh, heapUsed, needing, rejected, tick } from '../support/helpers.js';
 
 @scoped()
 class Session {}
@@ -37,6 +37,23 @@ test('each scope has its own scoped values, and all share the singletons', () =>
   expect([a.resolved(Session), b.resolved(Session)]).toEqual([true, false]);
   expect(new Set([a, b, a.createScope()].map((scope) => scope.make(Session))).size).toBe(3);
   expect(new Set([a, b, c].map((scope) => scope.make(Pool))).size).toBe(1);
+});
+
+test('a scoped class is one value for all that need it, in later scopes as in the first', () => {
+  const Unit = needing();
+  const Handler = needing(Unit, Unit);
+  const c = fresh().scoped(Unit);
+  for (let request = 0; request < 3; request++) {
+    const scope = c.createScope();
+    expect(new Set([...scope.make(Handler).all, scope.make(Unit)]).size).toBe(1);
+  }
+});
+
+test('a scoped factory that asks the root for a scoped key is NO_SCOPE, since no singleton would keep it', () => {
+  const c = fresh()
+    .scoped('user', () => ({}))
+    .scoped('cart', () => c.make('user'));
+  fails(() => c.createScope().make('cart'), 'NO_SCOPE', ['cart', 'user']);
 });
 
 test('a scope keeps many values as well as few', () => {

@@ -3,7 +3,7 @@ import { tracingChannel } from 'node:diagnostics_channel';
 import { ServiceProvider, injecting } from 'keelson';
 import { runInScope } from 'keelson/node';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { closing, fresh, freshApp, rejected, tick } from '../support/helpers.js';
+import { closing, fresh, freshApp, gate, rejected, tick } from '../support/helpers.js';
 
 function listen(...kinds) {
   const [events, messages] = [[], new Map()];
@@ -51,6 +51,28 @@ test('a message lists the builds under way that its step waits for, and has the 
   await Promise.all(['db', 'repo'].map((key) => rejected(c.makeAsync(key))));
   expect(messages.get('repo').awaits).toEqual([{ name: 'db', isAsync: true, error }]);
   expect(events.filter((event) => event.includes('error'))).toEqual(['build error db', 'build error repo']);
+});
+
+test('a provider’s boot lists the build that it waits for, and a request that waits is in no message', async () => {
+  const { messages } = listen('build', 'boot');
+  class Shop extends ServiceProvider {
+    boot = () => this.app.makeAsync('db');
+  }
+  const connected = gate();
+  const app = freshApp({ providers: [Shop] })
+    .singleton('db', () => connected.opened)
+    .scoped(
+      'cart',
+      injecting(['db'], () => ({})),
+    );
+  const all = [app.makeAsync('db'), app.makeAsync('db'), app.createScope().makeAsync('cart'), app.boot()];
+  await tick();
+  connected.open();
+  await Promise.all(all);
+  expect([...messages.values()]).toEqual([
+    { name: 'db', isAsync: true },
+    { name: Shop.name, isAsync: true, awaits: [messages.get('db')] },
+  ]);
 });
 
 test('providers and disposers are traced, and nothing on the path of a request', async () => {

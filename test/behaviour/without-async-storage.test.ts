@@ -1,5 +1,6 @@
 // As in a browser, where only the view that a factory is handed shows which factory is asking.
 import { afterAll, expect, test, vi } from 'vitest';
+import { ends } from '../support/settling.js';
 
 // Keelson looks for the module once, so this file has a copy of Keelson that no other file shares.
 vi.resetModules();
@@ -34,3 +35,13 @@ test.each([
   },
   10_000,
 );
+
+test.each([
+  ['an async factory that make began', async (c) => connect(c), (c) => c.make('user')],
+  ['a plain function under makeAsync', (c) => connect(c), (c) => c.makeAsync('user')],
+])('a cycle after an await is seen in %s', async (_, factory, begin) => {
+  const c = fresh().singleton('user', factory);
+  const first = Promise.allSettled([(async () => begin(c))()]);
+  await failsAsync(ends(c.makeAsync('user')), 'CIRCULAR');
+  await first;
+});
