@@ -41,12 +41,23 @@ function everyday(slowFiles: (...names: string[]) => string[]): object[] {
     project('servers', 'servers', { isolate: true }),
     project('package', 'package', {
       globalSetup: 'test/package/setup.ts',
-      exclude: slowFiles('discovery', 'docs', 'examples', 'functions', 'guide', 'peers', 'profile', 'signals'),
+      exclude: slowFiles(
+        'cli',
+        'discovery',
+        'docs',
+        'examples',
+        'functions',
+        'guide',
+        'node',
+        'peers',
+        'profile',
+        'signals',
+      ),
     }),
     project('plugin', 'plugin', {
       include: ['plugin/test/*.test.ts'],
       globalSetup: 'plugin/test/setup.ts',
-      exclude: slowFiles('checker', 'commonjs', 'cycles', 'random-programs', 'wire-files'),
+      exclude: slowFiles('checker', 'commonjs', 'cycles', 'random-programs', 'wire', 'wire-files'),
     }),
   ];
 }
@@ -70,13 +81,16 @@ const others = [
   project('soak', 'soak', { isolate: true }),
 ];
 
-export default defineConfig(({ mode }) => ({
-  test: {
-    // The default leaves one core idle, which on a machine with two runs the files one at a time.
-    maxWorkers: availableParallelism(),
-    projects:
-      mode === 'quick'
-        ? everyday((...names) => names.map((name) => `**/${name}.test.ts`))
-        : [...everyday(() => []), ...others],
-  },
-}));
+export default defineConfig(({ mode }) => {
+  const isQuick = mode === 'quick';
+  // The workers inherit this, and property tests then play fewer cases.
+  if (isQuick) process.env.KEELSON_QUICK = 'true';
+  const slowFiles = (...names: string[]): string[] => (isQuick ? names.map((name) => `**/${name}.test.ts`) : []);
+  return {
+    test: {
+      // The default leaves one core idle, which on a machine with two runs the files one at a time.
+      maxWorkers: availableParallelism(),
+      projects: [...everyday(slowFiles), ...(isQuick ? [] : others)],
+    },
+  };
+});

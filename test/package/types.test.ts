@@ -33,7 +33,7 @@ test.each([
   expect(run(cwd, tool('tsc'))).toBe('');
 });
 
-test('an adapter’s token serves as the type of the parameter that it is injected into', () => {
+test('an adapter’s token serves as the type of the parameter that it is injected into', { tags: 'slow' }, () => {
   const cwd = folderWith('token-types', {
     'main.ts': `import { Container, inject, injectable } from 'keelson';
       import { HttpRequest } from 'keelson/fastify';
@@ -47,43 +47,51 @@ test('an adapter’s token serves as the type of the parameter that it is inject
   expect(run(cwd, 'node', 'main.js').trim()).toBe('/orders');
 });
 
-test.each(['mts', 'cts'])('a .%s file that imports only an adapter can declare the types of the core', (extension) => {
-  const cwd = folderWith(`adapter-alone-${extension}`, {
-    [`main.${extension}`]: `import { HttpRequest } from 'keelson/fetch'; export const key = HttpRequest;`,
-    'tsconfig.json': tsconfig({ ...declaring, types: [] }),
-  });
-  run(cwd, tool('tsc'));
-  expect(readFileSync(join(cwd, `out/main.d.${extension}`), 'utf8')).toContain('import("keelson").Token<Request>');
-});
+test.each(['mts', 'cts'])(
+  'a .%s file that imports only an adapter can declare the types of the core',
+  { tags: 'slow' },
+  (extension) => {
+    const cwd = folderWith(`adapter-alone-${extension}`, {
+      [`main.${extension}`]: `import { HttpRequest } from 'keelson/fetch'; export const key = HttpRequest;`,
+      'tsconfig.json': tsconfig({ ...declaring, types: [] }),
+    });
+    run(cwd, tool('tsc'));
+    expect(readFileSync(join(cwd, `out/main.d.${extension}`), 'utf8')).toContain('import("keelson").Token<Request>');
+  },
+);
 
-test.each([true, false])('a list that does not fit names the parameter (legacy decorators: %s)', (isLegacy) => {
-  const misfits = [
-    ['@injectable([Db, Db]) class A { constructor(db: Db, log: Log) {} }', 'does not fit parameter 2'],
-    ['@singleton([Log, Db]) class B<T> { constructor(db: Db, log: Log) {} }', 'does not fit parameter 1'],
-    ['@singleton([optional(Db)]) class C { constructor(db: Db) {} }', 'does not fit parameter 1'],
-    ['@singleton([optional(Db), Db]) class D { constructor(db?: Db, log?: Log) {} }', 'does not fit parameter 2'],
-    ['@singleton([Db, Log, Db]) class E { constructor(db: Db, ...logs: Log[]) {} }', 'does not fit parameter 3'],
-    ['@singleton([Db]) class F { constructor(db: Db, log: Log) {} }', 'has nothing for parameter 2'],
-    ['@singleton([Db, Log]) class G { constructor(db: Db) {} }', 'is too long: there is no parameter 2'],
-    ['class H { @injectable([Db, Db]) run(db: Db, log: Log) {} }', 'does not fit parameter 2'],
-    ['injecting([Db, Db], (db: Db, log: Log) => {});', 'does not fit parameter 2'],
-    ['injecting([Db], (db: Db, log: Log) => {});', 'has nothing for parameter 2'],
-  ];
-  const cwd = folderWith(`misfits-${isLegacy}`, {
-    'main.ts': `${misfits.map(([code]) => code).join('\n')}
+test.each([true, false])(
+  'a list that does not fit names the parameter (legacy decorators: %s)',
+  { tags: 'slow' },
+  (isLegacy) => {
+    const misfits = [
+      ['@injectable([Db, Db]) class A { constructor(db: Db, log: Log) {} }', 'does not fit parameter 2'],
+      ['@singleton([Log, Db]) class B<T> { constructor(db: Db, log: Log) {} }', 'does not fit parameter 1'],
+      ['@singleton([optional(Db)]) class C { constructor(db: Db) {} }', 'does not fit parameter 1'],
+      ['@singleton([optional(Db), Db]) class D { constructor(db?: Db, log?: Log) {} }', 'does not fit parameter 2'],
+      ['@singleton([Db, Log, Db]) class E { constructor(db: Db, ...logs: Log[]) {} }', 'does not fit parameter 3'],
+      ['@singleton([Db]) class F { constructor(db: Db, log: Log) {} }', 'has nothing for parameter 2'],
+      ['@singleton([Db, Log]) class G { constructor(db: Db) {} }', 'is too long: there is no parameter 2'],
+      ['class H { @injectable([Db, Db]) run(db: Db, log: Log) {} }', 'does not fit parameter 2'],
+      ['injecting([Db, Db], (db: Db, log: Log) => {});', 'does not fit parameter 2'],
+      ['injecting([Db], (db: Db, log: Log) => {});', 'has nothing for parameter 2'],
+    ];
+    const cwd = folderWith(`misfits-${isLegacy}`, {
+      'main.ts': `${misfits.map(([code]) => code).join('\n')}
       import { injectable, injecting, optional, singleton } from 'keelson';
       import { Db, Log } from './services.js';`,
-    'services.ts': 'export class Db { rows = 0 } export class Log { lines = 0 }',
-    'tsconfig.json': tsconfig({
-      noEmit: true,
-      types: [],
-      experimentalDecorators: isLegacy,
-      emitDecoratorMetadata: isLegacy,
-    }),
-  });
-  const errors = attempt(cwd, tool('tsc')).stdout.split(/^(?=main\.ts)/m);
-  expect(errors).toEqual(misfits.map(([, fault]) => expect.stringContaining(`The list ${fault}`)));
-});
+      'services.ts': 'export class Db { rows = 0 } export class Log { lines = 0 }',
+      'tsconfig.json': tsconfig({
+        noEmit: true,
+        types: [],
+        experimentalDecorators: isLegacy,
+        emitDecoratorMetadata: isLegacy,
+      }),
+    });
+    const errors = attempt(cwd, tool('tsc')).stdout.split(/^(?=main\.ts)/m);
+    expect(errors).toEqual(misfits.map(([, fault]) => expect.stringContaining(`The list ${fault}`)));
+  },
+);
 
 test('the work of type-checking grows no faster than the number of bindings', { tags: 'slow' }, () => {
   const instantiations = (count) => {

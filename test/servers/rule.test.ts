@@ -190,7 +190,7 @@ const processes = Object.entries(targets).filter(
   ([, { lacks, telemetry }]) => !lacks?.includes('signals') && !telemetry,
 );
 
-test.each(processes)('%s sends all of a large response before SIGTERM ends it', async (_, target) => {
+test.each(processes)('%s sends all of a large response before SIGTERM ends it', { tags: 'slow' }, async (_, target) => {
   const service = await launch(target);
   onTestFinished(() => service.stop());
   const { id, answer } = service.send('/action/large', { pauseAt: 'handler', headers: { connection: 'close' } });

@@ -69,5 +69,5 @@ export async function heapUsed() {
  */
 export const runs = (usual) => ({
   seed: Number(process.env.KEELSON_SEED ?? 2026),
-  numRuns: Number(process.env.KEELSON_RUNS ?? Math.ceil(usual / (import.meta.env.MODE === 'quick' ? 5 : 1))),
+  numRuns: Number(process.env.KEELSON_RUNS ?? Math.ceil(usual / (process.env.KEELSON_QUICK ? 5 : 1))),
 });
