@@ -3,8 +3,8 @@ import { check, checkFunction } from '../errors.js';
 import { type Token, isObject } from '../keys.js';
 import { suppliedToken } from '../metadata/token.js';
 import {
-  type Host,
   type CommonOptions,
+  type Host,
   type OptionsFor,
   WRAP_HANDLER,
   exchangesOn,

@@ -9,7 +9,8 @@ export function isWebStream(value: unknown): value is Bytes {
 
 /** Servers, libraries and test runners bring their own standard classes, so `instanceof` would miss some. */
 export function isA(value: unknown, ...classes: string[]): boolean {
-  return classes.includes((value as Record<symbol, string> | null | undefined)?.[Symbol.toStringTag] ?? '');
+  const tag = (value as Record<symbol, string> | null | undefined)?.[Symbol.toStringTag];
+  return tag !== undefined && classes.includes(tag);
 }
 
 export const isResponse = (value: unknown): value is Response => isA(value, 'Response');
