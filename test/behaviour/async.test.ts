@@ -207,8 +207,9 @@ test('ASYNC leads to the factory that is not ready, through builds that others b
 
 test('a cycle that two callers close from its two ends is shown once round, without their ways in', async () => {
   const c = fresh();
-  for (const [key, next] of ['ab', 'bc', 'cd', 'da'])
+  for (const [key, next] of ['ab', 'bc', 'cd', 'da']) {
     c.singleton(key, async (own) => (await tick(), own.makeAsync(next)));
+  }
   c.bind(
     'first',
     injecting(['a'], () => {}),
