@@ -97,7 +97,10 @@ describe.each(Object.entries(targets))('%s', (_, target) => {
     await service.until(id, 'paused');
     abort();
     await resume(id);
-    expect((await service.until(id, 'disposed')).join()).toMatch(/^paused,middleware,(chunk,)?(stopped,)?disposed$/);
+    // On Node 24, the route's own call of `pipeline` throws when the response has already closed.
+    const steps =
+      target.file === 'express' && path === '/stream' ? '(error,|(chunk,)?(stopped,)?)' : '(chunk,)?(stopped,)?';
+    expect((await service.until(id, 'disposed')).join()).toMatch(new RegExp(`^paused,middleware,${steps}disposed$`));
   });
 
   test.each(streams)('HEAD %s ends the scope', async (path) => {
