@@ -57,7 +57,16 @@ function everyday(slowFiles: (...names: string[]) => string[]): object[] {
     project('plugin', 'plugin', {
       include: ['plugin/test/*.test.ts'],
       globalSetup: 'plugin/test/setup.ts',
-      exclude: slowFiles('checker', 'commonjs', 'cycles', 'random-programs', 'wire', 'wire-files'),
+      exclude: slowFiles(
+        'bundler-resolution',
+        'checker',
+        'commonjs',
+        'cycles',
+        'own-source',
+        'random-programs',
+        'wire',
+        'wire-files',
+      ),
     }),
   ];
 }

@@ -3,8 +3,8 @@ import * as esbuild from 'esbuild';
 import keelson from '../dist/esbuild.js';
 
 let watched = 0;
-const counting = (load) => (file) => {
-  const result = load(file);
+const counting = (load) => async (file) => {
+  const result = await load(file);
   watched += result?.watchFiles.length ?? 0;
   return result;
 };

@@ -1,8 +1,10 @@
+import { resolve } from 'node:path';
 import { format } from './analysis/warnings.js';
-import type { Options } from './options.js';
+import { type Options, matcherOf } from './options.js';
+import { valuesOfFlag } from './resolution/flags.js';
 import { assetImportsIn } from './syntax/asset-imports.js';
 import { type Loaded, load } from './transform/load.js';
-import { Transformer } from './transform/transformer.js';
+import { type Host, Transformer } from './transform/transformer.js';
 
 export type { Options };
 
@@ -22,6 +24,14 @@ export interface BunPlugin {
   }): void;
 }
 
+/** The options of `Bun.build` that say how it finds files. */
+interface BuildConfig {
+  readonly target?: string | undefined;
+  readonly conditions?: string | readonly string[] | undefined;
+  readonly tsconfig?: string | undefined;
+  readonly outdir?: string | undefined;
+}
+
 // At run time Bun wants contents for every file that matches, and takes them for an ES module. So the filter itself
 // must leave out installed packages and JavaScript, which may be CommonJS.
 const OWN_TYPESCRIPT = /^(?!.*[\\/]node_modules[\\/]).*\.(?:m?ts|tsx)$/;
@@ -33,26 +43,44 @@ const OWN_TYPESCRIPT = /^(?!.*[\\/]node_modules[\\/]).*\.(?:m?ts|tsx)$/;
  * Bun.plugin(keelson()); // in a file that bunfig.toml preloads
  */
 export default function keelson(options: Options = {}): BunPlugin {
-  const transformer = new Transformer(options, { isRuntime: true });
-  function wire(path: string): Loaded {
-    const loaded = load(transformer, path);
-    for (const warning of loaded.result?.warnings ?? []) console.warn(format(warning));
-    return loaded;
-  }
+  matcherOf(options);
   return {
     name: 'keelson',
     setup(build) {
       const isBundling = 'config' in build;
+      const transformer = new Transformer(
+        options,
+        hostOf(isBundling ? (build.config as BuildConfig) : runtimeConfig()),
+      );
       build.onStart?.(() => transformer.startBuild());
       build.onLoad({ filter: OWN_TYPESCRIPT }, ({ path, with: attributes }) => {
         if (attributes?.type) return undefined;
-        const { text, loader, result } = wire(path);
+        const { text, loader } = load(path);
+        const result = transformer.transform(path, text);
+        for (const warning of result?.warnings ?? []) console.warn(format(warning));
         if (isBundling) return result && { contents: result.code, loader };
         for (const file of [path, ...(result ? transformer.filesToWatch(result) : [])]) watch(file);
         // With no loader named, Bun takes the one that the import asked for.
         return { contents: bypassingPlugin(path, result?.code ?? text) };
       });
     },
+  };
+}
+
+function runtimeConfig(): BuildConfig {
+  return { target: 'bun', conditions: valuesOfFlag('conditions'), tsconfig: valuesOfFlag('tsconfig-override').at(-1) };
+}
+
+/** Bun gives a plugin no way to ask about an import. */
+function hostOf({ target = 'browser', conditions = [], tsconfig, outdir }: BuildConfig): Host {
+  const browser = target === 'browser' ? ['browser'] : [];
+  const platform = target === 'browser' ? ['browser', 'module'] : [target, 'node', 'module-sync'];
+  return {
+    isRuntime: true,
+    conditions: [...platform, 'node-addons', conditions].flat(),
+    tsconfig: tsconfig && resolve(tsconfig),
+    output: outdir && resolve(outdir),
+    rules: { mainFields: [...browser, 'module', 'main'], aliasFields: browser },
   };
 }
 

@@ -14,6 +14,11 @@ export interface WebpackPlugin {
   }): void;
 }
 
+interface Settings {
+  readonly resolve?: { readonly conditionNames?: string[] };
+  readonly output?: { readonly path?: string };
+}
+
 /**
  * Wires classes from their constructors under webpack and Rspack.
  *
@@ -26,10 +31,15 @@ export default function keelson(options: Options = {}): WebpackPlugin {
   const loader = fileURLToPath(new URL('transform/webpack-loader.js', import.meta.url));
   // The options are in the loader's name, so that a change to them is a miss in webpack's cache on disk.
   const ident = `keelson-${Buffer.from(JSON.stringify(options)).toString('hex')}`;
-  const shared: LoaderOptions = { options, plugin: randomUUID(), build: 0 };
   return {
     apply(compiler) {
-      compiler.hooks.compile.tap('keelson', () => void shared.build++);
+      const shared: LoaderOptions = { options, compiler: randomUUID(), build: 0, host: {} };
+      compiler.hooks.compile.tap('keelson', () => {
+        // By now webpack has filled in its defaults.
+        const { resolve, output } = compiler.options as Settings;
+        shared.host = { conditions: resolve?.conditionNames, output: output?.path };
+        shared.build++;
+      });
       compiler.options.module.rules.push({
         test: SOURCE_FILE,
         include: isOwnSource,

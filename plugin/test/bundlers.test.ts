@@ -4,7 +4,7 @@ import * as esbuild from 'esbuild';
 import { createServer } from 'vite';
 import { describe, expect, inject, onTestFinished, test } from 'vitest';
 import { MAILER, buildOptions, evaluate, installed, keysOf, node, pluginFor } from './project.js';
-import { projectWith, recordOf, user, write } from './project.js';
+import { projectWith, recordOf, tsc, user, write } from './project.js';
 
 const WITHOUT_TOKEN = {
   'mailer.ts': 'export interface Mailer {}',
@@ -121,6 +121,31 @@ describe('the package', () => {
     const declarations = readdirSync(installed('dist')).filter((name) => name.endsWith('.d.ts'));
     expect(declarations).toContain('vite.d.ts');
     for (const name of declarations) expect(readFileSync(installed(`dist/${name}`), 'utf8')).not.toMatch(/\bany\b/);
+  });
+
+  const BUNDLERS = ['vite', 'rollup', 'esbuild', 'webpack', 'bun'];
+
+  test.each(BUNDLERS)('gives the one function of /%s to require, to its .default and to import', (bundler) => {
+    const script = `const plugin = require('unplugin-keelson/${bundler}');
+      import('unplugin-keelson/${bundler}').then((entry) =>
+        console.log(typeof plugin(), plugin === plugin.default, plugin === entry.default));`;
+    expect(node(projectWith({}), ['-e', script]).stdout).toBe('object true true\n');
+  });
+
+  test.each(['node16', 'nodenext', 'preserve'])('has types for each way to load it, with the module %s', (module) => {
+    const uses = (plugin) => `${plugin}(options);\n// @ts-expect-error\n${plugin}({ include: '' });\n`;
+    const files = BUNDLERS.flatMap((bundler) => {
+      const from = `'unplugin-keelson/${bundler}'`;
+      const imported = `import keelson, { type Options } from ${from}; const options: Options = {}; ${uses('keelson')}`;
+      const required = `import keelson = require(${from}); const options: keelson.Options = {};`;
+      return [
+        [`${bundler}.mts`, imported],
+        [`${bundler}.cts`, imported],
+        [`${bundler}-required.cts`, `${required} ${uses('keelson')} ${uses('keelson.default')}`],
+      ];
+    });
+    const compilerOptions = { module, strict: true, noEmit: true, skipLibCheck: true, types: [], lib: ['es2022'] };
+    expect(tsc(projectWith({ ...Object.fromEntries(files), 'tsconfig.json': { compilerOptions } })).stdout).toBe('');
   });
 
   test('asks for the versions of its dependencies that are tested', () => {

@@ -102,11 +102,12 @@ describe.each([
     expect(wire(app, '--check').stdout).toBe('');
   });
 
-  test('in the records of the plugin', () => {
+  test('in the records of the plugin', async () => {
     const app = workspaceOf(routes, compilerOptions);
     const transform = transformer();
     const files = routes.map(({ id }) => `src/${id}-user.ts`);
-    write(app, Object.fromEntries(files.map((file) => [file, transform(join(app, file))])));
+    const wired = await Promise.all(files.map(async (file) => [file, await transform(join(app, file))]));
+    write(app, Object.fromEntries(wired));
     expectAgreement(verdicts(app, routes, (file) => find(file, ts.isArrowFunction)?.body));
   });
 });

@@ -50,7 +50,7 @@ describe.each([
   ['keelson-wire', (folder) => (expect(wire(folder).stderr).toBe(''), read(folder, 'main.ts'))],
   ['the plugin', (folder) => transformer()(`${folder}/main.ts`)],
 ])('%s wires a CommonJS file', (_, wired) => {
-  test.each(Object.entries(FORMS))('with %s', (_, [imports, decorator, type]) => {
+  test.each(Object.entries(FORMS))('with %s', async (_, [imports, decorator, type]) => {
     const folder = projectWith({
       ...SHARED,
       'main.ts': `${imports}
@@ -60,7 +60,7 @@ describe.each([
     const compilerOptions = { module: 'commonjs', target: 'es2022', experimentalDecorators: true };
     const compiled = (text) => ts.transpileModule(text, { compilerOptions }).outputText;
     write(folder, {
-      'main.js': compiled(wired(folder)),
+      'main.js': compiled(await wired(folder)),
       'db.js': compiled(SHARED['db.ts']),
       'log.js': compiled(SHARED['log.ts']),
     });

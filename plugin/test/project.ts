@@ -9,8 +9,8 @@ const home = inject('pluginHome');
 const require = createRequire(`${home}/`);
 
 export const installed = (path) => join(home, 'node_modules/unplugin-keelson', path);
-/** The default export of one of the packed plugin's entry points. */
-export const pluginFor = (bundler) => require(`unplugin-keelson/${bundler}`).default;
+/** The function of one of the packed plugin's entry points. */
+export const pluginFor = (bundler) => require(`unplugin-keelson/${bundler}`);
 export const keelson = require('keelson');
 
 /** Stands for a link to a folder of the project, as a workspace has in `node_modules`. */
@@ -93,9 +93,13 @@ export const bundled = async (folder) => evaluate(await esbuild.build(buildOptio
 /** A function that gives what the plugin makes of a file, as a bundler would ask for it during one build. */
 export function transformer({ warnings = [], watched = [] } = {}) {
   const { handler } = pluginFor('rollup')().transform;
-  const context = { warn: (message) => warnings.push(message), addWatchFile: (file) => watched.push(file) };
-  return (file) => {
+  const context = {
+    warn: (message) => warnings.push(message),
+    addWatchFile: (file) => watched.push(file),
+    resolve: async () => null,
+  };
+  return async (file) => {
     const text = readFileSync(file, 'utf8');
-    return handler.call(context, text, file)?.code ?? text;
+    return (await handler.call(context, text, file))?.code ?? text;
   };
 }

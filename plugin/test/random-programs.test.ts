@@ -67,7 +67,7 @@ test.each([
   ['verbatimModuleSyntax keeps them', { verbatimModuleSyntax: true }],
   ['emitDecoratorMetadata keeps some', { emitDecoratorMetadata: true }],
   ['emitDecoratorMetadata is set, and ignored', { emitDecoratorMetadata: true }, { emitDecoratorMetadata: false }],
-])('a program that loads still does once it is wired, where %s', (_, settings, ignored = {}) => {
+])('a program that loads still does once it is wired, where %s', async (_, settings, ignored = {}) => {
   const compilerOptions = { experimentalDecorators: true, target: 'es2022', module: 'esnext', ...settings };
   const programs = fc
     .sample(program, { seed: Number(process.env.KEELSON_SEED ?? 22), numRuns: RUNS, unbiased: true })
@@ -89,20 +89,20 @@ test.each([
   }
 
   let keys = 0;
-  function failures(out, textOf) {
+  async function failures(out, textOf) {
     for (const file of programs.flatMap((sources, at) => Object.keys(sources).map((name) => `${at}/${name}`))) {
-      const text = textOf(`src/${file}`);
+      const text = await textOf(`src/${file}`);
       keys += text.match(/key: |optional\(/g)?.length ?? 0;
       write(home, { [`${out}/${file.replace('.ts', '.js')}`]: compiled(text) });
     }
     return JSON.parse(node(home, ['--input-type=module', '-e', LOAD_ALL, out]).stdout);
   }
-  const before = failures('before', (file) => read(home, file));
+  const before = await failures('before', (file) => read(home, file));
   const broken = (failed) => failed.filter((at) => !before.includes(at)).map((at) => programs[at]);
   const transform = transformer();
-  expect(broken(failures('plugin', (file) => transform(join(home, file))))).toEqual([]);
+  expect(broken(await failures('plugin', (file) => transform(join(home, file))))).toEqual([]);
   expect(wire(home, 'src').status).toBe(0);
-  expect(broken(failures('wired', (file) => read(home, file)))).toEqual([]);
+  expect(broken(await failures('wired', (file) => read(home, file)))).toEqual([]);
   expect(wire(home, 'src', '--check').stdout).toBe('');
 
   // Refusing every key would pass too.

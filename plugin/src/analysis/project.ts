@@ -1,5 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { AmbientFiles } from '../resolution/ambient.js';
+import type { Bundler } from '../resolution/bundler.js';
 import { decode } from '../resolution/files.js';
 import { packageNameOf } from '../resolution/packages.js';
 import { type Resolution, Resolver } from '../resolution/resolver.js';
@@ -10,12 +11,21 @@ export interface Target extends Partial<Resolution> {
   readonly module: Module;
 }
 
+/** The files that have been parsed. They are the same for every bundler, so projects may share them. */
+export type Parsed = Map<string, { module: Module; stamp?: string }>;
+
 /** Finds and parses files, and keeps each for as long as it is unchanged on disk. */
 export class Project {
-  resolver = new Resolver();
-  private readonly modules = new Map<string, { module: Module; stamp?: string }>();
+  resolver: Resolver;
   /** By the `tsconfig.json`, or the package's file of types, that they are found from. */
   private readonly ambient = new Map<string, AmbientFiles>();
+
+  constructor(
+    private readonly bundler?: Bundler,
+    private readonly modules: Parsed = new Map(),
+  ) {
+    this.resolver = this.newResolver();
+  }
 
   /** The module for a text that a bundler handed over, which may differ from the file. */
   parse(file: string, text: string): Module {
@@ -54,7 +64,7 @@ export class Project {
       return files.flatMap((file) => this.blocksIn(file, name));
     };
     for (const entry of specifier.startsWith('.') ? [] : new Set([specifier, packageNameOf(specifier)])) {
-      const file = this.resolver.resolve(importer, entry)?.file;
+      const file = this.resolver.typesOf(importer, entry)?.file;
       if (file === undefined || !isDeclarationFile(file)) continue;
       yield blocksIn(this.ambientFrom(file, () => new AmbientFiles(this.resolver, [file])));
     }
@@ -76,8 +86,12 @@ export class Project {
 
   /** For when a `tsconfig.json`, a `package.json` or the layout of files may have changed. */
   forgetPaths(): void {
-    this.resolver = new Resolver();
+    this.resolver = this.newResolver();
     this.ambient.clear();
+  }
+
+  private newResolver(): Resolver {
+    return new Resolver(this.bundler, (file) => !!this.read(file)?.isBarrel);
   }
 
   private blocksIn(file: string, name?: string): Module[] {

@@ -1,18 +1,26 @@
 import { writeSync } from 'node:fs';
 import type { LoadFnOutput } from 'node:module';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { format } from '../analysis/warnings.js';
+import { valuesOfFlag } from '../resolution/flags.js';
 import { Transformer, isOwnSource } from '../transform/transformer.js';
 import { findTsx } from './find-tsx.js';
 
 type Watch = (files: readonly string[]) => void;
+
+const hasTsx = findTsx() !== undefined;
+const tsconfig = hasTsx && process.env.TSX_TSCONFIG_PATH;
 
 // `--import` has no place for options.
 const transformer = new Transformer(
   { classes: process.env.KEELSON_CLASSES || undefined },
   {
     needsExactPaths: true,
-    keepsImports: findTsx() === undefined,
+    keepsImports: hasTsx ? undefined : true,
+    conditions: ['node', 'node-addons', 'module-sync', ...valuesOfFlag('conditions', 'C')],
+    tsconfig: tsconfig ? resolve(tsconfig) : undefined,
+    rules: { mainFields: ['main'], hasCommonJs: true },
     isRuntime: true,
   },
 );

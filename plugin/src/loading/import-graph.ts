@@ -28,6 +28,22 @@ export class ImportGraph {
     return file === undefined || isInstalled(file) ? undefined : file;
   }
 
+  /** The project's own files that a file imports. */
+  importsOf(file: string): string[] {
+    if (isInstalled(file)) return [];
+    const module = this.project.read(file);
+    if (!module) return [];
+    const parameters = module.classes.flatMap(({ members }) => members.flatMap((member) => member.parameters));
+    const mayBeWired = this.mayBeWired(module);
+    const specifiers = new Set([
+      ...module.imports.filter(({ isType }) => mayBeWired || !isType).map(({ specifier }) => specifier),
+      ...module.requests.map(({ specifier }) => specifier),
+      ...[...module.exports.values(), ...module.stars].map(({ from }) => from),
+      ...parameters.map(({ reference }) => reference?.from),
+    ]);
+    return [...specifiers].flatMap((specifier) => this.fileOf(file, specifier) ?? []);
+  }
+
   /** Tarjan's algorithm, with a stack of its own, since a chain of imports can be long. */
   private search(root: string): void {
     const open: string[] = [];
@@ -51,20 +67,5 @@ export class ImportGraph {
       } else if (!places.has(next) && !this.cycles.has(next)) path.push(enter(next));
       else if (!this.cycles.has(next)) step.lowest = Math.min(step.lowest, places.get(next)!);
     }
-  }
-
-  private importsOf(file: string): string[] {
-    if (isInstalled(file)) return [];
-    const module = this.project.read(file);
-    if (!module) return [];
-    const parameters = module.classes.flatMap(({ members }) => members.flatMap((member) => member.parameters));
-    const mayBeWired = this.mayBeWired(module);
-    const specifiers = new Set([
-      ...module.imports.filter(({ isType }) => mayBeWired || !isType).map(({ specifier }) => specifier),
-      ...module.requests.map(({ specifier }) => specifier),
-      ...[...module.exports.values(), ...module.stars].map(({ from }) => from),
-      ...parameters.map(({ reference }) => reference?.from),
-    ]);
-    return [...specifiers].flatMap((specifier) => this.fileOf(file, specifier) ?? []);
   }
 }

@@ -16,8 +16,8 @@ export interface Policy {
   readonly lowers: (wired: WiredClass) => boolean;
   /** Whether an import of a type becomes that of the key. If not, the key's import comes after the others. */
   readonly promotesImports: boolean;
-  /** Whether the host keeps unused imports whatever the settings say, as Node does when it strips types. */
-  readonly keepsImports: boolean;
+  /** Whether the host keeps unused imports, as Node does when it strips types. With no value, the settings say. */
+  readonly keepsImports?: boolean | undefined;
 }
 
 /** A use of an import that runs as its file loads, or an `await import()` there. */
@@ -125,7 +125,7 @@ export class Loading {
     const uses = module.uses((at) => lists.some(({ start, end }) => start <= at && at < end));
 
     const settings = graph.project.resolver.tsconfigs.of(file);
-    const keepsAll = policy.keepsImports || /\.[cm]?jsx?$/.test(file) || settings?.keepsImports;
+    const keepsAll = /\.[cm]?jsx?$/.test(file) || (policy.keepsImports ?? settings?.keepsImports);
     const emitted = (settings?.emitsTypes ? uses.emitted : [])
       .filter((type) => isImported(type) && !(type.isNullable && settings?.hasStrictNulls))
       .map((type) => ({ ...type, ...find(type) }))

@@ -26,7 +26,7 @@ export class AmbientFiles {
       const text = textOf(file);
       for (const [, kind, name, imported] of text.matchAll(REFERENCE)) {
         if (imported !== undefined && !isDeclarationFile(file)) continue;
-        const next = kind === 'path' ? resolve(dirname(file), name!) : resolver.resolve(file, name ?? imported!)?.file;
+        const next = kind === 'path' ? resolve(dirname(file), name!) : resolver.typesOf(file, name ?? imported!)?.file;
         if (next !== undefined && isDeclarationFile(next)) files.add(next);
       }
       note(this.modules, file, text.matchAll(MODULE));
@@ -39,11 +39,7 @@ export class AmbientFiles {
   /** Those of a project: its own files, and the packages of types that its settings bring in. */
   static of(resolver: Resolver, tsconfig: Tsconfig): AmbientFiles {
     const { folder, config, options } = tsconfig;
-    const patterns = (config.include ?? (config.files ? [] : ['.'])).map((glob) => glob.replace(/\/?[^/]*[*?].*/, ''));
-    const own = patterns.flatMap((path) => [
-      resolve(folder, path),
-      ...filesUnder(resolve(folder, path), '**/*.{ts,mts,cts,tsx}'),
-    ]);
+    const own = tsconfig.includedPaths.flatMap((path) => [path, ...filesUnder(path, '**/*.{ts,mts,cts,tsx}')]);
     const listed = (config.files ?? []).map((path) => resolve(folder, path));
 
     const roots = options.typeRoots
@@ -55,7 +51,7 @@ export class AmbientFiles {
     const importer = join(folder, 'index.ts');
     const packages = [...names].flatMap((name) => {
       const places = [...roots.map((root) => join(root, name)), name];
-      return places.map((place) => resolver.resolve(importer, place)?.file).find((file) => file) ?? [];
+      return places.map((place) => resolver.typesOf(importer, place)?.file).find((file) => file) ?? [];
     });
     return new AmbientFiles(resolver, [...listed, ...tsconfig.included(own).sort(), ...packages]);
   }

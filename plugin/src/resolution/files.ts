@@ -1,17 +1,16 @@
 import { isUtf8 } from 'node:buffer';
-import { readFileSync } from 'node:fs';
-import { type GlobOptions, globSync } from 'tinyglobby';
+import { type Dirent, readFileSync, readdirSync } from 'node:fs';
+import { sep } from 'node:path';
+import { globSync } from 'tinyglobby';
 
-/** How a project's own files are searched. A link may lead out of the project, to files that are not its own. */
-export const OWN_FILES: GlobOptions = {
-  absolute: true,
-  dot: true,
-  ignore: ['**/node_modules', '**/.git'],
-  followSymbolicLinks: false,
-};
+/** The files that a glob matches, outside installed packages. A link may lead out of the project, so none is followed. */
+export function filesUnder(cwd: string, glob: string, dot = true): string[] {
+  const ignore = ['**/node_modules', '**/.git'];
+  return globSync(glob, { cwd, dot, ignore, absolute: true, followSymbolicLinks: false });
+}
 
-export function filesUnder(cwd: string, glob: string): string[] {
-  return globSync(glob, { ...OWN_FILES, cwd });
+export function isIn(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(folder + sep);
 }
 
 export interface TextFile {
@@ -39,5 +38,14 @@ export function textOf(file: string): string {
     return decode(readFileSync(file)).text;
   } catch {
     return '';
+  }
+}
+
+/** A folder may be closed to this user, or a build that is running may remove it. */
+export function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
   }
 }

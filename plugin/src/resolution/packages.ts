@@ -8,6 +8,7 @@ interface Manifest {
   readonly types?: string;
   readonly typings?: string;
   readonly main?: string;
+  readonly browser?: unknown;
   readonly exports?: PathConditionsMap;
   readonly imports?: PathConditionsMap;
 }
@@ -49,6 +50,11 @@ export class Packages {
   /** Whether Node takes a file for an ES module. */
   isEsModule(file: string): boolean {
     return /\.m[jt]s$/.test(file) || (!/\.c[jt]s$/.test(file) && this.manifestAt(this.rootOf(file)).type === 'module');
+  }
+
+  /** Whether a file's package has a table of files that replace others in a browser. */
+  replacesFiles(file: string): boolean {
+    return typeof this.manifestAt(this.rootOf(file)).browser === 'object';
   }
 
   /** The paths that a package's name or a `#name` stands for, whether or not anything is there. */

@@ -1,44 +1,97 @@
-import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { ResolverFactory } from 'oxc-resolver';
+import { existsSync, statSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { type NapiResolveOptions, ResolverFactory } from 'oxc-resolver';
 import { isDeclarationFile } from '../syntax/module.js';
 import { isBuiltInModule } from './built-ins.js';
+import { type Answer, type Bundler, type Listener, Questions } from './bundler.js';
 import { exportsOfCommonJs } from './commonjs.js';
+import { isIn } from './files.js';
 import { Packages, foldersFrom, isInstalled } from './packages.js';
+import { Variants } from './variants.js';
 import { type Tsconfig, Tsconfigs } from './tsconfig.js';
 
 /** The file that the compiler reads for an import: source, or else a `.d.ts` file. */
 export interface Resolution {
   readonly file: string;
-  /** The import names what is built from the file, so at run time it loads that. */
+  /** At run time the import loads something else, such as what is built from the file. */
   readonly isBuilt?: boolean;
   /** If `rootDirs` led to another folder, the path that the import stands for there. */
   readonly merged?: string;
 }
 
-const CONDITIONS = ['node', 'import', 'require'];
+type Format = 'import' | 'require';
 
-/** Finds files as tsc does. It keeps every answer, so a change to the settings or the layout needs a new one. */
+const CONDITIONS = ['node', 'import', 'require'];
+const CODE = ['.js', '.mjs', '.cjs', '.jsx', '.node'];
+const TYPESCRIPT = /\.(?:[cm]?ts|tsx)$/;
+const SOURCES_FIRST = {
+  extensions: ['.ts', '.tsx', '.mts', '.cts', ...CODE],
+  extensionAlias: { '.js': ['.ts', '.tsx', '.js'], '.mjs': ['.mts', '.mjs'], '.cjs': ['.cts', '.cjs'] },
+};
+
+/**
+ * Finds files as the bundler does, and their types as tsc does. It keeps every answer, so a change to the settings or
+ * the layout needs a new one.
+ */
 export class Resolver {
-  private readonly types = new ResolverFactory({ tsconfig: 'auto', conditionNames: CONDITIONS });
-  private readonly byFormat = {
-    import: this.types.cloneWithOptions({ tsconfig: 'auto', conditionNames: ['node', 'import'] }),
-    require: this.types.cloneWithOptions({ tsconfig: 'auto', conditionNames: ['node', 'require'] }),
-  };
-  private readonly code = this.types.cloneWithOptions({
-    tsconfig: 'auto',
-    conditionNames: [...CONDITIONS, 'browser'],
-    mainFields: ['module', 'main'],
-    extensions: ['.js', '.mjs', '.cjs', '.jsx', '.node'],
-  });
-  readonly tsconfigs = new Tsconfigs(this.types);
+  readonly tsconfigs: Tsconfigs;
   readonly packages = new Packages();
+  readonly questions = new Questions();
+  private readonly types: ResolverFactory;
+  private readonly byFormat: Record<Format, ResolverFactory>;
+  /** These find what a bundler with `rules` loads. */
+  private readonly byRules: Record<Format, ResolverFactory> | undefined;
+  private readonly code: ResolverFactory;
+  private readonly inNode: ResolverFactory;
+  private readonly variants = new Variants();
   private readonly resolved = new Map<string, Resolution | undefined>();
+  /** The files that the bundler has been found to load, by the import. */
+  private readonly loaded = new Map<string, string>();
   private readonly commonJs = new Map<string, ReadonlySet<string> | undefined>();
 
+  constructor(
+    /** With none, as under keelson-wire, tsc has the last word. */
+    readonly bundler: Bundler | undefined,
+    /** Whether a file exports anything that it got from another. */
+    private readonly isBarrel: (file: string) => boolean,
+  ) {
+    const { conditions = ['node'], tsconfig: configFile, rules } = bundler ?? {};
+    const tsconfig = configFile === undefined ? 'auto' : { configFile };
+    this.types = new ResolverFactory({ tsconfig, conditionNames: CONDITIONS });
+    const finder = (conditionNames: string[], more?: NapiResolveOptions): ResolverFactory =>
+      this.types.cloneWithOptions({ tsconfig, conditionNames, ...more });
+    const finders = (more?: NapiResolveOptions): Record<Format, ResolverFactory> => ({
+      import: finder([...conditions, 'import'], more),
+      require: finder([...conditions, 'require'], more),
+    });
+    this.byFormat = finders();
+    // With the settings, it would also take their `customConditions`, which only tsc does.
+    this.byRules =
+      rules &&
+      finders({
+        ...SOURCES_FIRST,
+        tsconfig: undefined,
+        mainFields: rules.mainFields,
+        aliasFields: rules.aliasFields ?? [],
+      });
+    this.code = finder([...CONDITIONS, 'browser', ...conditions], { mainFields: ['module', 'main'], extensions: CODE });
+    this.inNode = finder(['node', 'import']);
+    this.tsconfigs = new Tsconfigs(this.types, configFile);
+  }
+
+  /** Until the bundler has answered the `questions`, this may be only what tsc finds. */
   resolve(importer: string, specifier: string): Resolution | undefined {
     const id = `${importer}\0${specifier}`;
-    if (!this.resolved.has(id)) this.resolved.set(id, this.search(importer, specifier));
+    if (this.resolved.has(id)) return this.resolved.get(id);
+    const assumed = this.typesOf(importer, specifier);
+    this.resolved.set(id, assumed);
+    if (this.isInDoubt(importer, specifier, assumed)) {
+      const seemsEmpty = !!assumed && isDeclarationFile(assumed.file) && !this.hasCode(importer, specifier);
+      this.ask(importer, specifier, assumed?.file, (answer) => {
+        this.resolved.set(id, this.corrected(importer, specifier, assumed, answer));
+        return this.resolved.get(id) !== assumed || (seemsEmpty && !!answer);
+      });
+    }
     return this.resolved.get(id);
   }
 
@@ -56,7 +109,7 @@ export class Resolver {
 
   /** Whether an import that has a `.d.ts` file loads anything at run time. The file may stand alone. */
   hasCode(importer: string, specifier: string): boolean {
-    const file = this.code.resolveFileSync(importer, specifier).path;
+    const file = this.loaded.get(`${importer}\0${specifier}`) ?? this.code.resolveFileSync(importer, specifier).path;
     return file !== undefined && !isDeclarationFile(file);
   }
 
@@ -64,13 +117,18 @@ export class Resolver {
   hidesExport(importer: string, specifier: string, name: string): boolean {
     if (name === 'default' || isBuiltInModule(specifier) || !this.packages.isEsModule(importer)) return false;
     const locate = (from: string, request: string): string | undefined =>
-      this.byFormat.import.resolveFileSync(from, request).path;
+      this.inNode.resolveFileSync(from, request).path;
     const file = locate(importer, specifier);
     if (file === undefined || !/\.c?js$/.test(file) || this.packages.isEsModule(file)) return false;
     if (!this.commonJs.has(file)) this.commonJs.set(file, exportsOfCommonJs(file, locate));
     const names = this.commonJs.get(file);
     // With `__esModule`, bundlers disagree on what the default import is, so it is no way round.
-    return names !== undefined && !names.has(name) && !names.has('__esModule');
+    if (names === undefined || names.has(name) || names.has('__esModule')) return false;
+    if (!this.bundler || this.bundler.leavesPackages) return true;
+    // A bundler may take another build of the package, which has no default export.
+    const isAnother = (answer: Answer): boolean => !!answer && answer !== file;
+    this.ask(importer, specifier, file, isAnother);
+    return !isAnother(this.loaded.get(`${importer}\0${specifier}`));
   }
 
   /** The `.d.ts` file that has been built from a source file. */
@@ -84,7 +142,8 @@ export class Resolver {
       .find((file) => existsSync(file));
   }
 
-  private search(importer: string, specifier: string): Resolution | undefined {
+  /** The file that tsc finds, under the bundler's conditions. */
+  typesOf(importer: string, specifier: string): Resolution | undefined {
     const tsconfig = this.tsconfigs.of(importer);
     const format = this.formatOf(importer, tsconfig);
     const file = this.byFormat[format].resolveDtsSync(importer, specifier).path ?? this.fileAt(specifier, importer);
@@ -96,7 +155,13 @@ export class Resolver {
       const path = resolve(dirname(importer), specifier);
       return this.inRootDirs(path, tsconfig, importer) ?? this.unbuilt([path], projects, importer);
     }
-    const conditions = ['types', ...CONDITIONS, ...(tsconfig?.options.customConditions ?? [])];
+    const conditions = [
+      'types',
+      'import',
+      'require',
+      ...(this.bundler?.conditions ?? ['node']),
+      ...(tsconfig?.options.customConditions ?? []),
+    ];
     const paths = [
       ...(tsconfig?.aliasesOf(specifier) ?? []),
       ...this.packages.targetsOf(importer, specifier, conditions),
@@ -104,8 +169,67 @@ export class Resolver {
     return this.unbuilt(paths, projects, importer);
   }
 
+  private isInDoubt(importer: string, specifier: string, assumed: Resolution | undefined): boolean {
+    if (!this.bundler || isInstalled(importer) || isDeclarationFile(importer)) return false;
+    if (!assumed) return true;
+    // The key of an installed package is imported by the user's own words, which the bundler then resolves.
+    if (isInstalled(assumed.file)) return false;
+    const { file } = assumed;
+    const isPath =
+      specifier.startsWith('.') || (this.bundler.followsPaths && this.isByPaths(importer, specifier, file));
+    if (!isPath || !this.packages.areSiblings(importer, file)) return true;
+    // Most imports are a path to the one file of that name. Its key is imported by that path, and questions are slow.
+    return this.packages.replacesFiles(file) || this.variants.has(file) || this.isBarrel(file);
+  }
+
+  private isByPaths(importer: string, specifier: string, file: string): boolean {
+    return !!this.tsconfigs
+      .of(importer)
+      ?.aliasesOf(specifier)
+      .some((path) => this.fileAt(path, importer) === file);
+  }
+
+  private ask(importer: string, specifier: string, assumed: string | undefined, listener: Listener): void {
+    const hear = (answer: Answer): boolean => {
+      const isFile = !!answer && isAbsolute(answer) && statSync(answer, { throwIfNoEntry: false })?.isFile();
+      if (answer) this.loaded.set(`${importer}\0${specifier}`, answer);
+      // A module that another plugin makes up is as closed as one that is left out of the bundle.
+      return listener(isFile || !answer ? answer : false);
+    };
+    if (!this.byRules) return this.questions.add([importer, specifier, assumed], hear);
+    const isRequired = this.bundler?.rules?.hasCommonJs
+      ? !this.packages.isEsModule(importer)
+      : /\.c[jt]s$/.test(importer);
+    const finder = this.byRules[isRequired ? 'require' : 'import'];
+    const requests = [...(this.tsconfigs.of(importer)?.aliasesOf(specifier) ?? []), specifier];
+    hear(requests.map((request) => finder.sync(dirname(importer), request).path).find(Boolean));
+  }
+
+  /** What an import leads to, given the bundler's answer. It is the very `assumed` if the two agree. */
+  private corrected(
+    importer: string,
+    specifier: string,
+    assumed: Resolution | undefined,
+    answer: Answer,
+  ): Resolution | undefined {
+    if (answer === undefined) return assumed;
+    if (answer === false) {
+      // Nothing outside the bundle knows `paths`, so only the way past such an import can give its key.
+      if (assumed && this.isByPaths(importer, specifier, assumed.file)) return assumed;
+    } else {
+      const file = this.fileAt(answer, importer);
+      if (file === assumed?.file || (file === undefined && !assumed)) return assumed;
+      if (TYPESCRIPT.test(answer) && !isDeclarationFile(answer)) return { file: file ?? answer };
+      if (file !== undefined && !assumed) {
+        return this.sourceOf(file, this.tsconfigs.withReferences(this.tsconfigs.of(importer)), importer) ?? { file };
+      }
+    }
+    // The types that tsc finds still hold, but they are not what is loaded.
+    return assumed && !assumed.isBuilt ? { ...assumed, isBuilt: true } : assumed;
+  }
+
   /** A package may have one set of types for `import`, and another for `require`. */
-  private formatOf(file: string, tsconfig: Tsconfig | undefined): 'import' | 'require' {
+  private formatOf(file: string, tsconfig: Tsconfig | undefined): Format {
     const isBundled = !/\.c[jt]s$/.test(file) && /^(es|preserve)/i.test(tsconfig?.options.module ?? '');
     return isBundled || this.packages.isEsModule(file) ? 'import' : 'require';
   }
@@ -156,10 +280,6 @@ function rootsOf(project: Tsconfig, importer: string): string[] {
   if (options.rootDir !== undefined) return project.folders('rootDir');
   const inner = [importer, ...(config.include ?? []).map((glob) => resolve(folder, glob))].flatMap(foldersFrom);
   return [folder, ...inner.filter((one) => isIn(one, folder)).reverse()];
-}
-
-function isIn(path: string, folder: string): boolean {
-  return path === folder || path.startsWith(folder + sep);
 }
 
 /** Where a path would be if one of the folders above it were another. */

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { type TsConfigJsonResolved, createFilesMatcher, createPathsMatcher, parseTsconfig } from 'get-tsconfig';
 import { ResolverFactory } from 'oxc-resolver';
+import { isIn } from './files.js';
 import { foldersFrom, isInstalled } from './packages.js';
 
 /** One `tsconfig.json`, with all that it extends. */
@@ -10,6 +11,7 @@ export class Tsconfig {
   readonly config: TsConfigJsonResolved = {};
   /** Why it cannot be read, as a clause that names it. */
   problem: string | undefined;
+  private matchPaths: ((specifier: string) => string[]) | null = null;
 
   constructor(readonly path: string) {
     this.folder = dirname(path);
@@ -49,6 +51,18 @@ export class Tsconfig {
       .map((path) => (path.endsWith('.json') ? path : join(path, 'tsconfig.json')));
   }
 
+  /** The paths that its `include` starts from. */
+  get includedPaths(): string[] {
+    const { include, files } = this.config;
+    return (include ?? (files ? [] : ['.'])).map((glob) => resolve(this.folder, glob.replace(/\/?[^/]*[*?].*/, '')));
+  }
+
+  /** The folders that hold nothing but its output. A build may also write beside its source. */
+  get outputs(): string[] {
+    const sources = [this.folder, ...this.folders('rootDir'), ...this.includedPaths];
+    return this.folders('outDir', 'declarationDir').filter((out) => !sources.some((source) => isIn(source, out)));
+  }
+
   /** Options that hold folders, as absolute paths. */
   folders(...names: ('outDir' | 'declarationDir' | 'rootDir' | 'rootDirs' | 'typeRoots')[]): string[] {
     return names.flatMap((name) => this.options[name] ?? []).map((path) => resolve(this.folder, path));
@@ -57,7 +71,7 @@ export class Tsconfig {
   /** Where `paths` and `baseUrl` send a specifier. */
   aliasesOf(specifier: string): string[] {
     try {
-      return createPathsMatcher(this)?.(specifier) ?? [];
+      return (this.matchPaths ??= createPathsMatcher(this))?.(specifier) ?? [];
     } catch {
       // The matcher is stricter about `paths` than newer compilers are.
       return [];
@@ -76,7 +90,11 @@ export class Tsconfigs {
   private readonly byPath = new Map<string, Tsconfig>();
   private readonly byFile = new Map<string, Tsconfig | undefined>();
 
-  constructor(private readonly finder: ResolverFactory) {}
+  constructor(
+    private readonly finder: ResolverFactory,
+    /** The one file that every source is compiled with, if there is such. */
+    private readonly chosen: string | undefined,
+  ) {}
 
   /** The settings that a file is compiled with. An installed file has none. */
   of(file: string): Tsconfig | undefined {
@@ -97,7 +115,7 @@ export class Tsconfigs {
     return [...this.byPath.keys()];
   }
 
-  private at(path: string): Tsconfig {
+  at(path: string): Tsconfig {
     if (!this.byPath.has(path)) this.byPath.set(path, new Tsconfig(path));
     return this.byPath.get(path)!;
   }
@@ -111,9 +129,8 @@ export class Tsconfigs {
       if (tsconfig) tsconfig.problem ??= bases.map((base) => this.at(base).problem).find(Boolean);
       return tsconfig;
     } catch (error) {
-      const path = foldersFrom(dirname(file))
-        .map((folder) => join(folder, 'tsconfig.json'))
-        .find((one) => existsSync(one));
+      const nearby = foldersFrom(dirname(file)).map((folder) => join(folder, 'tsconfig.json'));
+      const path = this.chosen ?? nearby.find((one) => existsSync(one));
       if (path !== undefined) this.at(path).problem = problemIn(path, (error as Error).message);
       return path === undefined ? undefined : this.at(path);
     }

@@ -108,6 +108,13 @@ export class Module {
     return has('equals') ? 'equals' : has('require') ? 'require' : 'import';
   }
 
+  /** Whether it may export something that it got from another module. */
+  get isBarrel(): boolean {
+    const isPassedOn = ({ from, path }: Export): boolean =>
+      from !== undefined || !!this.scope.names.get(path[0]!)?.some(({ kind }) => kind === 'import' || kind === 'alias');
+    return this.stars.length > 0 || this.assigned !== undefined || [...this.exports.values()].some(isPassedOn);
+  }
+
   /** The line and column of a position, both from 1. */
   locate(at: number): { line: number; column: number } {
     const lines = this.text.slice(0, at).split(/\r\n?|\n/);

@@ -1,15 +1,13 @@
 import { readFileSync } from 'node:fs';
-import type { Transformed, Transformer } from './transformer.js';
 
 export interface Loaded {
   readonly text: string;
   readonly loader: 'js' | 'jsx' | 'ts' | 'tsx';
-  readonly result: Transformed | undefined;
 }
 
 /** For esbuild and Bun, whose plugins read a file themselves and say which language it is in. */
-export function load(transformer: Transformer, file: string): Loaded {
+export function load(file: string): Loaded {
   const text = readFileSync(file, 'utf8');
   const loader = /[jt]sx?$/.exec(file)![0] as Loaded['loader'];
-  return { text, loader, result: transformer.transform(file, text) };
+  return { text, loader };
 }

@@ -1,8 +1,8 @@
-import { normalize } from 'node:path';
 import { format } from '../analysis/warnings.js';
-import type { Transformed, Transformer } from './transformer.js';
+import { type Resolving, type RollupBuild, fileOf } from './rollup-build.js';
+import type { Transformed } from './transformer.js';
 
-interface PluginContext {
+export interface PluginContext extends Resolving {
   addWatchFile(file: string): void;
   warn(message: string): void;
 }
@@ -10,31 +10,33 @@ interface PluginContext {
 type Meta = Record<string, { readonly isInCycle?: boolean } | undefined>;
 
 /** What Rollup, Rolldown and Vite have in common. */
-export interface RollupHooks {
-  buildStart(): void;
+export interface RollupHooks<Context> {
   shouldTransformCachedModule(module: { meta: Meta }): true | null;
-  transform: (this: PluginContext, text: string, id: string) => { code: string; map: string; meta: Meta } | undefined;
+  transform: (
+    this: Context,
+    text: string,
+    id: string,
+    options?: { ssr?: boolean | undefined },
+  ) => Promise<{ code: string; map: string; meta: Meta } | undefined>;
 }
 
-export function rollupHooks(
-  transformer: Transformer,
+/** One plugin may serve several builds at once, which resolve differently. `buildOf` tells them apart. */
+export function rollupHooks<Context extends PluginContext>(
+  buildOf: (context: Context, isSsr: boolean) => RollupBuild,
   onResult?: (id: string, result: Transformed) => void,
-): RollupHooks {
+): RollupHooks<Context> {
   return {
-    buildStart: () => transformer.startBuild(),
     // A file in a cycle depends on all the others, which are too many to list for each.
     shouldTransformCachedModule: ({ meta }) => meta.keelson?.isInCycle || null,
-    transform(text, id) {
-      const result = id.startsWith('\0') ? undefined : transformer.transform(fileOf(id), text);
+    async transform(text, id, options) {
+      if (id.startsWith('\0')) return undefined;
+      const build = buildOf(this, !!options?.ssr);
+      const result = await build.transform(this, fileOf(id), text);
       if (!result) return undefined;
-      for (const file of transformer.filesToWatch(result)) this.addWatchFile(file);
+      for (const file of build.transformer.filesToWatch(result)) this.addWatchFile(file);
       for (const warning of result.warnings) this.warn(format(warning));
       onResult?.(id, result);
       return { code: result.code, map: result.map(), meta: { keelson: { isInCycle: result.cycle !== undefined } } };
     },
   };
-}
-
-export function fileOf(id: string): string {
-  return normalize(id.split('?')[0]!);
 }

@@ -1,12 +1,13 @@
 import MagicString from 'magic-string';
 import { type Hop, Lookup } from '../analysis/lookup.js';
-import { Project } from '../analysis/project.js';
+import { type Parsed, Project } from '../analysis/project.js';
 import { relativeSpecifier, specifierFrom } from '../analysis/specifiers.js';
 import { type Warning, missingKeys } from '../analysis/warnings.js';
 import { mayUseDecorators, wiredList } from '../analysis/wiring.js';
 import { ImportGraph } from '../loading/import-graph.js';
 import { LoadOrder } from '../loading/load-order.js';
 import { type Options, matcherOf } from '../options.js';
+import type { Ask, Bundler } from '../resolution/bundler.js';
 import { isInstalled } from '../resolution/packages.js';
 import { isDeclarationFile } from '../syntax/module.js';
 import { AddedImports } from './imports.js';
@@ -36,27 +37,32 @@ export interface Transformed {
 }
 
 /** What the program that runs the transformer is like. */
-export interface Host {
+export interface Host extends Bundler {
   /** Node takes no alias or `.js` for `.ts`, though a type-only import may be written with either. */
   readonly needsExactPaths?: boolean;
-  /** It drops only `import type`, whatever the settings say. */
-  readonly keepsImports?: boolean;
+  /** Whether it drops only `import type`, if it does not go by the settings. */
+  readonly keepsImports?: boolean | undefined;
   /** It never calls `startBuild`, so a file that comes a second time is the sign of a new build. */
   readonly isRuntime?: boolean;
 }
 
 /** What each bundler plugin and the loader run on a file. */
 export class Transformer {
-  private readonly project = new Project();
+  private readonly project: Project;
   private readonly includesAll: (file: string) => boolean;
   private order: LoadOrder;
   private readonly seen = new Set<string>();
   private readonly watchedCycles = new Set<ReadonlySet<string>>();
+  /** Once the bundler has disagreed with tsc in a build, the files whose imports it has been asked about ahead. */
+  private surveyed: Set<string> | undefined;
+  private lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
     options: Options,
-    private readonly host: Host = {},
+    private readonly host: Host,
+    parsed?: Parsed,
   ) {
+    this.project = new Project(host, parsed);
     this.includesAll = matcherOf(options);
     this.order = this.newOrder();
   }
@@ -67,6 +73,7 @@ export class Transformer {
     this.order = this.newOrder();
     this.seen.clear();
     this.watchedCycles.clear();
+    this.surveyed = undefined;
   }
 
   /** What a host must watch for a result, if it keeps one list for the whole build. A cycle is in it only once. */
@@ -76,12 +83,51 @@ export class Transformer {
     return [...watchFiles, ...cycle];
   }
 
-  /** `undefined` if the file is to stay as it is. One that does not parse is left for the compiler to report. */
+  mayBeWired(file: string, text: string): boolean {
+    return isOwnSource(file) && (this.includesAll(file) || mayUseDecorators(text));
+  }
+
+  /**
+   * For a host that has `rules`. `undefined` if the file is to stay as it is. One that does not parse is left for the
+   * compiler to report.
+   */
   transform(file: string, text: string): Transformed | undefined {
     if (!isOwnSource(file)) return undefined;
     if (this.host.isRuntime && this.seen.has(file)) this.startBuild();
     this.seen.add(file);
-    if (!this.includesAll(file) && !mayUseDecorators(text)) return undefined;
+    return this.mayBeWired(file, text) ? this.wire(file, text) : undefined;
+  }
+
+  /** The same for a host that can be asked. Files take turns, so that none builds on what another has only assumed. */
+  async transformAsking(file: string, text: string, ask: Ask): Promise<Transformed | undefined> {
+    if (!this.mayBeWired(file, text)) return undefined;
+    const turn = this.lastTurn.then(async () => {
+      for (;;) {
+        if (this.surveyed) await this.survey(file, this.surveyed, ask);
+        const result = this.wire(file, text);
+        if (await this.project.resolver.questions.confirm(ask)) return result;
+        this.order = this.newOrder();
+        this.surveyed ??= new Set();
+      }
+    });
+    this.lastTurn = turn.catch(() => {});
+    return turn;
+  }
+
+  /** Asks about all that a file leads to. Otherwise each use of an alias would have the cycles found anew. */
+  private async survey(first: string, surveyed: Set<string>, ask: Ask): Promise<void> {
+    const { graph } = this.order;
+    for (let files = surveyed.has(first) ? [] : [first]; files.length > 0;) {
+      for (const file of files) {
+        surveyed.add(file);
+        graph.importsOf(file);
+      }
+      await this.project.resolver.questions.confirm(ask);
+      files = [...new Set(files.flatMap((file) => graph.importsOf(file)))].filter((file) => !surveyed.has(file));
+    }
+  }
+
+  private wire(file: string, text: string): Transformed | undefined {
     const module = this.project.parse(file, text);
     const lookup = new Lookup(this.project);
     const classes = this.order.wiringOf(lookup, module).filter(({ syntax }) => !hasRecord(syntax));
@@ -111,14 +157,14 @@ export class Transformer {
   }
 
   private newOrder(): LoadOrder {
-    const graph = new ImportGraph(this.project, ({ file, text }) => this.includesAll(file) || mayUseDecorators(text));
+    const graph = new ImportGraph(this.project, ({ file, text }) => this.mayBeWired(file, text));
     return new LoadOrder(graph, {
       includesAll: this.includesAll,
       // Going past the barrels loads no more than the key needs, and closes no cycle through them.
       routesOf: ({ routes }) => routes.toReversed(),
       lowers: canLower,
       promotesImports: false,
-      keepsImports: !!this.host.keepsImports,
+      keepsImports: this.host.keepsImports,
     });
   }
 

@@ -1,7 +1,9 @@
 import { accessSync, constants, readFileSync, realpathSync, statSync, writeFileSync } from 'node:fs';
-import { relative, resolve } from 'node:path';
-import { globSync } from 'tinyglobby';
-import { OWN_FILES } from '../resolution/files.js';
+import { relative, resolve, sep } from 'node:path';
+import picomatch from 'picomatch';
+import { filesUnder } from '../resolution/files.js';
+import { ownSourceUnder } from '../resolution/own-source.js';
+import type { Tsconfigs } from '../resolution/tsconfig.js';
 import { isDeclarationFile } from '../syntax/module.js';
 import { Failure } from './failure.js';
 
@@ -18,26 +20,34 @@ export interface SourceFile {
 }
 
 /** The TypeScript files that the arguments name, each once. A `.d.ts` file may be named, and has nothing to wire. */
-export function sourceFiles(paths: readonly string[]): SourceFile[] {
+export function sourceFiles(paths: readonly string[], tsconfigs: Tsconfigs): SourceFile[] {
   const all = new Set<string>();
   const visible = new Set<string>();
   for (const path of paths.length > 0 ? paths : ['.']) {
-    const found = filesAt(path, true).filter((file) => /\.(?:[cm]?ts|tsx)$/.test(file));
-    if (found.length === 0) throw new Failure(`There is no TypeScript source at ${path}.`);
-    const undotted = new Set(filesAt(path, false));
-    for (const file of found.filter((one) => !isDeclarationFile(one))) {
+    const found = filesAt(path, tsconfigs).filter(({ file }) => /\.(?:[cm]?ts|tsx)$/.test(file));
+    if (found.length === 0) {
+      throw new Failure(
+        `There is no TypeScript source at ${path}. Build output and what git ignores count only if you name them.`,
+      );
+    }
+    for (const { file, isHidden } of found.filter((one) => !isDeclarationFile(one.file))) {
       const real = realpathSync(file);
       all.add(real);
-      if (undotted.has(file)) visible.add(real);
+      if (!isHidden) visible.add(real);
     }
   }
   return [...all].sort().map((file) => ({ file, isHidden: !visible.has(file) }));
 }
 
-function filesAt(path: string, dot: boolean): string[] {
+function filesAt(path: string, tsconfigs: Tsconfigs): SourceFile[] {
   const stats = statSync(path, { throwIfNoEntry: false });
-  if (!stats) return globSync(path, { ...OWN_FILES, dot });
-  return stats.isDirectory() ? globSync('**', { ...OWN_FILES, dot, cwd: resolve(path) }) : [path];
+  if (stats && !stats.isDirectory()) return [{ file: path, isHidden: false }];
+  const root = resolve(stats ? path : picomatch.scan(path, { unescape: true }).base);
+  const { files } = ownSourceUnder(root, tsconfigs);
+  if (stats) return files.map((file) => ({ file, isHidden: (sep + relative(root, file)).includes(`${sep}.`) }));
+  const matches = (dot: boolean): Set<string> => new Set(filesUnder('.', path, dot).map((file) => resolve(file)));
+  const [all, undotted] = [matches(true), matches(false)];
+  return files.filter((file) => all.has(file)).map((file) => ({ file, isHidden: !undotted.has(file) }));
 }
 
 /** Writes every file or none. Each is written in place, which keeps its mode, its owner and its links. */

@@ -9,7 +9,8 @@ const HELP = `Usage: keelson-wire [--check] [--watch] [file, folder or glob…]
 
 Writes the list of each constructor and method into its @injectable(), @singleton() or @scoped().
 It keeps up the lists that are marked /* wired */, and leaves yours alone.
-With no path, it takes every TypeScript file under the working directory.
+With no path, it takes every TypeScript file under the working directory,
+except build output and what git ignores.
 
   --check   Write nothing, and name the files whose lists are out of date
   --watch   Keep running, and do the same whenever a file changes

@@ -22,7 +22,6 @@ const POLICY: Policy = {
   routesOf: ({ routes }) => routes.slice(0, 1),
   lowers: () => false,
   promotesImports: true,
-  keepsImports: false,
 };
 
 /** Brings the lists under some paths up to date, or only checks them. */
@@ -30,7 +29,7 @@ export function pass(project: Project, paths: readonly string[], isCheck: boolea
   const complaints: string[] = [];
   try {
     const order = new LoadOrder(new ImportGraph(project), POLICY);
-    const results = sourceFiles(paths).flatMap(
+    const results = sourceFiles(paths, project.resolver.tsconfigs).flatMap(
       ({ file, isHidden }) => (isHidden ? rewriteOrWarn(order, file, complaints) : rewrite(order, file)) ?? [],
     );
     const errors = results.flatMap((result) => result.errors);

@@ -1,16 +1,15 @@
 import { type FSWatcher, existsSync, statSync, watch } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import picomatch from 'picomatch';
-import { globSync } from 'tinyglobby';
 import { Project } from '../analysis/project.js';
-import { OWN_FILES } from '../resolution/files.js';
+import { ownSourceUnder } from '../resolution/own-source.js';
 import { isInstalled } from '../resolution/packages.js';
 import { Failure, describe } from './failure.js';
 import { pass, print } from './pass.js';
 
 /** How long to wait for the rest of a save, or of a checkout. */
 const SETTLE_MS = 50;
-const MATTERS = /\.(?:[cm]?[jt]sx?|json|vue|svelte|astro|mdx)$/;
+const MATTERS = /\.(?:[cm]?[jt]sx?|json|vue|svelte|astro|mdx|gitignore)$/;
 
 /** Runs the command again after each change, until the process is stopped. A fault is reported, and waited out. */
 export class Watcher {
@@ -38,10 +37,9 @@ export class Watcher {
   }
 
   private run(): void {
-    // The folders are watched before they are read, so that no change falls between the two.
-    const inner = this.roots.flatMap((cwd) => globSync('**', { ...OWN_FILES, cwd, onlyDirectories: true }));
-    this.watchAll([...this.roots, ...inner]);
     this.project.forgetPaths();
+    // The folders are watched before they are read, so that no change falls between the two.
+    this.watchAll(this.roots.flatMap((root) => ownSourceUnder(root, this.project.resolver.tsconfigs).folders));
     const { status, news, complaints } = pass(this.project, this.paths, this.isCheck);
     const isNews = complaints.join() !== this.complaints;
     // An error is repeated, since it holds up every list.
