@@ -18,7 +18,7 @@ export const subpages = ['recipes', 'migrating'].flatMap((folder) =>
 );
 
 /** Their samples are the files of a project, which `guide.test.ts` or `test/compat` sets up. */
-export const walkthroughs = ['README.md', 'docs/guide.md', 'docs/plugin.md'];
+export const walkthroughs = ['README.md', 'docs/guide.md', 'docs/production.md', 'docs/plugin.md'];
 
 export const blocksOf = (page) =>
   [...readFileSync(page, 'utf8').matchAll(FENCE)].map(([, language, code]) => ({ language, code }));
