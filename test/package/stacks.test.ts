@@ -31,6 +31,14 @@ function stacksFrom(cwd, file) {
   return Object.entries(stacks);
 }
 
+/** A folder with the program and the library in one file, bundle.js. */
+function bundled(name, source) {
+  const cwd = folderWith(name, { 'main.js': source });
+  const flags = ['--bundle', '--format=esm', '--platform=node', '--outfile=bundle.js', '--log-level=error'];
+  run(cwd, tool('esbuild'), 'main.js', ...flags);
+  return cwd;
+}
+
 test("an error's stack starts at the program's call", () => {
   for (const [name, stack] of stacksFrom(folderWith('stacks', { 'main.js': program }), 'main.js')) {
     expect(stack).toMatch(/^ContainerError: /);
@@ -39,16 +47,26 @@ test("an error's stack starts at the program's call", () => {
 });
 
 test("in a bundle, the stack reaches the program's call", () => {
-  const cwd = folderWith('stacks-bundled', { 'main.js': program });
-  run(
-    cwd,
-    tool('esbuild'),
-    'main.js',
-    '--bundle',
-    '--format=esm',
-    '--platform=node',
-    '--outfile=bundle.js',
-    '--log-level=error',
-  );
-  for (const [name, stack] of stacksFrom(cwd, 'bundle.js')) if (name !== 'afterWaiting') expect(stack).toContain(name);
+  for (const [name, stack] of stacksFrom(bundled('stacks-bundled', program), 'bundle.js')) {
+    if (name !== 'afterWaiting') expect(stack).toContain(name);
+  }
+});
+
+const throwing = `import { Container, injecting } from 'keelson';
+  class Broken { constructor() { throw new RangeError('no port') } }
+  const stacks = [];
+  for (const compile of [false, 'eager']) {
+    const container = new Container({ compile }).bind('d0', Broken);
+    for (let at = 1; at < 12; at++) container.bind('d' + at, injecting(['d' + (at - 1)], () => {}));
+    function startUp() { container.make('d11') }
+    try { startUp() } catch ({ stack }) { stacks.push(stack) }
+  }
+  console.log(JSON.stringify(stacks));`;
+
+test.each([
+  ['the package', () => run(folderWith('own-stacks', { 'main.js': throwing }), 'node', 'main.js')],
+  ['a bundle', () => run(bundled('own-stacks-bundled', throwing), 'node', 'bundle.js')],
+])("from %s, the stack of a constructor's own error reaches the caller of make", (_, output) => {
+  const whole = expect.stringMatching(/^RangeError: no port\n +at new Broken [^]*\n +at startUp /);
+  expect(JSON.parse(output())).toEqual([whole, whole]);
 });

@@ -80,3 +80,11 @@ describe('facades and doubles', () => {
     });
   });
 });
+
+describe('module mocks', () => {
+  for (const [runner, count] of Object.entries({ Jest: 4, Vitest: 9 })) {
+    test(`classes and tokens still work as keys when ${runner} mocks their module`, async () => {
+      assert.equal(await passedUnder(runner, here('.tmp/module-mocks')), count);
+    });
+  }
+});
