@@ -3,6 +3,11 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { attempt, folderWith, project } from './project.js';
 
+const job = (checks) => `import { Container } from 'keelson';
+  class Ship { static inject = ['job']; }
+  export const checks = ${checks};
+  export default new Container().supplied('job').supplied('user');`;
+
 const cwd = folderWith('cli', {
   'sound.js': `import { Container } from 'keelson';
     class Db {}
@@ -35,6 +40,10 @@ const cwd = folderWith('cli', {
   'captive.js': `import { Container } from 'keelson';
     import { HttpRequest } from 'keelson/fastify';
     export default new Container().singleton(class Audit { static inject = [HttpRequest]; });`,
+  'job.js': job(`[{ roots: [Ship], supplied: ['job'] }]`),
+  'two-jobs.js': job(`[{ roots: [Ship], supplied: ['job'] }, { roots: [Ship], supplied: ['user'] }]`),
+  'bad-checks.js': job(`[{ roots: [Ship], supplied: 'job' }]`),
+  'other-checks.js': job(`[{ name: 'database', isUp: () => true }]`),
   'stalls.js': 'await new Promise(() => {});',
   'waits.js': 'export default () => new Promise(() => setInterval(() => {}, 1000));',
   'exits.js': 'process.exit(0);',
@@ -63,6 +72,9 @@ test.each([
   ['check boot.js', 1, /^error NOT_BOUND: .*'missing'/],
   ['check request.js', 0, /^0 problems, 0 warnings/],
   ['check captive.js', 1, /^error CAPTIVE: .*HttpRequest/],
+  ['check job.js --strict', 0, /^0 problems, 0 warnings/],
+  ['check two-jobs.js', 1, /^error NOT_BOUND: .*Ship → 'job'.*1 problem,/s],
+  ['check other-checks.js --strict', 0, /^0 problems, 0 warnings/],
   ['graph sound.js', 0, /^flowchart LR.*Controller/s],
   ['graph faulty.cjs --format dot', 1, /^digraph.*NOT_BOUND/s],
   ['explain sound.js Controller', 0, /^Controller \(transient\)\n└─ db = 'db' \(singleton\)/],
@@ -74,6 +86,12 @@ test.each([
 test('check says how many keys it checked', () => {
   expect(keelson('check sound.js').stderr).toContain('Checked 3 keys.');
   expect(JSON.parse(keelson('check sound.js --json').stdout).checked).toBe(3);
+});
+
+test('check does not advise --all when it was given', () => {
+  const { stdout } = keelson('check empty.js --all');
+  expect(stdout).toMatch(/^warning NOTHING_CHECKED/);
+  expect(stdout).not.toContain('--all');
 });
 
 test('JSON output is all that is on stdout', () => {
@@ -92,6 +110,7 @@ test.each([
   ['graph sound.js --format png', 'no format png'],
   ['check absent.js', 'no file absent.js'],
   ['check wrong.js', 'must be a container'],
+  ['check bad-checks.js', '"checks" of bad-checks.js must be { roots, supplied }'],
   ['check throws.js', 'no database'],
   ['check stalls.js', 'never finished loading: it awaits a promise'],
   ['check waits.js --timeout 0.5', 'never finished loading: it was still waiting after 0.5 s'],
@@ -113,4 +132,14 @@ test.each([
 
 test('a TypeScript module works through the user’s loader', () => {
   expect(attempt(cwd, 'node', '--import', 'tsx', command, 'check', 'typed.ts').stdout).toContain('0 problems');
+});
+
+test('in a project that has the plugin, the loader that is advised is the plugin’s', () => {
+  const folder = folderWith('cli-with-plugin', {
+    'app.ts': 'enum Name { Db }',
+    'node_modules/unplugin-keelson/package.json': readFileSync('plugin/package.json', 'utf8'),
+  });
+  const { status, stderr } = attempt(folder, command, 'check', 'app.ts');
+  expect([status, stderr]).toEqual([2, expect.stringContaining('--import unplugin-keelson/register')]);
+  expect(stderr).not.toContain('tsx');
 });
