@@ -14,14 +14,16 @@ export const CORRECTIONS = [
   },
   {
     name: 'resolved() tells of this scope alone',
-    reason: 'For a key that a scope had overridden, the answer was shared by all scopes with the same overrides.',
+    reason: 'For a key that a scope had overridden, the answer depended on what other scopes had resolved.',
     example: `attempt(at(0), (c) => below(c, 'createScope').bind(X, A).make(X));
       attempt(at(0), (c) => below(c, 'createScope').bind(X, A));
       attempt(at(2), (c) => c.resolved(X));`,
     explains({ before }) {
       const [, key] = /(?:Scope|job)\d+(?:\.fork\d+)*: c\.resolved\((.+)\)$/.exec(before.at(-1)) ?? [];
       const isAlias = key === "'alias'" || before.some((line) => /c\.alias\(/.test(line) && line.endsWith(` ${key})`));
-      const overrides = before.filter((line) => /(Scope|job)\d+\S*: c\.bind|'createScope'\)\.bind/.test(line));
+      const overrides = before.filter((line) =>
+        /(Scope|job)\d+\S*: c\.(bind|singleton|scoped)|'createScope'\)\.bind/.test(line),
+      );
       return overrides.some((line) => isAlias || line.includes(`(${key}`));
     },
   },

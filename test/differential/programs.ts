@@ -36,7 +36,7 @@ const dependencyOn = (key) =>
 const resolution = (key) => either([2, js`c.make(${key})`], [3, js`c.makeAsync(${key})`]);
 
 /** The parts of a program whose functions resolve `key` and take steps of the kind `inner`. */
-function grammar({ waiting, failing, meddling }, key, inner) {
+function grammar({ waiting, failing, meddling, reusing }, key, inner) {
   const action = either([100 - meddling, resolution(key)], [meddling, inner]);
   const target = either([6, 'c'], js`at(${index})`);
   const statement = js`${either('step', 'attempt')}(${target}, (c) => ${action}); `;
@@ -63,7 +63,9 @@ function grammar({ waiting, failing, meddling }, key, inner) {
   const object = js`object(${maybe(85, disposer)})`;
   const passedOn = js`step(c, (c) => c.make(${key}))`;
   const oddity = either('7', 'undefined', 'c', "below(c, 'createScope')", 'object({ then: (go) => go(7) })');
-  const result = js`return ${either([12, object], [2, passedOn], [2, 'new Base()'], 'pooled', oddity)}; `;
+  const fresh = either([12, object], [2, 'new Base()'], oddity);
+  const reused = either(passedOn, 'pooled');
+  const result = js`return ${either([100 - reusing, fresh], [reusing, reused])}; `;
   const list = several(3, dependencyOn(key), ', ');
   const factory = fn('factory', 'c', { result, busy: 35 });
   const listed = js`injecting([Container, ${list}], ${fn('listed', 'c, ...args', { result })})`;
@@ -95,10 +97,13 @@ ${maybe(15, js`setUp(${type}, method(${fn('setUp', 'v, c')}));`)}`,
   };
 }
 
-/** How likely each kind of step is, and in what percentage of cases a function waits, fails, or does more than resolve. */
+/**
+ * How likely each kind of step is, and in what percentage of cases a function waits, fails, does more than resolve,
+ * or returns a value that is not new.
+ */
 const USUAL = {
   ...{ resolving: 10, binding: 2, hooking: 2, resetting: 1, asking: 1, nesting: 2, working: 2, closing: 1 },
-  ...{ waiting: 30, failing: 4, meddling: 15 },
+  ...{ waiting: 30, failing: 4, meddling: 15, reusing: 15 },
 };
 
 export const THEMES = {
@@ -107,6 +112,7 @@ export const THEMES = {
   'async graphs': { waiting: 70, failing: 0, binding: 0, resetting: 0, closing: 0 },
   failures: { waiting: 60, failing: 25 },
   'extenders and hooks': { hooking: 10, waiting: 20, failing: 2, closing: 0 },
+  'values that several keys share': { reusing: 70, hooking: 6, binding: 4, failing: 10, waiting: 15 },
   'overrides and resets': { binding: 8, resetting: 5, asking: 4, hooking: 4, waiting: 15, closing: 0 },
   'closing while work is under way': { nesting: 4, working: 6, closing: 4, waiting: 60, meddling: 50 },
 };
