@@ -32,17 +32,20 @@ export const CORRECTIONS = [
     reason: 'Nobody else can reach them, so their singletons stayed open.',
     example: `at(0).singleton(X, () => pooled); below(below(at(0), 'createChild'), 'fork').make(X);`,
     explains: ({ before, was, now }) =>
-      disposals(before).some(({ id, label }) => {
-        if (!/(Scope|Child|job)\d+(\.fork\d+)+$/.test(label)) return false;
-        // The release was done with the fork, and the working tree goes on.
-        return [...before, ...turnOf(was)].some((line) => line.startsWith(`${id} re`)) && isDisposing(was, now, id);
-      }),
+      disposals(before).some(
+        (step) =>
+          /(Scope|Child|job)\d+(\.fork\d+)+$/.test(step.label) &&
+          // The release is done with the fork, and the working tree goes on.
+          hasSettled(step, [...before, ...turnOf(was)]) &&
+          (DISPOSER.test(now[0]) || hasSettled(step, [was[0]])),
+      ),
   },
   {
     name: 'a closing container takes no new child or job from elsewhere',
     reason: 'Under load it never closed.',
     example: `at(0).waitUntil(gate()); attempt(at(0), (c) => c.dispose()); attempt(at(0), (c) => below(c, 'createChild'));`,
-    explains: ({ before, now }) => isAskedOfClosing(before, /^(createChild|runInScope) /) && isRefused(before, now),
+    explains: ({ before, now }) =>
+      isAskedOfClosing(before, /^(createChild|runInScope) /) && isRefused(steps(before).at(-1), now),
   },
   {
     name: 'a build may run a job on a child that is closing',
@@ -50,7 +53,24 @@ export const CORRECTIONS = [
     example: `const child = below(at(0), 'createChild');
       child.singleton(X, (c) => gate().then(() => attempt(c, (c) => job(c, () => note('work', c))))).makeAsync(X);
       attempt(child, (c) => c.dispose());`,
-    explains: ({ before, was }) => isAskedOfClosing(before, /^runInScope \S+Child/) && isRefused(before, was),
+    explains: ({ before, was }) =>
+      isAskedOfClosing(before, /^runInScope \S+Child/) && isRefused(steps(before).at(-1), was),
+  },
+  {
+    name: 'work that a build gives to waitUntil() may resolve while the container closes',
+    reason: 'The container waited for that work, but refused it everything.',
+    example: `at(0).singleton(X, (c) => gate().then(() => step(c, (c) => c.waitUntil(later(c, (c) => step(c, (c) => c.make(A)))))));
+      at(0).makeAsync(X);
+      attempt(at(0), (c) => c.dispose());`,
+    explains: ({ before, was, now }) =>
+      steps(before).some(
+        (refused) =>
+          isRefused(refused, was) &&
+          !isRefused(refused, now) &&
+          steps(before).some(
+            ({ label, action }) => action.startsWith('c.waitUntil') && areInLine(label, refused.label),
+          ),
+      ),
   },
   {
     name: 'no child is disposed while a job runs on another',
@@ -60,37 +80,31 @@ export const CORRECTIONS = [
       attempt(at(0), (c) => c.dispose());`,
     explains: ({ before, was }) =>
       DISPOSER.test(was[0]) &&
-      disposals(before).some(({ label }) => runningJobs(before).some((job) => job.startsWith(`${label}.createChild`))),
+      disposals(before).some(({ label }) =>
+        runningJobs(before).some((job) => job.label.startsWith(`${label}.createChild`)),
+      ),
   },
 ];
+
+const DISPOSER = /^(dispose|asyncDispose|disposing)/;
 
 /** The lines up to the end of the turn. */
 const turnOf = (lines) => lines.slice(0, lines.indexOf('--'));
 
-/** The steps that called `dispose()`. */
-const disposals = (lines) =>
-  lines.flatMap((line) => /^(?<id>#\d+) on (?<label>\S+): c\.dispose\(\)$/.exec(line)?.groups ?? []);
-
-/** The containers of the jobs that have begun and not ended. */
+const steps = (lines) =>
+  lines.flatMap((line) => /^(?<id>#\d+) on (?<label>\S+): (?<action>.*)/.exec(line)?.groups ?? []);
+const disposals = (lines) => steps(lines).filter(({ action }) => action === 'c.dispose()');
+const hasSettled = ({ id }, lines) => lines.some((line) => new RegExp(`^${id} (resolved|rejected)`).test(line));
+const isRefused = ({ id }, lines) => turnOf(lines).some((line) => new RegExp(`^${id} \\w+ DISPOSED`).test(line));
 const runningJobs = (lines) =>
-  lines.flatMap((line, at) => {
-    const [, label] = /^runInScope (\S+)/.exec(line) ?? [];
-    const [id] = label ? lines[at - 1].split(' ') : [];
-    return label && !lines.some((each) => each.startsWith(`${id} re`)) ? [label] : [];
-  });
+  steps(lines).filter((step) => step.action.startsWith('job(') && !hasSettled(step, lines));
 
-const DISPOSER = /^(dispose|asyncDispose|disposing)/;
-
-const isDisposing = (was, now, id) => DISPOSER.test(now[0]) || was[0].startsWith(`${id} `);
+/** Whether a container is this other one, or came from it. */
+const stemsFrom = (label, other) => `${label}.`.startsWith(`${other}.`);
+const areInLine = (one, other) => stemsFrom(one, other) || stemsFrom(other, one);
 
 /** Whether the last thing that happened was such a request, to a container that is closing or is below one. */
 function isAskedOfClosing(before, request) {
   const asked = before.at(-1);
-  return request.test(asked) && disposals(before).some(({ label }) => `${asked}.`.includes(` ${label}.`));
-}
-
-/** Whether the last step ends with `DISPOSED` in this turn. */
-function isRefused(before, after) {
-  const [id] = before.findLast((line) => /^#\d+ on /.test(line)).split(' ');
-  return turnOf(after).some((line) => new RegExp(`^${id} (threw|rejected) DISPOSED`).test(line));
+  return request.test(asked) && disposals(before).some(({ label }) => stemsFrom(asked.split(' ')[1], label));
 }

@@ -36,7 +36,7 @@ const dependencyOn = (key) =>
 const resolution = (key) => either([2, js`c.make(${key})`], [3, js`c.makeAsync(${key})`]);
 
 /** The parts of a program whose functions resolve `key` and take steps of the kind `inner`. */
-function grammar({ waiting, failing, meddling, reusing }, key, inner) {
+function grammar({ calling, waiting, failing, meddling, reusing }, key, inner) {
   const action = either([100 - meddling, resolution(key)], [meddling, inner]);
   const target = either([6, 'c'], js`at(${index})`);
   const statement = js`${either('step', 'attempt')}(${target}, (c) => ${action}); `;
@@ -67,8 +67,8 @@ function grammar({ waiting, failing, meddling, reusing }, key, inner) {
   const reused = either(passedOn, 'pooled');
   const result = js`return ${either([100 - reusing, fresh], [reusing, reused])}; `;
   const list = several(3, dependencyOn(key), ', ');
-  const factory = fn('factory', 'c', { result, busy: 35 });
-  const listed = js`injecting([Container, ${list}], ${fn('listed', 'c, ...args', { result })})`;
+  const factory = fn('factory', 'c', { result, busy: calling });
+  const listed = js`injecting([Container, ${list}], ${fn('listed', 'c, ...args', { result, busy: calling >> 1 })})`;
   const extender = fn('extender', 'v, c', { result: js`return ${either('v', object, [2, 'wrapper(v)'])}; ` });
   const hook = (name, parameters) => fn(name, parameters, { waits: waiting >> 1 });
 
@@ -97,13 +97,15 @@ ${maybe(15, js`setUp(${type}, method(${fn('setUp', 'v, c')}));`)}`,
   };
 }
 
-/**
- * How likely each kind of step is, and in what percentage of cases a function waits, fails, does more than resolve,
- * or returns a value that is not new.
- */
 const USUAL = {
+  // The weight of each kind of step.
   ...{ resolving: 10, binding: 2, hooking: 2, resetting: 1, asking: 1, nesting: 2, working: 2, closing: 1 },
-  ...{ waiting: 30, failing: 4, meddling: 15, reusing: 15 },
+  // The percentage of functions that call their container, wait, fail, or return a value that is not new.
+  ...{ calling: 35, waiting: 30, failing: 4, reusing: 15 },
+  // The percentage of those calls that are any kind of step, and not just a resolution.
+  meddling: 15,
+  // The weight of a dependency that may close a cycle.
+  looping: 1,
 };
 
 export const THEMES = {
@@ -113,6 +115,15 @@ export const THEMES = {
   failures: { waiting: 60, failing: 25 },
   'extenders and hooks': { hooking: 10, waiting: 20, failing: 2, closing: 0 },
   'values that several keys share': { reusing: 70, hooking: 6, binding: 4, failing: 10, waiting: 15 },
+  'cycles, and changes during a build': {
+    calling: 80,
+    looping: 30,
+    meddling: 40,
+    hooking: 5,
+    resetting: 2,
+    waiting: 60,
+    closing: 0,
+  },
   'overrides and resets': { binding: 8, resetting: 5, asking: 4, hooking: 4, waiting: 15, closing: 0 },
   'closing while work is under way': { nesting: 4, working: 6, closing: 4, waiting: 60, meddling: 50 },
 };
@@ -139,12 +150,14 @@ function stepsOf(theme, inner) {
     ),
     hooking,
     resetting: either(
+      [3, anyKey.map((key) => `(c.instance(${key}, object()), c.forgetInstance(${key}), c.makeAsync(${key}))`)],
       [8, js`c.${either([3, 'forgetInstance'], 'forgetExtenders', 'unbind')}(${anyKey})`],
       [4, js`c.${either([3, 'forgetInstances'], [3, 'forgetScopedInstances'], 'flush')}()`],
     ),
     asking: js`c.${either([3, 'resolved'], 'bound', 'boundHere', 'isShared', 'getAlias')}(${anyKey})`,
     nesting: either(
       [3, js`below(c, '${either([3, 'createScope'], [2, 'createChild'], [2, 'fork'])}')`],
+      anyKey.map((key) => `(c.instance(${key}, object()), below(c, 'fork').makeAsync(${key}))`),
       js`below(c, 'createScope').bind(${anyKey}, ${anyClass}).makeAsync(${anyKey})`,
       [2, js`below(at(0), 'createChild').singleton('own', ${concrete}).makeAsync('own')`],
     ),
@@ -162,7 +175,7 @@ export function programs(changes) {
 
   const wiring = KEYS.map((key, position) => {
     const later = KEYS.slice(position + 1).map((each) => [20, each]);
-    const { concrete, declaration } = grammar(theme, either(...later, [1, anyKey], [2, "'leaf'"]), inner);
+    const { concrete, declaration } = grammar(theme, either(...later, [theme.looping, anyKey], [2, "'leaf'"]), inner);
     const lifetime = lifetimeAt(position);
     const bound = on(0, either([30, js`c.${lifetime}(${key}, ${concrete})`], js`c.supplied(${key})`));
     if (!CLASSES.includes(key)) return maybe(98, bound);

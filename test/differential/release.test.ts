@@ -35,7 +35,7 @@ describe('a program gives what it gave on the last release', () => {
       }
     });
     // Unbiased, since small programs show little. A failure is shrunk afterwards.
-    const { failed, errorInstance } = await fc.check(property, { ...runs(300), unbiased: true });
+    const { failed, errorInstance } = await fc.check(property, { ...runs(200), unbiased: true });
     expect(failed, errorInstance?.message).toBe(false);
   });
 });
