@@ -35,7 +35,7 @@ function everyday(slowFiles: (...names: string[]) => string[]): object[] {
     // The behaviour suite runs once for each way that a plan can run.
     project('interpreted', 'behaviour', { env: { KEELSON_MODE: 'interpreted' } }),
     project('compiled', 'behaviour', { env: { KEELSON_MODE: 'compiled' } }),
-    project('properties', 'properties', { isolate: true }),
+    project('properties', 'properties', { isolate: true, exclude: slowFiles('steady-results') }),
     project('inspection', 'inspection'),
     // Frameworks patch globals and prototypes.
     project('servers', 'servers', { isolate: true }),
@@ -71,7 +71,7 @@ function everyday(slowFiles: (...names: string[]) => string[]): object[] {
   ];
 }
 
-/** What `npm run test:all` adds. The last two need the tools that test/compat installs. */
+/** What `npm run test:all` adds. `integrations` and `soak` need the tools that test/compat installs. */
 const others = [
   project('no-eval', 'behaviour', { env: { KEELSON_MODE: 'no-eval' } }, ['--disallow-code-generation-from-strings']),
   // The behaviour suite again for each minifier, since no result may depend on a name or on how a function is written.
