@@ -44,6 +44,8 @@ function request(more = {}) {
   ];
 }
 
+const withAsyncUnit = (each) => ({ ...each, factory: ['Pool', 'Unit'].includes(each.name) && 'async' });
+
 /** Singletons that each need three earlier ones, but for the first few. */
 function layered(size, more = () => ({})) {
   const needs = (at) => (at < 3 ? [] : [...new Set([2, 3, 5].map((part) => `S${Math.floor(at / part)}`))]);
@@ -92,10 +94,18 @@ export const workloads = {
   },
   asyncRequest: {
     title: 'Async graph, a request',
-    services: request().map((each) => ({ ...each, factory: ['Pool', 'Unit'].includes(each.name) && 'async' })),
+    services: request().map(withAsyncUnit),
     roots: ['Handler'],
     scope: 'supply',
     async: true,
+  },
+  asyncDisposal: {
+    title: 'Async graph, a request with disposal',
+    services: request({ disposable: true }).map(withAsyncUnit),
+    roots: ['Handler'],
+    scope: 'supply',
+    async: true,
+    dispose: true,
   },
   factory: {
     title: 'Factory in the middle',

@@ -4,11 +4,27 @@ import { isPromise, promiseIfThenable } from '../probes.js';
 export interface AsyncStorage<T> {
   getStore(): T | undefined;
   run<Result, Args extends unknown[]>(store: T, fn: (...args: Args) => Result, ...args: Args): Result;
+  /** Only there where it rests on promise hooks. */
+  readonly enabled?: boolean;
   disable(): void;
 }
 
 /** What a user's function is doing for the container or application that called it. */
-export type ActivityKind = 'build' | 'disposal' | 'booting' | 'provider boot' | 'booted' | 'termination' | 'watched';
+export type ActivityKind =
+  | 'build'
+  | 'disposal'
+  | 'early disposal' // of some values, ahead of their container
+  | 'booting'
+  | 'provider boot'
+  | 'deferred boot' // which is part of a build
+  | 'booted'
+  | 'termination';
+
+/** What an activity needs to know of its container's store. */
+interface Owner {
+  readonly isChild: boolean;
+  descendsFrom(other: this): boolean;
+}
 
 export const activities: {
   /** The innermost activity on the call stack. */
@@ -34,14 +50,10 @@ export function canFollow(): boolean {
   return storage !== null;
 }
 
-/** Before Node 24, `AsyncLocalStorage` slows every promise in the process for as long as it is on. */
+/** Where `AsyncLocalStorage` rests on promise hooks, as before Node 24, it slows every promise for as long as it is on. */
 function switchOffIfIdle(): void {
   isSwitchOffDue = false;
-  try {
-    if (activities.unfinished === 0) storage!.disable();
-  } catch {
-    // Some edge runtimes cannot turn it off, and pay nothing for leaving it on.
-  }
+  if (activities.unfinished === 0) storage!.disable();
 }
 
 /**
@@ -54,8 +66,8 @@ export class Activity {
 
   constructor(
     readonly kind: ActivityKind,
-    /** Who waits for it. `undefined` once it has ended, so that a timer it left behind retains nothing. */
-    public waiter: object | undefined,
+    /** Whom it works for. `undefined` once it has ended, so that a timer it left behind retains nothing. */
+    public store: Owner | undefined,
   ) {
     activities.unfinished++;
   }
@@ -71,46 +83,51 @@ export class Activity {
     }
   }
 
+  /** Runs a function until its result has settled, and then ends. It gives a promise for any thenable. */
+  runToEnd(fn: () => unknown): unknown {
+    let result: unknown;
+    try {
+      result = this.run(() => promiseIfThenable(fn()));
+    } finally {
+      if (!isPromise(result)) this.end();
+    }
+    return isPromise(result) ? result.finally(() => this.end()) : result;
+  }
+
   end(): void {
-    this.waiter = this.outer = undefined;
-    if (--activities.unfinished > 0 || isSwitchOffDue || !storage) return;
+    this.store = this.outer = undefined;
+    if (--activities.unfinished > 0 || isSwitchOffDue || !storage?.enabled) return;
     // A turn later, so that a run of short activities switches it only once.
     isSwitchOffDue = true;
     void Promise.resolve().then(switchOffIfIdle);
   }
 }
 
-/** Runs a function as an activity that lasts until its result has settled. It gives a promise for any thenable. */
-export function runActivity(kind: ActivityKind, waiter: object, fn: () => unknown): unknown {
-  return runAs(new Activity(kind, waiter), fn);
+/** The innermost unfinished activity that the running code is part of. */
+export function currentActivity(): Activity | undefined {
+  const activity = activities.running ?? (activities.unfinished > 0 ? storage?.getStore() : undefined);
+  return activity?.store === undefined ? undefined : activity;
 }
 
-export function runAs(activity: Activity, fn: () => unknown): unknown {
-  let result: unknown;
-  try {
-    result = activity.run(() => promiseIfThenable(fn()));
-  } finally {
-    if (!isPromise(result)) activity.end();
-  }
-  return isPromise(result) ? result.finally(() => activity.end()) : result;
+/** All that it is part of, innermost first. */
+export function activitiesAround(): Activity[] {
+  const all: Activity[] = [];
+  for (let each = currentActivity(); each?.store !== undefined; each = each.outer) all.push(each);
+  return all;
 }
 
-function currentActivity(): Activity | undefined {
-  return activities.running ?? (activities.unfinished > 0 ? storage?.getStore() : undefined);
-}
-
-/** The innermost unfinished activity around the running code that passes a test. */
-export function enclosing(test: (activity: Activity) => boolean): Activity | undefined {
-  let activity = currentActivity();
-  while (activity !== undefined && !(activity.waiter !== undefined && test(activity))) activity = activity.outer;
-  return activity;
-}
-
-export function isInside(kind: ActivityKind, waiter: object): boolean {
-  return enclosing((activity) => activity.kind === kind && activity.waiter === waiter) !== undefined;
+/**
+ * Would the running code wait for itself, if it waited for a container's work of these kinds? If so, this gives the
+ * activity that it is part of. A container waits for the builds of all below it, and for the disposers of its children.
+ */
+export function selfWait(store: Owner, ...kinds: ActivityKind[]): Activity | undefined {
+  return activitiesAround().find(({ kind, store: own }) => {
+    const isAwaitedFromAbove = kind === 'build' || (kind === 'disposal' && own!.isChild);
+    return kinds.includes(kind) && (isAwaitedFromAbove ? own!.descendsFrom(store) : own === store);
+  });
 }
 
 /** Begins work that belongs to none of the activities around it. It must not do anything before its first `await`. */
-export function apart<Result>(work: () => Result): Result {
+export function outsideActivities<Result>(work: () => Result): Result {
   return activities.unfinished > 0 && storage ? storage.run(undefined, work) : work();
 }

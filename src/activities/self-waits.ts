@@ -1,6 +1,6 @@
 import { type Fault, errorOf } from '../errors.js';
 import { type Activity, activities } from './activity.js';
-import { within } from './timers.js';
+import { settlesWithin } from './timers.js';
 
 /** How long a listener waits for the activity that added it, before it is taken to be what that activity waits for. */
 const PATIENCE = 10_000;
@@ -21,8 +21,8 @@ function isListener(): Promise<boolean> {
 export function refuseToWait(activity: Activity, outcome: () => Promise<void>, fault: Fault): Promise<void> {
   const error = errorOf(fault);
   const answer: Promise<void> = isListener().then(async (isPatient) => {
-    if (isPatient) await within(PATIENCE, outcome());
-    if (activity.waiter === undefined) return outcome();
+    if (isPatient) await settlesWithin(PATIENCE, outcome());
+    if (activity.store === undefined) return outcome();
     // The activity need not await the answer, and is then not at fault.
     answer.catch(() => {});
     throw error;

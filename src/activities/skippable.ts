@@ -1,6 +1,6 @@
-/** A step of a termination, which a hurry may pass over. The step itself goes on. */
+/** A task of a termination, which may be passed over when time is short. The task itself goes on. */
 export class Skippable {
-  /** Settles as the step does, or fulfils when that is passed over. */
+  /** Settles as the task does, or fulfils when that is passed over. */
   readonly turn: Promise<unknown>;
   skip!: () => void;
 

@@ -3,12 +3,12 @@ import { nameOf } from '../keys.js';
 import { isPromise } from '../probes.js';
 import { builtIn } from './activity.js';
 
-/** The message of one step, which is the same object at each event. */
+/** The message of one task, which is the same object at each event. */
 export interface Trace {
   readonly name: string;
-  /** Set before `end` if the step has to wait, and so will have `asyncStart` and `asyncEnd`. */
+  /** Set before `end` if the task has to wait, and so will have `asyncStart` and `asyncEnd`. */
   isAsync?: true;
-  /** The builds that something else had started, and that this step waits for. */
+  /** The builds that something else had started, and that this task waits for. */
   awaits?: Trace[];
   error?: unknown;
 }
@@ -33,7 +33,7 @@ function open(kind: Kind): Tracer | null {
   );
 }
 
-/** The channels for a kind of step, if any of them has a subscriber. */
+/** The channels for a kind of task, if any of them has a subscriber. */
 export function tracerOf(kind: Kind): Tracer | undefined {
   const tracer = tracers[kind] === undefined ? (tracers[kind] = open(kind)) : tracers[kind];
   if (tracer === null) return undefined;
@@ -54,9 +54,9 @@ export function traceOf(subject: unknown): Trace {
 type OnSettled = (failed: boolean, outcome: unknown) => void;
 
 /** Has a result tell when it settles, and says whether it has yet to. */
-type Follow = (result: unknown, onSettled: OnSettled) => boolean;
+type Watch = (result: unknown, onSettled: OnSettled) => boolean;
 
-const followPromise: Follow = (result, onSettled) => {
+const watchPromise: Watch = (result, onSettled) => {
   if (!isPromise(result)) return false;
   result.then(
     (value) => onSettled(false, value),
@@ -65,8 +65,8 @@ const followPromise: Follow = (result, onSettled) => {
   return true;
 };
 
-/** Runs a step between its events, and gives its result untouched, which Node's own `tracePromise` would not. */
-export function traced(tracer: Tracer, trace: Trace, work: () => unknown, follow = followPromise): unknown {
+/** Runs a task between its events, and gives its result untouched, which Node's own `tracePromise` would not. */
+export function traced(tracer: Tracer, trace: Trace, work: () => unknown, watch = watchPromise): unknown {
   const fail = (error: unknown): void => tracer.error.publish(Object.assign(trace, { error }));
   const onSettled: OnSettled = (failed, outcome) => {
     if (failed) fail(outcome);
@@ -76,7 +76,7 @@ export function traced(tracer: Tracer, trace: Trace, work: () => unknown, follow
   return tracer.start.runStores(trace, () => {
     try {
       const result = work();
-      if (follow(result, onSettled)) trace.isAsync = true;
+      if (watch(result, onSettled)) trace.isAsync = true;
       return result;
     } catch (error) {
       fail(error);
@@ -87,7 +87,7 @@ export function traced(tracer: Tracer, trace: Trace, work: () => unknown, follow
   });
 }
 
-/** Runs a step, between its events if there is a subscriber. */
+/** Runs a task, between its events if there is a subscriber. */
 export function maybeTraced(kind: Kind, subject: unknown, work: () => unknown): unknown {
   const tracer = tracerOf(kind);
   return tracer === undefined ? work() : traced(tracer, traceOf(subject), work);

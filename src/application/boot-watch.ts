@@ -1,7 +1,7 @@
-import { runAs } from '../activities/activity.js';
+import type { ActivityKind } from '../activities/activity.js';
 import { type Wait, warnOfStalls } from '../activities/timers.js';
 import { traceOf, traced, tracerOf } from '../activities/tracing.js';
-import { WatchedStep } from '../execution/watching.js';
+import { BootActivity } from '../execution/watching.js';
 import { nameOf } from '../keys.js';
 import type { Store } from '../ownership/store.js';
 import { isPromise } from '../probes.js';
@@ -9,18 +9,18 @@ import { isPromise } from '../probes.js';
 /** How long a boot may take before it says what it is waiting for, in milliseconds. */
 const PATIENCE = 10_000;
 
-/** Knows which steps of an application's boot are under way, traces them, and warns of those that stall. */
+/** Knows which parts of an application's boot are under way, traces them, and warns of those that stall. */
 export class BootWatch {
-  readonly #steps = new Map<WatchedStep, string>();
+  readonly #running = new Map<BootActivity, string>();
   #watchers = 0;
   #stop: (() => void) | undefined;
   #onChange: (() => void) | undefined;
 
   constructor(private readonly store: Store) {}
 
-  /** The steps that are under way, in words. */
+  /** The parts that are under way, in words. */
   get pending(): string | undefined {
-    const names = [...this.#steps].map(([{ chain }, name]) =>
+    const names = [...this.#running].map(([{ chain }, name]) =>
       chain.length === 0 ? name : `${name}, which awaits ${chain.map(nameOf).join(' → ')}`,
     );
     return names.length === 0 ? undefined : names.join(', and ');
@@ -39,14 +39,14 @@ export class BootWatch {
     return work;
   }
 
-  /** Runs one step: a callback, or the boot of a provider of this class. */
-  step(name: string, work: () => unknown, provider?: object): unknown {
-    const step = new WatchedStep('watched', this);
+  /** Runs a callback, or the boot of a provider of this class. */
+  run(kind: ActivityKind, name: string, work: () => unknown, provider?: object): unknown {
+    const activity = new BootActivity(kind, this.store);
     const tracer = provider && tracerOf('boot');
-    const run = (): unknown => runAs(step, work);
-    const result = tracer ? traced(tracer, (step.trace = traceOf(provider)), run) : run();
+    const run = (): unknown => activity.runToEnd(work);
+    const result = tracer ? traced(tracer, (activity.trace = traceOf(provider)), run) : run();
     if (!isPromise(result)) return result;
-    this.#steps.set(step, name);
-    return this.during(result, () => this.#steps.delete(step));
+    this.#running.set(activity, name);
+    return this.during(result, () => this.#running.delete(activity));
   }
 }

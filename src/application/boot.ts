@@ -1,4 +1,4 @@
-import { type Activity, canFollow, enclosing, isInside, runActivity } from '../activities/activity.js';
+import { type Activity, canFollow, selfWait } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
 import { type Fault, errorOf } from '../errors.js';
 import { storeOf } from '../ownership/store.js';
@@ -44,17 +44,17 @@ export class Boot {
   run(): Promise<void> {
     // Begun a turn later, so that whatever calls `boot()` meanwhile finds it under way.
     const all = (this.#all ??= this.providers.watch.during(Promise.resolve().then(() => this.#bootAll())));
-    const step = enclosing(({ kind, waiter }) => waiter === this && kind !== 'booted');
+    const caller = selfWait(storeOf(this.app), 'booting', 'provider boot');
     // A `booted` callback that registers a provider must be able to wait for it. Where the runtime cannot tell who is
     // asking, anyone may be that callback.
-    const isCallback = isInside('booted', this) || (this.phase === 'booted' && !canFollow());
+    const isCallback = selfWait(storeOf(this.app), 'booted') !== undefined || (this.phase === 'booted' && !canFollow());
     const outcome = (): Promise<void> => (isCallback ? this.#finishLate() : all.then(() => this.#finishLate()));
-    return step ? refuseToWait(step, outcome, waitsForBoot(step, 'boot')) : outcome();
+    return caller ? refuseToWait(caller, outcome, waitsForBoot(caller, 'boot')) : outcome();
   }
 
   /** Boots a provider that was registered after the rest had booted. */
   bootLate(provider: ServiceProvider): void {
-    this.#keepLate(runActivity('provider boot', this, () => this.providers.boot(provider)));
+    this.#keepLate(this.providers.boot(provider));
   }
 
   /** Nothing waits for a late callback, which may itself be waiting for `terminate()`. Only its failure is kept. */
@@ -94,7 +94,7 @@ export class Boot {
     this.phase = 'booting';
     // The set is live: a provider that one of these registers joins the end of it.
     for (const provider of providers.waiting) {
-      this.current = runActivity('provider boot', this, () => providers.boot(provider));
+      this.current = providers.boot(provider);
       if (isPromise(this.current)) await this.current;
       this.#goOn();
     }
@@ -109,7 +109,7 @@ export class Boot {
     if (this.#isCallbackAwaited) storeOf(this.app).count('jobs', 1);
     try {
       const callback = this.callbacks[kind].shift()!;
-      await runActivity(kind, this, () => this.providers.watch.step(`a ${kind}() callback`, () => callback(this.app)));
+      await this.providers.watch.run(kind, `a ${kind}() callback`, () => callback(this.app));
     } finally {
       this.stopAwaitingCallback();
     }

@@ -2,7 +2,7 @@ import type { Container } from '../container/container.js';
 import { replaceGlobal } from '../container/extension.js';
 import type { Fault } from '../errors.js';
 import { asOwner, assertOpen } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { failure, stack } from '../execution/frame.js';
 import { whenReady } from '../execution/pending.js';
 import { run } from '../execution/run.js';
@@ -47,7 +47,8 @@ export class DeferredLoad implements PlanInterceptor {
   ) {
     const fetch = (): unknown => (loader.isFetched ? undefined : loader.fetch());
     this.#load = unboundSingleton(handle, store.depth, calling(fetch, fetch));
-    this.#load.after = [plain(() => (this.#register(), this.#stepsToStart()), 'steps')];
+    // As hooks, so that what the provider resolves while it starts is served at once.
+    this.#load.pickHooks = () => (this.#register(), this.#stepsToStart());
     this.#load.seal();
   }
 
@@ -68,7 +69,7 @@ export class DeferredLoad implements PlanInterceptor {
     // What the key is bound to is known only after the load, so it is planned then.
     const dependency = route === 'tag' ? tagged(key as Token) : key;
     const replan = plain((_, container) =>
-      resolve(storeOf(container).planner.plan(dependency, parameters), storeOf(container), stack.top!.mode),
+      runPlan(storeOf(container).planner.plan(dependency, parameters), storeOf(container), stack.top!.mode),
     );
     const isKnown = this.#isRegistered && !this.#brokenPromise();
     const node = isKnown ? new Node(undefined).forwardTo(next()) : new Node(undefined, NONE, replan);
@@ -169,6 +170,6 @@ export function loadOnDemand(container: Container, loader: Loader): (container: 
     const { registry, planner } = store;
     if (!registry.interceptors.has(handle)) return undefined;
     assertOpen(store);
-    return whenReady(resolve(planner.plan(trigger), store, 'wait'), () => undefined);
+    return whenReady(runPlan(planner.plan(trigger), store, 'wait'), () => undefined);
   };
 }

@@ -82,12 +82,13 @@ export class Providers {
   }
 
   /** Boots a provider unless that has begun. Gives a promise only if the boot is async. */
-  boot(provider: ServiceProvider): unknown {
+  boot(provider: ServiceProvider, kind: 'provider boot' | 'deferred boot' = 'provider boot'): unknown {
     if (!this.waiting.delete(provider)) return undefined;
     const done = (): void => void this.running.push(provider);
     const type = provider.constructor;
     const result =
-      provider.boot && this.watch.step(`${nameOf(type)}.boot()`, () => callSoon(this.#app, [provider, 'boot']), type);
+      provider.boot &&
+      this.watch.run(kind, `${nameOf(type)}.boot()`, () => callSoon(this.#app, [provider, 'boot']), type);
     return isPromise(result) ? result.then(done) : done();
   }
 
@@ -105,7 +106,7 @@ export class Providers {
     };
     if (this.#failed.delete(provider)) this.waiting.add(provider);
     try {
-      const result = this.boot(provider.boot ? Object.assign(provider, { app: view }) : provider);
+      const result = this.boot(provider.boot ? Object.assign(provider, { app: view }) : provider, 'deferred boot');
       return isPromise(result) ? result.then(restore, fail) : restore();
     } catch (error) {
       return fail(error);

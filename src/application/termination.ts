@@ -1,13 +1,11 @@
-import { apart, enclosing, isInside, runActivity } from '../activities/activity.js';
+import { Activity, outsideActivities, currentActivity, selfWait } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
 import { Skippable } from '../activities/skippable.js';
-import { warnOfStalls, within } from '../activities/timers.js';
+import { warnOfStalls, settlesWithin } from '../activities/timers.js';
 import { maybeTraced } from '../activities/tracing.js';
-import { isInChildDisposer, scopesAround } from '../container/children.js';
+import { scopesAround } from '../container/children.js';
 import { context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
-import type { Build } from '../execution/sharing.js';
-import { callAwaitedBy } from '../execution/step-call.js';
 import { nameOf } from '../keys.js';
 import { logError, logWarning } from '../log.js';
 import { DONE, disposerUnderWay } from '../ownership/disposal.js';
@@ -29,11 +27,11 @@ export class Termination {
   #all: Promise<void> | undefined;
   #timeout = DRAIN_TIMEOUT;
   /** What it is waiting for, where that is one of the user's functions and no disposer. */
-  #step: Skippable | undefined;
+  #task: Skippable | undefined;
   /** Whether that is a `terminating` callback, which is mostly waiting for open scopes, and is given up with them. */
   #isInCallback = false;
   #isDraining = false;
-  /** The steps that a hurry passed over. They are waited for last. */
+  /** The tasks that it has stopped waiting for. They are waited for last. */
   readonly #skipped: Skippable[] = [];
 
   constructor(
@@ -48,9 +46,9 @@ export class Termination {
   get pending(): string {
     const store = this.#store;
     if (this.#isDraining) return this.#openWork;
-    const building = store.entries().flatMap(({ build }) => (build ? nameOf((build as Build).node.key) : []));
+    const building = store.entries().flatMap(({ build, id }) => (build ? nameOf(id.key) : []));
     const others = building.length > 0 ? `the build of ${building.reverse().join(', ')}` : 'a factory or waitUntil()';
-    return (this.#step ?? disposerUnderWay(store))?.describe() ?? others;
+    return (this.#task ?? disposerUnderWay(store))?.describe() ?? others;
   }
 
   get #openWork(): string {
@@ -60,38 +58,32 @@ export class Termination {
 
   /** Begins it, or joins it. It never has the caller wait for itself, and only the first caller hears of failures. */
   run(timeout: number): Promise<void> {
-    const { boot } = this;
     this.#stopAwaitingCaller();
     const isFirst = this.#all === undefined;
     if (isFirst) this.#timeout = timeout;
     this.#store.settings.isTerminating = true;
-    const all = (this.#all ??= apart(() => this.#shutDown()));
+    const all = (this.#all ??= outsideActivities(() => this.#shutDown()));
     const outcome = isFirst ? all : all.catch(() => {});
-    if (isInside('termination', this) || isInside('disposal', this.#store) || isInChildDisposer(this.#store)) {
-      outcome.catch((error: unknown) => logError(this.#store, 'Keelson: Termination failed', error));
-      return DONE;
-    }
-    const call = callAwaitedBy(this.#store);
-    const step = enclosing(({ kind, waiter }) => kind === 'provider boot' && waiter === boot) ?? call;
-    if (step === undefined) return outcome;
-    outcome.catch((error: unknown) => logError(this.#store, 'Keelson: Termination failed', error));
-    return refuseToWait(
-      step,
-      () => outcome,
-      step === call ? waitsForBuild('terminate') : waitsForBoot(step, 'terminate'),
-    );
+    const store = this.#store;
+    const isPartOfIt = selfWait(store, 'termination', 'disposal') !== undefined;
+    const caller = selfWait(store, 'provider boot') ?? selfWait(store, 'build');
+    if (!isPartOfIt && caller === undefined) return outcome;
+    outcome.catch((error: unknown) => logError(store, 'Keelson: Termination failed', error));
+    if (isPartOfIt || caller === undefined) return DONE;
+    const fault = caller.kind === 'build' ? waitsForBuild('terminate') : waitsForBoot(caller, 'terminate');
+    return refuseToWait(caller, () => outcome, fault);
   }
 
   /**
    * Has it give up on open scopes and on a `terminating` callback, and leave a boot, a shutdown or a disposer until the
    * rest is closed. Says which it did, if either.
    */
-  hurry(): 'gave up' | 'skipped' | undefined {
-    const step = this.#step ?? disposerUnderWay(this.#store);
+  stopWaiting(): 'gave up' | 'skipped' | undefined {
+    const task = this.#task ?? disposerUnderWay(this.#store);
     const givesUp = this.#isInCallback || this.#store.isWaitingFor('jobs', 'promises', 'builds');
-    const skips = step !== undefined && !this.#isInCallback && !this.#skipped.includes(step);
-    if (skips) this.#skipped.push(step);
-    if (skips || this.#isInCallback) step?.skip();
+    const skips = task !== undefined && !this.#isInCallback && !this.#skipped.includes(task);
+    if (skips) this.#skipped.push(task);
+    if (skips || this.#isInCallback) task?.skip();
     this.#store.giveUp();
     return givesUp ? 'gave up' : skips ? 'skipped' : undefined;
   }
@@ -101,18 +93,16 @@ export class Termination {
    * on hearing of it. Whoever the termination may be waiting for hears at once, and nobody waits longer than the timeout.
    */
   holdBack(boot: Promise<void>): Promise<void> {
-    if (context.scopes?.getStore() !== undefined || enclosing(() => true)) return boot;
+    if (context.scopes?.getStore() !== undefined || currentActivity() !== undefined) return boot;
     return boot.catch(async (error: unknown) => {
-      if (this.#all !== undefined) await within(this.#timeout, this.#all);
+      if (this.#all !== undefined) await settlesWithin(this.#timeout, this.#all);
       throw error;
     });
   }
 
   /** The caller's own scopes and callback cannot finish while it waits. */
   #stopAwaitingCaller(): void {
-    if (enclosing(({ kind, waiter }) => waiter === this.boot && kind !== 'provider boot')) {
-      this.boot.stopAwaitingCallback();
-    }
+    if (selfWait(this.#store, 'booting', 'booted')) this.boot.stopAwaitingCallback();
     for (const scope of scopesAround()) {
       if (scope.descendsFrom(this.#store) && (scope.isJob || scope.promises > 0)) scope.stopBeingAwaited();
     }
@@ -123,22 +113,22 @@ export class Termination {
     await DONE;
     const stopWatching = warnOfStalls(this.#store, this.#timeout, 'terminate()', () => ({
       what: this.#isDraining ? undefined : this.pending,
-      changed: (this.#step ?? disposerUnderWay(this.#store))?.turn ?? this.#store.nextChange(),
+      changed: (this.#task ?? disposerUnderWay(this.#store))?.turn ?? this.#store.nextChange(),
     }));
     const booting = (): string => providers.watch.pending ?? 'a provider that was booting';
     // Whoever called `boot()` hears if it failed.
     await this.#attempt(booting, () => Promise.allSettled([boot.current]));
     while (boot.late.length > 0) await this.#attempt(booting, () => boot.late.shift());
     await this.#callCallbacks();
-    const timeUp = within(this.#timeout, this.#all!);
+    const timeUp = settlesWithin(this.#timeout, this.#all!);
     await this.#drain(timeUp);
     await this.#callCallbacks();
     await this.#stopProviders();
     await this.#dispose(timeUp);
     // A provider that was deferred or passed over may have been booting all this while.
     await this.#stopProviders();
-    for (const step of this.#skipped) {
-      await (this.#step = step).work.catch((error: unknown) => this.#failures.push(error));
+    for (const task of this.#skipped) {
+      await (this.#task = task).work.catch((error: unknown) => this.#failures.push(error));
       await this.#stopProviders();
     }
     stopWatching();
@@ -200,11 +190,11 @@ export class Termination {
 
   async #attempt(describe: () => string, work: () => unknown): Promise<void> {
     try {
-      this.#step = new Skippable(describe, Promise.resolve(runActivity('termination', this, work)));
-      await this.#step.turn;
+      this.#task = new Skippable(describe, Promise.resolve(new Activity('termination', this.#store).runToEnd(work)));
+      await this.#task.turn;
     } catch (error) {
       this.#failures.push(error);
     }
-    this.#step = undefined;
+    this.#task = undefined;
   }
 }

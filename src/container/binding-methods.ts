@@ -1,6 +1,6 @@
 import { type Fault, check, checkFunction, checkKey, errorOf } from '../errors.js';
 import { assertOpen, context } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { type Class, type Key, isKey, nameOf } from '../keys.js';
 import { logWarning } from '../log.js';
 import { isClass, needsNew } from '../metadata/classes.js';
@@ -42,9 +42,9 @@ export function bind(
 export function alias(store: PlanningStore, key: Key, name: Key): void {
   checkKey('alias', key);
   checkKey('alias', name);
-  const chain = [name];
-  for (let next = key; !chain.includes(next);) {
-    chain.push(next);
+  const chain = new Set([name]);
+  for (let next = key; !chain.has(next);) {
+    chain.add(next);
     const link = store.registry.binding(next);
     if (link?.source !== 'alias') return replace(store, new Binding(name, 'alias', 'transient', key));
     next = link.target as Key;
@@ -163,7 +163,7 @@ export function extend(store: PlanningStore, asked: Key, extender: unknown): voi
     if (isOwn) binding.late = [...(late ?? []), hook];
     try {
       assertOpen(store);
-      resolve(store.planner.plan(key), store, 'wait');
+      runPlan(store.planner.plan(key), store, 'wait');
     } catch (error) {
       store.edit().hooks?.remove([hook]);
       binding.late = late;

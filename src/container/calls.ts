@@ -1,6 +1,6 @@
 import { check, errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, isKey, isName, isObject } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';
@@ -90,7 +90,7 @@ export function call(
   const parameters = checkedParameters(caller, passed);
   const get = (plan: (planner: Planner) => Node, next: (value: unknown) => unknown): unknown => {
     assertOpen(store, keyToCallOn(target));
-    return whenReady(resolve(plan(store.planner), store, awaiting ? 'async' : 'refuse'), next);
+    return whenReady(runPlan(plan(store.planner), store, awaiting ? 'async' : 'sync'), next);
   };
   const invoke = (fn: Callable, object?: object, name?: Name): unknown =>
     get(

@@ -1,11 +1,11 @@
 /** What `createChild` makes, and which of the running code a closing container lets finish. */
-import { type Activity, enclosing } from '../activities/activity.js';
+import { activitiesAround, selfWait } from '../activities/activity.js';
 import { type Fault, errorOf } from '../errors.js';
 import { activeFrame, context } from '../execution/context.js';
 import { disposed } from '../execution/faults.js';
-import { trunkOf } from '../execution/frame.js';
+import { firstFrameOf } from '../execution/frame.js';
 import { leaveToCaller } from '../ownership/owners.js';
-import { Store } from '../ownership/store.js';
+import type { Store } from '../ownership/store.js';
 import type { PlanningStore } from '../planning/planning-store.js';
 
 export const CHILD_OF_SCOPE: Fault = {
@@ -34,11 +34,14 @@ export function refuseWorkIfClosing(store: Store): void {
 /** Whether the running code is part of a build, a scope or a child's disposer at or below this container. */
 export function isWorkOf(store: Store): boolean {
   for (let frame = activeFrame(); frame !== undefined; frame = frame.outer) {
-    if (trunkOf(frame).store.descendsFrom(store)) return true;
+    if (firstFrameOf(frame).store.descendsFrom(store)) return true;
   }
   // A timer that a request left behind still has that request's scope.
   const isUnfinished = (scope: Store): boolean => scope.isJob || scope.phase !== 'disposed';
-  return scopesAround().some((scope) => scope.descendsFrom(store) && isUnfinished(scope)) || isInChildDisposer(store);
+  return (
+    scopesAround().some((scope) => scope.descendsFrom(store) && isUnfinished(scope)) ||
+    selfWait(store, 'disposal') !== undefined
+  );
 }
 
 /** Whether the running code is in a scope that this container waits for, since it is a child or has the child. */
@@ -50,20 +53,10 @@ export function isInChildJob(store: Store): boolean {
   });
 }
 
-/** Whether the running code is a disposer of one of this container's children, or of theirs. */
-export function isInChildDisposer(store: Store): boolean {
-  const isOfChild = ({ kind, waiter }: Activity): boolean =>
-    kind === 'disposal' && waiter instanceof Store && waiter.isChild && waiter.parent!.descendsFrom(store);
-  return store.children !== undefined && enclosing(isOfChild) !== undefined;
-}
-
 /** The scopes that cannot end while the running code waits. */
 export function scopesAround(): Store[] {
   const stores = new Set([context.scopes?.getStore()]);
-  enclosing(({ kind, waiter }) => {
-    if (kind === 'disposal' && waiter instanceof Store) stores.add(waiter);
-    return false;
-  });
+  for (const { kind, store } of activitiesAround()) if (kind === 'disposal') stores.add(store as Store);
   for (const store of stores) stores.add(store?.parent).add(store?.outerJob);
   return [...stores].filter((store): store is Store => store?.isScope === true);
 }

@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- overloads share their type parameters, as types.ts explains */
 import { ContainerError, check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
 import { assertOpen, context, currentStore, setGlobal } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { stack } from '../execution/frame.js';
 import { toPromise } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isName, isObject } from '../keys.js';
@@ -236,7 +236,7 @@ export class Container {
   make(dependency: Dependency, parameters?: Overrides): unknown {
     const store = storeOf(this);
     const node = cachedPlan(store, dependency, parameters) ?? newPlan(store, 'make', dependency, parameters);
-    return node.ready && stack.top === undefined ? node.value : resolve(node, store);
+    return node.ready && stack.top === undefined ? node.value : runPlan(node, store);
   }
 
   /** The same as `make`. */
@@ -294,7 +294,7 @@ export class Container {
     try {
       const store = storeOf(this);
       const node = cachedPlan(store, dependency, parameters) ?? newPlan(store, 'makeAsync', dependency, parameters);
-      return toPromise(resolve(node, store, 'async'));
+      return toPromise(runPlan(node, store, 'async'));
     } catch (error) {
       return Promise.reject(error);
     }
@@ -304,7 +304,7 @@ export class Container {
   build<T>(type: Class<T>, parameters?: Overrides): T {
     check(typeof type === 'function' && isKey(type), 'build', 'a class', type);
     assertOpen(storeOf(this), type);
-    return resolve(planBuild(storeOf(this).planner, type, checkedParameters('build', parameters)), storeOf(this)) as T;
+    return runPlan(planBuild(storeOf(this).planner, type, checkedParameters('build', parameters)), storeOf(this)) as T;
   }
 
   /** Resolves everything under a tag, in tagging order. */

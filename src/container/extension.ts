@@ -1,6 +1,6 @@
 /** What the layers above need of a container beyond its public methods. None of it is exported from the package. */
 import { assertOpen, context, setGlobal } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import type { Class, Key } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
@@ -19,13 +19,13 @@ export { isPromise } from '../probes.js';
 export function withValue(container: Container, key: Key, use: (value: unknown) => unknown): unknown {
   const store = storeOf(container);
   assertOpen(store, key);
-  return whenReady(resolve(store.planner.plan(key), store, 'async'), use);
+  return whenReady(runPlan(store.planner.plan(key), store, 'async'), use);
 }
 
 /** Like `build`, but gives a promise if anything has to be waited for. */
 export function buildSoon(container: Container, type: Class): unknown {
   const store = storeOf(container);
-  return whenReady(resolve(planBuild(store.planner, type, undefined), store, 'async'), (value) => value);
+  return whenReady(runPlan(planBuild(store.planner, type, undefined), store, 'async'), (value) => value);
 }
 
 /** Like `callAsync`, but gives a promise only if a dependency or the target does. `ifNothing` stands for `undefined`. */

@@ -1,28 +1,27 @@
-import { isInside } from '../activities/activity.js';
+import { selfWait } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
 import { check } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
 import { stack } from '../execution/frame.js';
-import { callAwaitedBy } from '../execution/step-call.js';
-import type { Key } from '../keys.js';
 import { logError } from '../log.js';
 import { DONE, dispose, throwTogether } from '../ownership/disposal.js';
 import { supply } from '../ownership/keeping.js';
 import { type Store, storeOf } from '../ownership/store.js';
 import type { PlanningStore } from '../planning/planning-store.js';
 import { probe } from '../probes.js';
-import { isInChildDisposer, isInChildJob } from './children.js';
+import { isInChildJob } from './children.js';
 import type { Container } from './container.js';
 
 /** Disposes a container, and never has the caller wait for itself. */
 export function disposeContainer(store: Store): Promise<void> {
-  if (store.phase === 'disposed' && isInside('disposal', store)) return DONE;
+  const isDisposer = selfWait(store, 'disposal') !== undefined;
+  if (isDisposer && store.phase === 'disposed') return DONE;
   const own = dispose(store, stack.top !== undefined);
   const hasForkedParents = store.original !== undefined && store.parent !== undefined;
   const disposal = hasForkedParents ? disposeParentAfter(own, store.parent) : own;
-  const call = callAwaitedBy(store);
-  if (call === undefined && !isInChildDisposer(store) && !isInChildJob(store)) return disposal;
+  const call = selfWait(store, 'build');
+  if (call === undefined && !isDisposer && !isInChildJob(store)) return disposal;
   disposal.catch((error: unknown) => logError(store, 'Keelson: Disposal failed', error));
   return call === undefined ? DONE : refuseToWait(call, () => disposal, waitsForBuild('dispose'));
 }
@@ -58,5 +57,5 @@ export function copyInto(
 ): void {
   fork.original = original;
   fork.copyRegistrations(original, counterparts);
-  for (const { id, value } of original.supplied?.entries().reverse() ?? []) supply(fork, id as Key, value);
+  for (const { id, value } of original.supplied?.entries().reverse() ?? []) supply(fork, id, value);
 }

@@ -39,13 +39,13 @@ export function forgetInstances(store: PlanningStore): void {
 
 export function forgetScopedInstances(store: Store): void {
   for (const entry of store.entries()) {
-    if (entry.id instanceof Binding && entry.id.lifetime === 'scoped') retire(store, entry);
+    if (entry.id.lifetime === 'scoped') retire(store, entry);
   }
 }
 
 function forgetAll(store: Store): void {
   for (const entry of store.entries()) retire(store, entry);
-  for (const { id } of store.supplied?.entries() ?? []) withdraw(store, id as Key);
+  for (const { id } of store.supplied?.entries() ?? []) withdraw(store, id);
 }
 
 export function unbind(store: PlanningStore, key: Key): void {

@@ -3,7 +3,7 @@ import { keep } from '../ownership/keeping.js';
 import type { Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { type Frame, branch } from './frame.js';
-import { Pending, after } from './pending.js';
+import { Pending, continueWith } from './pending.js';
 import { complete, perform, run } from './run.js';
 import { share } from './sharing.js';
 
@@ -26,7 +26,7 @@ export function hasProgramFor(frame: Frame): boolean {
   const { entry, store, mode } = frame;
   if (entry.program === undefined || (frame.outer !== undefined && mayLoop(frame))) return false;
   // `make` refuses what is half built, but only a synchronous plan is sure to begin no build that would wait for it.
-  return entry.needsScope === undefined || store.builds === 0 || (mode === 'refuse' && entry.sync);
+  return entry.needsScope === undefined || store.builds === 0 || (mode === 'sync' && entry.sync);
 }
 
 function mayLoop(frame: Frame): boolean {
@@ -39,7 +39,7 @@ function mayLoop(frame: Frame): boolean {
 /** For a scoped value whose build began while the program ran. The code that needs it has no way to wait. */
 function runNow(node: Node, store: Store, frame: Frame): unknown {
   frame.at = node;
-  return run(node, store, branch(frame, 'refuse', store));
+  return run(node, store, branch(frame, 'sync', store));
 }
 
 /** Writes a program's source from numbers and fixed text alone. Everything else goes in as a constant. */
@@ -90,7 +90,7 @@ class Writer {
     );
     return this.assign(
       lines,
-      `${waits.join('||')}?${this.ref(after)}([${args.join()}],f,${resume}):${this.create(node, args)}`,
+      `${waits.join('||')}?${this.ref(continueWith)}([${args.join()}],f,${resume}):${this.create(node, args)}`,
     );
   }
 
@@ -102,7 +102,7 @@ class Writer {
     else if (create?.timing === 'plain') value = `${this.ref(create.run)}(${list},s.container)`;
     else if (create) value = `${this.ref(perform)}(${this.ref(node)},${this.ref(create)},s,f,${list})`;
     if (type || create) value = `(f.at=${this.ref(node)},${value})`;
-    return node.after.length > 0 || node.binding?.resolved === false ? this.call(complete, node, value) : value;
+    return node.needsCompleting ? this.call(complete, node, value) : value;
   }
 
   /**

@@ -2,14 +2,15 @@
 import { type ContainerError, errorOf } from '../errors.js';
 import { type Node, keysOf } from '../plan/node.js';
 import { circular } from './faults.js';
-import { type Frame, pathOf, trunkOf } from './frame.js';
+import { type Frame, pathOf, firstFrameOf } from './frame.js';
+import type { StepCall } from './step-call.js';
 
 /** How often a factory may resolve its own key again after an `await`, and a longer loop re-enter its factories. */
 const MOST_RETRIES = 99;
 const MOST_REENTRIES = 30;
 
 /** Notes that a node's own code is about to run. */
-export function mark(node: Node, frame: Frame): void {
+export function enterNode(node: Node, frame: Frame): void {
   frame.at = node;
   if (frame.outer !== undefined && node.identity !== undefined) checkReentry(node, frame);
 }
@@ -20,19 +21,20 @@ export function mark(node: Node, frame: Frame): void {
  */
 function checkReentry(node: Node, frame: Frame): void {
   let latest: Frame | undefined;
-  let counter: Frame | undefined;
+  let outermost: StepCall | undefined;
   for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
-    const isSame = inner.from?.identity === node.identity && inner.outer.store === frame.store;
-    if (isSame) latest ??= inner.outer;
-    if (isSame || inner.outer.retries > 0) counter = inner.outer;
+    const { store, stepCall } = inner.outer;
+    const isSameNode = inner.from?.identity === node.identity && store === frame.store;
+    const isRetrying = stepCall?.retries !== undefined;
+    if (isSameNode) latest ??= inner.outer;
+    if (isSameNode || isRetrying) outermost = stepCall ?? outermost;
   }
   if (latest === undefined) return;
-  if (!latest.hasAwaited) throw loopError(pathOf(frame));
-  const call = trunkOf(frame);
-  if (call.isRetry) return;
-  call.isRetry = true;
+  if (!latest.stepCall?.hasAwaited) throw loopError(pathOf(frame));
+  const retries = (outermost!.retries ??= new Set());
+  if (retries.has(firstFrameOf(frame))) return;
   const most = latest === frame.outer ? MOST_RETRIES : MOST_REENTRIES;
-  if (++counter!.retries > most) throw loopError(pathOf(frame), most);
+  if (retries.add(firstFrameOf(frame)).size > most) throw loopError(pathOf(frame), most);
 }
 
 /** A path that has come round, cut where it first does. */

@@ -1,13 +1,13 @@
 import { errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
 import type { Store } from '../ownership/store.js';
-import { type Node, follow, keysOf } from '../plan/node.js';
+import { type Node, pathAlong, keysOf } from '../plan/node.js';
 import { type Program, compile, hasProgramFor } from './compile.js';
 import { activeFrame, currentStore } from './context.js';
 import { depthBelow } from './depth.js';
 import { captive, noScope } from './faults.js';
 import { type Frame, type Holder, type Mode, newFrame, pathOf, stack, withPath } from './frame.js';
-import { type Pending, after, awaited } from './pending.js';
+import { type Pending, continueWith, awaited } from './pending.js';
 import { run } from './run.js';
 
 /** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
@@ -17,7 +17,7 @@ const UNWIND_EVERY = 100;
  * Runs a plan below whatever is under way: compiled, once it is hot. Gives a `Pending` only if the mode allows one.
  * `holder` is the singleton that is going to hold the value, where that is not under way itself.
  */
-export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?: Holder): unknown {
+export function runPlan(node: Node, store: Store, mode: Mode = 'sync', holder?: Holder): unknown {
   const outer = node.ready ? stack.top : activeFrame();
   // A plan with parameters has no identity, and there may be any number of those.
   if (node.ready || node.identity !== undefined) (holder ?? outer?.holder)?.plans.add(node);
@@ -39,18 +39,19 @@ export function resolve(node: Node, store: Store, mode: Mode = 'refuse', holder?
 }
 
 function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {
-  return mode === 'async' && depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY;
+  const hasPassedMultiple = depth % UNWIND_EVERY < outer.depth % UNWIND_EVERY;
+  return mode === 'async' && hasPassedMultiple;
 }
 
 function runNextTurn(frame: Frame): Pending {
-  return after([awaited(Promise.resolve(), frame.store)], frame, () => run(frame.entry, frame.store, frame));
+  return continueWith([awaited(Promise.resolve(), frame.store)], frame, () => run(frame.entry, frame.store, frame));
 }
 
 /** The error for a plan that needs a scope and has none: `CAPTIVE` if a singleton is what asked. */
 function scopeError(node: Node, asked: Store, outer: Frame | undefined, lazyHolder: Holder | undefined): Error {
   const holder = lazyHolder ?? outer?.holder;
   const above: Key[] = lazyHolder ? [lazyHolder.key] : keysOf(pathOf(outer));
-  const keys = keysOf(follow(node, ({ needsScope }) => needsScope));
+  const keys = keysOf(pathAlong(node, ({ needsScope }) => needsScope));
   const fault = holder
     ? captive(holder.key, keys.at(-1))
     : noScope(keys.at(-1), currentStore(asked).isScope, asked.isChild);

@@ -1,9 +1,10 @@
 import { ContainerError, type Fault, errorOf } from '../errors.js';
 import { type Key, nameOf } from '../keys.js';
 import type { Store } from '../ownership/store.js';
-import { type Node, keysOf, trace } from '../plan/node.js';
+import { type Node, keysOf, pathBetween } from '../plan/node.js';
 import { addToStack } from '../stacks.js';
 import type { Build } from './sharing.js';
+import type { StepCall } from './step-call.js';
 
 /** The singleton that is going to hold whatever is being built, and the container that owns it. */
 export interface Holder {
@@ -23,18 +24,19 @@ export interface Supervisor {
 }
 
 /**
- * What becomes of a promise. `make` refuses it. A shared build that `make` began waits for it all the same. Under
- * `makeAsync` any factory may also go on resolving after an `await`.
+ * What becomes of a promise. In `'sync'`, as under `make`, it is an error. In `'wait'`, a shared build that `make` began
+ * waits for it all the same. In `'async'`, as under `makeAsync`, any factory may also go on resolving after an `await`.
  */
-export type Mode = 'refuse' | 'wait' | 'async';
+export type Mode = 'sync' | 'wait' | 'async';
 
 /**
- * One call of `make` that is under way. It records only where the call began and whose code is running: the nodes
- * between the two are found in the plan, and only when an error needs them.
+ * A place in a call of `make` that is under way. A call starts with one frame, and branches wherever a part of it may go
+ * on later. A frame records only the node where the call began and the one whose code is running: the nodes between the
+ * two are found in the plan, and only when an error needs them.
  */
 export interface Frame {
   /** The frame that the call began in, if this is a branch of it. */
-  readonly trunk: Frame | undefined;
+  readonly first: Frame | undefined;
   readonly entry: Node;
   at: Node | undefined;
   readonly store: Store;
@@ -44,15 +46,11 @@ export interface Frame {
   /** At least as many levels as the outer calls have nested. */
   readonly depth: number;
   /** The innermost shared value being built. */
-  readonly within: Build | undefined;
+  readonly build: Build | undefined;
   readonly holder: Holder | undefined;
   mode: Mode;
-  /** Of a factory's own branch: whether the function has returned its promise, and so left the call stack. */
-  hasAwaited: boolean;
-  /** Of a factory's own branch: how often the calls below it have come back to a factory that was under way. */
-  retries: number;
-  /** Of a trunk: whether the call has been counted as such a retry. */
-  isRetry: boolean;
+  /** The call of a user's function that this branch was made for, if any. */
+  stepCall: StepCall | undefined;
 }
 
 /** The innermost frame, if anything is being built. */
@@ -60,25 +58,23 @@ export const stack: { top: Frame | undefined } = { top: undefined };
 
 export function newFrame(entry: Node, store: Store, mode: Mode, holder?: Holder, outer?: Frame, depth = 0): Frame {
   return {
-    trunk: undefined,
+    first: undefined,
     entry,
     at: undefined,
     store,
     outer,
     from: outer?.at,
     depth,
-    within: outer?.within,
+    build: outer?.build,
     holder,
     mode,
-    hasAwaited: false,
-    retries: 0,
-    isRetry: false,
+    stepCall: undefined,
   };
 }
 
 /** The frame that a call began in, which stands for the call. */
-export function trunkOf(frame: Frame): Frame {
-  return frame.trunk ?? frame;
+export function firstFrameOf(frame: Frame): Frame {
+  return frame.first ?? frame;
 }
 
 /** The same call, further in. */
@@ -86,24 +82,22 @@ export function branch(
   frame: Frame,
   mode = frame.mode,
   store = frame.store,
-  within = frame.within,
+  build = frame.build,
   holder = frame.holder,
 ): Frame {
   const { entry, at, outer, from, depth } = frame;
   return {
-    trunk: trunkOf(frame),
+    first: firstFrameOf(frame),
     entry,
     at,
     store,
     outer,
     from,
     depth,
-    within,
+    build,
     holder,
     mode,
-    hasAwaited: false,
-    retries: 0,
-    isRetry: false,
+    stepCall: undefined,
   };
 }
 
@@ -112,13 +106,13 @@ export function branch(
  * earlier plan is still building, though only in a scope that has builds under way.
  */
 export function isImmediate(node: Node, store: Store, frame: Frame): boolean {
-  return node.sync && (node.needsScope === undefined || store.builds === 0 || frame.mode === 'refuse');
+  return node.sync && (node.needsScope === undefined || store.builds === 0 || frame.mode === 'sync');
 }
 
 /** The nodes from the outermost call down to where this frame is. */
 export function pathOf(frame: Frame | undefined): Node[] {
   const parts: Node[][] = [];
-  for (let at = frame?.at; frame; at = frame.from, frame = frame.outer) parts.push(trace(frame.entry, at));
+  for (let at = frame?.at; frame; at = frame.from, frame = frame.outer) parts.push(pathBetween(frame.entry, at));
   return parts.reverse().flat();
 }
 

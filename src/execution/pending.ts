@@ -11,7 +11,8 @@ export interface Listener {
 
 /**
  * A value that is not there yet. A promise cannot stand in for it: a promise would swallow a value that is itself a
- * thenable, and would report a failure that nobody is left to hear.
+ * thenable, and would report a failure that nobody is left to hear. It would also take several microtasks for each
+ * level, and so change the order in which siblings are built.
  *
  * It settles only from a promise's callback, so always on an empty stack and after its listeners are in place.
  */
@@ -96,7 +97,7 @@ class Continuation implements Listener {
 }
 
 /** Goes on once every pending item of `values` has been replaced by its value. */
-export function after(values: unknown[], frame: Frame, resume: Resume): Pending {
+export function continueWith(values: unknown[], frame: Frame, resume: Resume): Pending {
   return new Continuation(values, frame, resume).result;
 }
 

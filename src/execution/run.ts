@@ -3,11 +3,11 @@ import type { Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { type Step, isExtender } from '../plan/step.js';
 import { isPromise } from '../probes.js';
-import { mark } from './cycles.js';
+import { enterNode } from './cycles.js';
 import { notReady } from './faults.js';
-import { type Frame, branch, failure, isImmediate, stack } from './frame.js';
-import { Pending, after, awaited, isPending } from './pending.js';
-import { holdUp, share } from './sharing.js';
+import { type Frame, failure, isImmediate, stack } from './frame.js';
+import { Pending, continueWith, awaited, isPending } from './pending.js';
+import { noteWaitingOn, share } from './sharing.js';
 import { StepCall } from './step-call.js';
 import { noteWait } from './watching.js';
 
@@ -19,24 +19,24 @@ export function run(node: Node, store: Store, frame: Frame): unknown {
   return node.lifetime === 'transient' ? produce(node, store, frame) : share(node, store, frame, produce);
 }
 
-/** A short cut for the commonest node. Passing a few arguments without an array is quicker in the benchmark. */
+/** A short cut for the commonest node, with no array of arguments. Without it, an uncompiled tree takes twice as long. */
 function construct(node: Node, store: Store, frame: Frame): unknown {
   const { inputs } = node;
   const type = node.type as unknown as Constructor;
-  if (inputs.length === 0) return (mark(node, frame), new type());
+  if (inputs.length === 0) return (enterNode(node, frame), new type());
   const a = argument(inputs[0]!, store, frame);
-  if (inputs.length === 1) return (mark(node, frame), new type(a));
+  if (inputs.length === 1) return (enterNode(node, frame), new type(a));
   const b = argument(inputs[1]!, store, frame);
-  if (inputs.length === 2) return (mark(node, frame), new type(a, b));
+  if (inputs.length === 2) return (enterNode(node, frame), new type(a, b));
   const c = argument(inputs[2]!, store, frame);
-  return (mark(node, frame), new type(a, b, c));
+  return (enterNode(node, frame), new type(a, b, c));
 }
 
 /** Below a node that cannot wait, nothing can, so the checks of `run` are not needed. */
 function argument(node: Node, store: Store, frame: Frame): unknown {
   if (!node.isSimple || node.lifetime !== 'transient') return node.ready ? node.value : run(node, store, frame);
   if (node.inputs.length > 0) return construct(node, store, frame);
-  mark(node, frame);
+  enterNode(node, frame);
   return new (node.type as unknown as Constructor)();
 }
 
@@ -47,7 +47,7 @@ function produce(node: Node, store: Store, frame: Frame, args?: unknown[]): unkn
   if (gathered instanceof Pending) return gathered;
   let value: unknown;
   if (node.type !== undefined) {
-    mark(node, frame);
+    enterNode(node, frame);
     value = Reflect.construct(node.type, gathered);
     node.isSimple = node.sync && gathered.length <= 3 && node.binding?.isOverlaid !== true;
   } else value = node.create === undefined ? gathered[0] : perform(node, node.create, store, frame, gathered);
@@ -56,72 +56,61 @@ function produce(node: Node, store: Store, frame: Frame, args?: unknown[]): unkn
 
 /** Fires the `before` hooks and gets the inputs. If it has to wait, the `Pending` is that of the node's own value. */
 function gather(node: Node, store: Store, frame: Frame, hasFired = false): unknown[] | Pending {
-  if (node.before.length > 0 && !hasFired) {
-    const fired = apply(node, node.before, store, frame, undefined);
-    if (fired instanceof Pending) return gatherAfter(fired, node, store, frame);
+  const fired = hasFired || node.before.length === 0 ? undefined : apply(node, node.before, store, frame, undefined);
+  if (fired instanceof Pending) {
+    return continueWith([fired], frame, () => {
+      const gathered = gather(node, store, frame, true);
+      return gathered instanceof Pending ? gathered : produce(node, store, frame, gathered);
+    });
   }
   const mayWait = !isImmediate(node, store, frame);
   const { inputs } = node;
   const args = new Array<unknown>(inputs.length);
   for (let at = 0; at < inputs.length; at++) args[at] = run(inputs[at]!, store, frame);
   if (!node.sync) node.review();
-  return mayWait && args.some(isPending) ? produceAfter(args, node, store, frame) : args;
-}
-
-// The closures of the `…After` functions are kept out of their callers, which would otherwise allocate on every run.
-function gatherAfter(fired: Pending, node: Node, store: Store, frame: Frame): Pending {
-  return after([fired], frame, () => {
-    const gathered = gather(node, store, frame, true);
-    return gathered instanceof Pending ? gathered : produce(node, store, frame, gathered);
-  });
-}
-
-function produceAfter(args: unknown[], node: Node, store: Store, frame: Frame): Pending {
-  return after(args, frame, () => produce(node, store, frame, args));
+  return mayWait && args.some(isPending) ? continueWith(args, frame, () => produce(node, store, frame, args)) : args;
 }
 
 /** Passes a new value through the node's extenders and hooks. */
 export function complete(node: Node, store: Store, frame: Frame, value: unknown): unknown {
-  if (node.after.length === 0 && node.binding?.resolved !== false) return value;
-  if (node.create !== undefined && value instanceof Pending) return completeAfter(value, node, store, frame);
-  if (node.binding !== undefined) store.asBound(node.binding).resolved = true;
-  return apply(node, node.after, store, frame, value);
-}
-
-function completeAfter(value: Pending, node: Node, store: Store, frame: Frame): Pending {
-  return after([value], frame, ([made]) => complete(node, store, frame, made));
-}
-
-function apply(node: Node, steps: readonly Step[], store: Store, frame: Frame, value: unknown, from = 0): unknown {
-  const build = frame.within;
-  for (let at = from; at < steps.length; at++) {
-    const step = steps[at]!;
-    if (step.result === 'steps' && build?.node === node) build.made ??= { value };
-    const result = perform(node, step, store, frame, isExtender(step) && build ? build.offer(value) : value);
-    if (result instanceof Pending) return applyAfter(result, node, steps, store, frame, value, at);
-    if (step.result === 'steps') return apply(node, result as readonly Step[], store, frame, value);
-    value = valueAfter(step, value, result, frame);
+  if (!node.needsCompleting) return value;
+  if (value instanceof Pending) {
+    return continueWith([value], frame, ([made]) => complete(node, store, frame, made));
   }
-  return value;
+  if (node.binding !== undefined) store.asBound(node.binding).resolved = true;
+  return apply(node, node.after, store, frame, value, node.pickHooks);
 }
 
-function valueAfter(step: Step, value: unknown, result: unknown, { within }: Frame): unknown {
-  if (isExtender(step) && within) return within.noteExtension(value, result);
-  return step.result === 'value' ? result : value;
-}
-
-function applyAfter(
-  pending: Pending,
+/** Runs steps on a value, from the one at `from` on, and then those that `pickHooks` picks for the result. */
+function apply(
   node: Node,
   steps: readonly Step[],
   store: Store,
   frame: Frame,
   value: unknown,
-  at: number,
-): Pending {
-  return after([pending], frame, ([result]) =>
-    apply(node, steps, store, frame, valueAfter(steps[at]!, value, result, frame), at + 1),
-  );
+  pickHooks?: Node['pickHooks'],
+  from = 0,
+): unknown {
+  const build = frame.build;
+  for (let at = from; at < steps.length; at++) {
+    const step = steps[at]!;
+    const result = perform(node, step, store, frame, isExtender(step) && build ? build.offer(value) : value);
+    if (result instanceof Pending) {
+      return continueWith([result], frame, ([given]) =>
+        apply(node, steps, store, frame, valueAfter(step, value, given, frame), pickHooks, at + 1),
+      );
+    }
+    value = valueAfter(step, value, result, frame);
+  }
+  if (pickHooks === undefined) return value;
+  if (build?.node === node) build.made ??= { value };
+  enterNode(node, frame);
+  return apply(node, pickHooks(value), store, frame, value);
+}
+
+function valueAfter(step: Step, value: unknown, result: unknown, { build }: Frame): unknown {
+  if (isExtender(step) && build) return build.noteExtension(value, result);
+  return step.result === 'value' ? result : value;
 }
 
 /**
@@ -129,17 +118,18 @@ function applyAfter(
  * runs as an activity. Nested calls recurse through here, so it keeps no helper on the call stack.
  */
 export function perform(node: Node, step: Step, store: Store, frame: Frame, input: unknown): unknown {
-  mark(node, frame);
+  enterNode(node, frame);
   if (step.timing === 'plain') return step.run(input as never, store.container);
-  if (frame.mode === 'refuse') {
+  if (frame.mode === 'sync') {
     // Nobody would receive what an async function opened, so it is not called.
     const result = step.timing === 'async' ? undefined : step.run(input as never, store.container);
     if (isPromise(result)) awaited(result, store);
     else if (step.timing !== 'async') return result;
     throw failure(notReady(node.key));
   }
-  const call = new StepCall((stack.top = branch(frame)));
+  const call = new StepCall(frame);
   let result: unknown;
+  stack.top = call.frame;
   try {
     result = call.run(step.run, input as never, containerFor(step, call, store));
   } finally {
@@ -156,8 +146,8 @@ function containerFor(step: Step, call: StepCall, { container }: Store): Contain
 }
 
 function suspend(node: Node, promise: Promise<unknown>, store: Store, call: StepCall): Pending {
-  call.frame!.hasAwaited = true;
-  holdUp(node, call.frame!);
+  call.hasAwaited = true;
+  noteWaitingOn(node, call.frame!);
   const pending = awaited(promise, store, call);
   noteWait(pending, call.frame!);
   return pending;

@@ -4,13 +4,23 @@ import { keep, keepBuilt } from '../ownership/keeping.js';
 import { discard } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import type { Entry } from '../ownership/values.js';
-import { isShieldOf, shielded } from '../ownership/wrappers.js';
-import { type Node, keysOf, trace } from '../plan/node.js';
+import { isUndisposableOf, safeToWrap } from '../ownership/wrappers.js';
+import { type Node, keysOf, pathBetween } from '../plan/node.js';
 import { asOwner, context, isForeignTo } from './context.js';
 import { loopError } from './cycles.js';
 import { notReady } from './faults.js';
-import { type Frame, type Holder, branch, failure, isImmediate, pathOf, stack, trunkOf, withPath } from './frame.js';
-import { Pending, after, awaited } from './pending.js';
+import {
+  type Frame,
+  type Holder,
+  branch,
+  failure,
+  isImmediate,
+  pathOf,
+  stack,
+  firstFrameOf,
+  withPath,
+} from './frame.js';
+import { Pending, continueWith, awaited } from './pending.js';
 import { noteWait, tracedBuild } from './watching.js';
 
 type Produce = (node: Node, store: Store, frame: Frame) => unknown;
@@ -20,22 +30,21 @@ export class Build {
   /** The build that started it. */
   starter: Build | undefined;
   /** The call that started it. */
-  readonly call: Frame;
+  readonly firstFrame: Frame;
   readonly holder: Holder | undefined;
   /** The frames that came later and wait for it. */
   joiners: Frame[] | undefined = undefined;
   /** Set once the build has had to wait. */
   outcome: Pending | undefined = undefined;
   /** The first node that made it wait. */
-  heldUpBy: Node | undefined = undefined;
+  waitingOn: Node | undefined = undefined;
   /** The value, once only hooks are left to run. What those hooks resolve may have it. */
   made: { value: unknown } | undefined = undefined;
   /** What extenders were given, by what they made of it. */
   private originals: Map<unknown, unknown> | undefined = undefined;
-  /** Set once the build has had to wait. It is made then, since Workers let a request await only such a promise of another's. */
+  /** Of the outcome, for callers in other async contexts. */
   promise: Promise<unknown> | undefined = undefined;
   trace: Trace | undefined = undefined;
-  done = false;
   /** That of the request which started a singleton's build. */
   keepAlive: Store['keepAlive'] = undefined;
 
@@ -45,23 +54,23 @@ export class Build {
     private readonly entry: Entry,
     frame: Frame,
   ) {
-    this.starter = frame.within;
-    this.call = trunkOf(frame);
+    this.starter = frame.build;
+    this.firstFrame = firstFrameOf(frame);
     this.holder = frame.holder;
     if (node.lifetime !== 'singleton') return;
     entry.plans = new Set<Node>().add(node);
     this.holder = { key: node.key!, store: owner, plans: entry.plans, supervisor: frame.holder?.supervisor };
-    this.keepAlive = frame.within?.keepAlive ?? this.call.store.keepAlive ?? context.scopes?.getStore()?.keepAlive;
+    this.keepAlive = frame.build?.keepAlive ?? this.firstFrame.store.keepAlive ?? context.scopes?.getStore()?.keepAlive;
   }
 
   /** What an extender is given for a value. A wrapper that is never disposed cannot pass disposal on. */
   offer(value: unknown): unknown {
-    return this.node.binding!.source === 'borrowedLayer' ? value : shielded(value);
+    return this.node.binding!.source === 'unownedLayer' ? value : safeToWrap(value);
   }
 
   /** Notes what an extender made of a value, and gives that. */
   noteExtension(original: unknown, result: unknown): unknown {
-    if (result === original || isShieldOf(result, original)) return original;
+    if (result === original || isUndisposableOf(result, original)) return original;
     if (isObject(original)) (this.originals ??= new Map()).set(result, original);
     return result;
   }
@@ -69,7 +78,6 @@ export class Build {
   /** Ends the build. A failure is forgotten, so that the next caller tries again. */
   onSettled(failed: boolean, value: unknown): void {
     const { node, owner, entry } = this;
-    this.done = true;
     this.starter = this.joiners = this.keepAlive = undefined;
     if (failed) {
       owner.remove(entry);
@@ -84,7 +92,7 @@ export class Build {
 export function share(node: Node, store: Store, frame: Frame, produce: Produce): unknown {
   const isSingleton = node.lifetime === 'singleton';
   const owner = isSingleton ? store.at(node.ownerDepth) : store;
-  const entry = !isSingleton || node.binding!.begun ? owner.find(node.binding) : undefined;
+  const entry = !isSingleton || node.binding!.begun ? owner.find(node.binding!) : undefined;
   if (entry !== undefined) {
     if (entry.build !== undefined) return join(entry.build as Build, node, store, frame);
     if (isSingleton) node.settle(entry.value);
@@ -100,19 +108,19 @@ export function share(node: Node, store: Store, frame: Frame, produce: Produce):
     const isPlain = !isSingleton || (tracer === undefined && !isForeignTo(owner) && !inner.holder!.supervisor);
     result = isPlain ? produce(node, owner, inner) : produceSingleton(node, inner, produce, tracer);
   } catch (error) {
-    inner.within!.onSettled(true, withPath(error, inner));
+    inner.build!.onSettled(true, withPath(error, inner));
     throw error;
   } finally {
     stack.top = frame;
   }
-  return conclude(inner.within!, result, store, frame);
+  return conclude(inner.build!, result, store, frame);
 }
 
 /** Opens a build, and gives its frame. It is always seen through, even for `make`, so that no part is built twice. */
 function begin(node: Node, owner: Store, frame: Frame): Frame {
   node.binding!.begun = true;
   if (node.extenders !== undefined) catchUpWithExtenders(node, owner);
-  const entry = owner.add(node.binding, undefined);
+  const entry = owner.add(node.binding!, undefined);
   const build = (entry.build = new Build(node, owner, entry, frame));
   return branch(frame, frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder);
 }
@@ -120,7 +128,7 @@ function begin(node: Node, owner: Store, frame: Frame): Frame {
 /** A plan that was running when an extender came builds the value without it. Later plans then add it as a layer. */
 function catchUpWithExtenders({ binding, extenders }: Node, owner: Store): void {
   const all = owner.registry.hooksOf('extend', binding!.key);
-  const missed = all.length === 0 ? all : all.filter((hook) => !extenders!.includes(hook));
+  const missed = all.filter((hook) => !extenders!.includes(hook));
   if (missed.length === 0) return;
   binding!.late = [...(binding!.late ?? []), ...missed];
   owner.outdate();
@@ -132,9 +140,12 @@ function conclude(build: Build, result: unknown, store: Store, frame: Frame): un
     return result;
   }
   (build.outcome = result).listen(build);
-  const settled = (build.promise = result.toPromise(true)).catch(() => {});
-  build.keepAlive?.(settled);
-  if (frame.mode === 'refuse') build.starter = undefined;
+  if (build.node.lifetime === 'singleton') {
+    // Workers let a request await another's work only through a promise that the other has made.
+    const settled = (build.promise = result.toPromise(true)).catch(() => {});
+    build.keepAlive?.(settled);
+  }
+  if (frame.mode === 'sync') build.starter = undefined;
   return wait(build, build.node, store, frame);
 }
 
@@ -143,13 +154,13 @@ function produceSingleton(node: Node, frame: Frame, produce: Produce, tracer: Tr
   const { supervisor } = frame.holder!;
   const once = (): unknown => produce(node, frame.store, frame);
   const work = (): unknown => asOwner(frame.store, supervisor ? () => supervisor.supervise(frame, once) : once);
-  return tracer === undefined ? work() : tracedBuild(tracer, frame.within!, work);
+  return tracer === undefined ? work() : tracedBuild(tracer, frame.build!, work);
 }
 
 /** Gives a frame the outcome of a build that is already under way, unless that build is waiting for the frame. */
 export function join(build: Build, node: Node, store: Store, frame: Frame): unknown {
   frame.at = node;
-  const links = linksTo(build, frame.within);
+  const links = linksTo(build, frame.build);
   if (links !== undefined) {
     if (build.made) return build.made.value;
     const loop = pathOf(frame);
@@ -158,22 +169,22 @@ export function join(build: Build, node: Node, store: Store, frame: Frame): unkn
     }
     throw loopError(loop);
   }
-  if (frame.mode !== 'refuse' && frame.within !== undefined) (build.joiners ??= []).push(branch(frame));
-  if (frame.mode !== 'refuse') noteWait(build.outcome!, frame, build);
+  if (frame.mode !== 'sync' && frame.build !== undefined) (build.joiners ??= []).push(branch(frame));
+  if (frame.mode !== 'sync') noteWait(build.outcome!, frame, build);
   return wait(build, node, store, frame);
 }
 
 /** If `waiter` waits for `build`, by way of any others: the frames where one of them joined the next. */
 function linksTo(waiter: Build, build: Build | undefined, seen?: Set<Build>): Frame[] | undefined {
   if (build === waiter) return [];
-  if (build === undefined || build.done || seen?.has(build)) return undefined;
+  if (build === undefined || seen?.has(build)) return undefined;
   // Only joiners give a second way to the same build.
   if (build.joiners !== undefined) seen ??= new Set();
   seen?.add(build);
   const direct = linksTo(waiter, build.starter, seen);
   if (direct || build.joiners === undefined) return direct;
   for (const frame of build.joiners) {
-    const links = linksTo(waiter, frame.within, seen);
+    const links = linksTo(waiter, frame.build, seen);
     if (links) return [...links, frame];
   }
   return undefined;
@@ -181,27 +192,27 @@ function linksTo(waiter: Build, build: Build | undefined, seen?: Set<Build>): Fr
 
 function wait(build: Build, node: Node, store: Store, frame: Frame): Pending {
   frame.at = node;
-  if (frame.mode === 'refuse') {
+  if (frame.mode === 'sync') {
     frame.holder?.supervisor?.onNotReady(frame, build);
     throw notReadyError(build, node);
   }
-  holdUp(build.heldUpBy ?? node, frame);
+  noteWaitingOn(build.waitingOn ?? node, frame);
   // One call has one async context, except that each singleton is built in its owner's.
-  const isSameContext = build.call === trunkOf(frame) && build.holder === frame.holder;
-  return isSameContext ? build.outcome! : relay(build.promise!, store, frame);
+  const isSameContext = build.firstFrame === firstFrameOf(frame) && build.holder === frame.holder;
+  return isSameContext ? build.outcome! : relay((build.promise ??= build.outcome!.toPromise(true)), store, frame);
 }
 
 /** Passes an outcome through a promise, so that the caller goes on in its own async context and not in the builder's. */
 function relay(outcome: Promise<unknown>, store: Store, frame: Frame): Pending {
-  return after([awaited(outcome, store)], frame, ([box]) => (box as unknown[])[0]);
+  return continueWith([awaited(outcome, store)], frame, ([box]) => (box as unknown[])[0]);
 }
 
 function notReadyError(build: Build, node: Node): Error {
-  const below = keysOf(trace(build.node, build.heldUpBy)).slice(1);
+  const below = keysOf(pathBetween(build.node, build.waitingOn)).slice(1);
   return failure(notReady(below.at(-1) ?? node.key), below);
 }
 
 /** Notes what the builds under way are waiting for, which is what an `ASYNC` error names. */
-export function holdUp(node: Node, frame: Frame): void {
-  for (let build = frame.within; build && !build.heldUpBy; build = build.starter) build.heldUpBy = node;
+export function noteWaitingOn(node: Node, frame: Frame): void {
+  for (let build = frame.build; build && !build.waitingOn; build = build.starter) build.waitingOn = node;
 }

@@ -1,7 +1,6 @@
-import { Activity, enclosing } from '../activities/activity.js';
+import { Activity, currentActivity } from '../activities/activity.js';
 import type { Container } from '../container/container.js';
-import type { Store } from '../ownership/store.js';
-import { type Frame, stack, trunkOf } from './frame.js';
+import { type Frame, branch, stack, firstFrameOf } from './frame.js';
 
 /**
  * One call of a factory, extender or hook that may go on resolving after an `await`, when the stack has long moved on.
@@ -13,10 +12,14 @@ import { type Frame, stack, trunkOf } from './frame.js';
 export class StepCall extends Activity implements ProxyHandler<Container> {
   /** `undefined` once the function has settled. A view that it kept is then no different from the container. */
   frame: Frame | undefined;
+  /** Whether the function has returned its promise, and so left the call stack. */
+  hasAwaited = false;
+  /** The calls of `make` below it that have come back to a function which was under way. */
+  retries: Set<Frame> | undefined = undefined;
 
-  constructor(frame: Frame) {
-    super('build', frame);
-    this.frame = frame;
+  constructor(caller: Frame) {
+    super('build', firstFrameOf(caller).store);
+    (this.frame = branch(caller)).stepCall = this;
   }
 
   override end(): void {
@@ -42,14 +45,7 @@ export class StepCall extends Activity implements ProxyHandler<Container> {
 
 /** The unfinished call that the running code is part of, if any. */
 export function enclosingCall(): StepCall | undefined {
-  return enclosing(isStepCall) as StepCall | undefined;
-}
-
-function isStepCall(activity: Activity): boolean {
-  return activity instanceof StepCall;
-}
-
-/** The call around the running code that this store's disposal would wait for. */
-export function callAwaitedBy(store: Store): Activity | undefined {
-  return enclosing(({ kind, waiter }) => kind === 'build' && trunkOf(waiter as Frame).store.descendsFrom(store));
+  let activity = currentActivity();
+  while (activity !== undefined && !(activity instanceof StepCall)) activity = activity.outer;
+  return activity;
 }

@@ -1,14 +1,14 @@
 /** What is noted about waits for the sake of stall warnings and tracing. No result depends on it. */
-import { Activity, enclosing } from '../activities/activity.js';
+import { Activity, activitiesAround } from '../activities/activity.js';
 import { type Trace, type Tracer, traceOf, traced } from '../activities/tracing.js';
 import type { Key } from '../keys.js';
-import { keysOf, trace } from '../plan/node.js';
+import { keysOf, pathBetween } from '../plan/node.js';
 import { type Frame, branch, pathOf } from './frame.js';
 import { Pending } from './pending.js';
 import type { Build } from './sharing.js';
 
-/** A provider's boot, which can say what it is waiting for. */
-export class WatchedStep extends Activity {
+/** A provider's boot or a boot callback, which can say what it is waiting for. */
+export class BootActivity extends Activity {
   trace: Trace | undefined;
   readonly waits = new Set<() => Key[]>();
 
@@ -18,23 +18,20 @@ export class WatchedStep extends Activity {
   }
 }
 
-function isWatched(activity: Activity): boolean {
-  return activity instanceof WatchedStep;
-}
-
 /** Notes that a frame has to wait: for the function that it has called, or for a build that it has joined. */
 export function noteWait(pending: Pending, frame: Frame, joined?: Build): void {
-  const step = enclosing(isWatched) as WatchedStep | undefined;
-  if (step !== undefined) addWait(step, pending, branch(frame), joined);
+  const boot = activitiesAround().find((each) => each instanceof BootActivity);
+  if (boot !== undefined) addWait(boot, pending, branch(frame), joined);
   if (joined?.trace === undefined) return;
-  let waiter = frame.within;
+  let waiter = frame.build;
   while (waiter !== undefined && waiter.trace === undefined) waiter = waiter.starter;
-  const trace = waiter?.trace ?? step?.trace;
+  const trace = waiter?.trace ?? boot?.trace;
   if (trace !== undefined && !trace.awaits?.includes(joined.trace)) (trace.awaits ??= []).push(joined.trace);
 }
 
-function addWait({ waits }: WatchedStep, pending: Pending, frame: Frame, joined: Build | undefined): void {
-  const keys = (): Key[] => keysOf([...pathOf(frame), ...(joined ? trace(joined.node, joined.heldUpBy).slice(1) : [])]);
+function addWait({ waits }: BootActivity, pending: Pending, frame: Frame, joined: Build | undefined): void {
+  const keys = (): Key[] =>
+    keysOf([...pathOf(frame), ...(joined ? pathBetween(joined.node, joined.waitingOn).slice(1) : [])]);
   waits.add(keys);
   pending.listen({ onSettled: () => waits.delete(keys) });
 }

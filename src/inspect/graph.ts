@@ -52,7 +52,7 @@ const SOURCES: Record<Binding['source'], GraphNode['source']> = {
   forward: 'key',
   alias: 'key',
   layer: 'key',
-  borrowedLayer: 'key',
+  unownedLayer: 'key',
   factory: 'factory',
   scopeFactory: 'factory',
   instance: 'instance',

@@ -1,5 +1,5 @@
 import { type Frame, type Supervisor, branch } from '../execution/frame.js';
-import { Pending, after, awaited } from '../execution/pending.js';
+import { Pending, continueWith, awaited } from '../execution/pending.js';
 import { type Build, join } from '../execution/sharing.js';
 import { DONE } from '../ownership/disposal.js';
 import type { Holder } from '../execution/frame.js';
@@ -38,7 +38,7 @@ export class Patience implements Supervisor {
 
   supervise(frame: Frame, produce: () => unknown): unknown {
     if (this.#isOver) return produce();
-    const { node, starter } = frame.within!;
+    const { node, starter } = frame.build!;
     const asker = starter?.node.binding;
     const failure = this.#failures.get(node.binding!);
     if (failure !== undefined && (asker === undefined || !failure.heardBy.has(asker))) {
@@ -57,7 +57,7 @@ export class Patience implements Supervisor {
   }
 
   #attempt(frame: Frame, produce: () => unknown, awaitedKeys: Set<unknown>): unknown {
-    const own = frame.within!;
+    const own = frame.build!;
     const recover = (error: unknown): Pending => {
       const early = this.#tooEarly.get(frame.holder!);
       if (early === undefined || awaitedKeys.has(early.build.node.key)) throw error;
@@ -65,7 +65,7 @@ export class Patience implements Supervisor {
       discard(own.made?.value);
       own.made = undefined;
       const ready = join(early.build, early.frame.at!, own.owner, branch(early.frame, 'async', own.owner, own));
-      return after([awaited(DONE, own.owner), ready], frame, () => {
+      return continueWith([awaited(DONE, own.owner), ready], frame, () => {
         this.throwIfClosing();
         return this.#attempt(frame, produce, awaitedKeys);
       });
@@ -84,7 +84,7 @@ function catching(pending: Pending, frame: Frame, recover: (error: unknown) => u
   const result = new Pending();
   pending.listen({
     onSettled(failed, outcome) {
-      if (failed) after([awaited(DONE, frame.store)], frame, () => recover(outcome)).listen(result);
+      if (failed) continueWith([awaited(DONE, frame.store)], frame, () => recover(outcome)).listen(result);
       else result.onSettled(false, outcome);
     },
   });

@@ -4,7 +4,7 @@ import { checkContainer } from '../container/current.js';
 import { check } from '../errors.js';
 import type { Callable } from '../keys.js';
 import { type Dependency, isDependency } from '../metadata/dependencies.js';
-import { type Node, follow } from '../plan/node.js';
+import { type Node, pathAlong } from '../plan/node.js';
 import type { Planner } from '../planning/planner.js';
 import { probe } from '../probes.js';
 
@@ -44,6 +44,6 @@ export function planRoot(planner: Planner, root: Root): Planned {
 
 /** What has the methods of a plan's value: the value itself, or the prototype of its class or else of its key. */
 function likenessOf(node: Node, key: unknown): object | undefined {
-  const { ready, value, binding } = follow(node, ({ target }) => target).at(-1)!;
+  const { ready, value, binding } = pathAlong(node, ({ target }) => target).at(-1)!;
   return (ready ? value : probe(binding?.source === 'class' ? binding.target : key, 'prototype')) as object | undefined;
 }

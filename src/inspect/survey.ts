@@ -8,7 +8,7 @@ import { isInjected } from '../metadata/declarations.js';
 import { type Dependency, tagged } from '../metadata/dependencies.js';
 import { methodSignature } from '../metadata/signature.js';
 import { storeOf } from '../ownership/store.js';
-import { type Node, follow, keysOf } from '../plan/node.js';
+import { type Node, pathAlong, keysOf } from '../plan/node.js';
 import { planCall } from '../planning/injection.js';
 import { startTrail } from '../planning/planner.js';
 import type { PlanningStore } from '../planning/planning-store.js';
@@ -111,7 +111,7 @@ export class Survey {
       const subject = object.constructor as Class;
       const signature = methodSignature(object, method, fn);
       const node = planCall({ subject, signature, method }, startTrail(this.planner.at(0), subject), undefined);
-      const keys = keysOf(follow(node, ({ needsScope }) => needsScope));
+      const keys = keysOf(pathAlong(node, ({ needsScope }) => needsScope));
       if (node.needsScope) this.findings.report(noScope(keys.at(-1)), keys);
       mayBeBound ||= seemsToBind(fn);
       return node;

@@ -3,7 +3,7 @@ import { check, loggable } from '../errors.js';
 import { type Class, type Key, isKey, isObject } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
 import { storeOf } from '../ownership/store.js';
-import { follow } from '../plan/node.js';
+import { pathAlong } from '../plan/node.js';
 import { passedOverBindings } from './child-warnings.js';
 import { classOfNode, classWarnings, constructedIn } from './class-warnings.js';
 import type { Problem } from './inspector.js';
@@ -73,7 +73,7 @@ export function validateAll(container: Container, briefs: readonly Brief[], othe
 }
 
 function classesOfRoots({ roots }: Survey): Class[] {
-  return constructedIn(roots.flatMap((root) => follow(root, ({ target }) => target))).map(classOfNode);
+  return constructedIn(roots.flatMap((root) => pathAlong(root, ({ target }) => target))).map(classOfNode);
 }
 
 function warningsIn(survey: Survey, isOfChild: boolean): Warning[] {

@@ -2,7 +2,7 @@ import { isWorkOf } from '../container/children.js';
 import type { Container } from '../container/container.js';
 import { ContainerError, type Fault, errorOf } from '../errors.js';
 import { activeFrame, assertOpen } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { Pending } from '../execution/pending.js';
 import type { Key } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';
@@ -103,7 +103,7 @@ class WarmUp {
   #resolve(key: Key, store: PlanningStore, isMended?: () => boolean): boolean {
     return this.#noting(() => {
       const holder = { key, store, plans: new Set<Node>(), supervisor: this.patience };
-      const result = resolve(store.planner.plan(key), store, 'async', holder);
+      const result = runPlan(store.planner.plan(key), store, 'async', holder);
       const fail = (error: unknown): unknown => this.#failed.push({ error, isMended });
       if (result instanceof Pending) this.builds.push(result.toPromise(true).catch(fail));
     }, isMended);

@@ -3,7 +3,7 @@ import { isClass, isJudgedByName } from '../metadata/classes.js';
 import { declarationOf } from '../metadata/declarations.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import { lifetimeOf } from '../metadata/wrappers.js';
-import { type Node, follow } from '../plan/node.js';
+import { type Node, pathAlong } from '../plan/node.js';
 import { isExtender } from '../plan/step.js';
 import { type Place, nameAt } from '../planning/dependencies.js';
 import { type Note, keysOn } from '../planning/planner.js';
@@ -75,7 +75,7 @@ function judgedByName({ binding }: Node): Warning[] {
 function sharedAnyway(node: Node): Warning[] {
   const { key, lifetime, ownerDepth, binding } = node;
   if (lifetime === 'transient' || binding?.home === undefined) return [];
-  const chain = follow(node, (each) => (each === node || each.lifetime === 'transient' ? each.target : undefined));
+  const chain = pathAlong(node, (each) => (each === node || each.lifetime === 'transient' ? each.target : undefined));
   const last = chain.at(-1)!;
   const isWider = last.lifetime === 'singleton' && (lifetime === 'scoped' || last.ownerDepth < ownerDepth);
   if (!isWider || chain.some((each) => each !== last && each.after.some(isExtender))) return [];

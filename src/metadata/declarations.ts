@@ -65,7 +65,7 @@ export function declare(target: object): Declaration {
   return declaration;
 }
 
-const MARK = 'keelson.class';
+const CLASS_TAG = 'keelson.class';
 
 /**
  * Notes a decorated class on its prototype, which is what a wrapper shares with it. A mixin library copies the members
@@ -78,8 +78,8 @@ export function declareClass(type: Class): void {
   if (declaration.classes === undefined) {
     declaration.classes = [type];
     // Vitest's automock empties an array and copies a plain object, but keeps an object that has a tag.
-    Reflect.defineProperty(prototype, Symbol(MARK), {
-      value: { 0: type, [Symbol.toStringTag]: MARK },
+    Reflect.defineProperty(prototype, Symbol(CLASS_TAG), {
+      value: { 0: type, [Symbol.toStringTag]: CLASS_TAG },
       configurable: true,
     });
   } else if (!declaration.classes.includes(type)) declaration.classes.push(type);
@@ -87,9 +87,9 @@ export function declareClass(type: Class): void {
 }
 
 /** The classes whose hidden members a prototype has. */
-export function markedOn(prototype: object | undefined): Class[] {
-  const marks = Object.getOwnPropertySymbols(prototype ?? {}).filter(({ description }) => description === MARK);
-  return marks.flatMap((mark) => (Reflect.get(prototype!, mark) as Class[])[0] ?? []);
+export function classesTaggedOn(prototype: object | undefined): Class[] {
+  const tags = Object.getOwnPropertySymbols(prototype ?? {}).filter(({ description }) => description === CLASS_TAG);
+  return tags.flatMap((tag) => (Reflect.get(prototype!, tag) as Class[])[0] ?? []);
 }
 
 /** Sets that gain, from now on, every class that is decorated, and every class that has a decorated method. */

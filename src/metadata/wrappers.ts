@@ -1,7 +1,14 @@
 /** Classes that another decorator or a mixin library has put in the place of those that were declared. */
 import { type Class, NONE } from '../keys.js';
 import { extendsParameter, forwardsArguments, isWrittenAsClass, spellsItsName } from '../source/subclasses.js';
-import { type Declaration, type Lifetime, declarationOf, markedOn, parentOf, prototypeOf } from './declarations.js';
+import {
+  type Declaration,
+  type Lifetime,
+  declarationOf,
+  classesTaggedOn,
+  parentOf,
+  prototypeOf,
+} from './declarations.js';
 import { madeByDecorators } from './platform.js';
 
 /** The classes that a function or a `Proxy` stands for, outermost first. It gives itself away by its prototype. */
@@ -34,7 +41,7 @@ export function classDeclarationOf(type: Class): Declaration | undefined {
 
 /** The decorated classes whose members a mixin library has copied into this one. */
 export function mixedInto(type: Class, prototype = prototypeOf(type)): Class[] {
-  return markedOn(prototype).filter((other) => other !== type && prototypeOf(other) !== prototype);
+  return classesTaggedOn(prototype).filter((other) => other !== type && prototypeOf(other) !== prototype);
 }
 
 /** The class that a subclass or a mixture was made to replace: it has no name, or has taken that one's. */

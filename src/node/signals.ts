@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
-import { apart } from '../activities/activity.js';
-import { within } from '../activities/timers.js';
+import { outsideActivities } from '../activities/activity.js';
+import { settlesWithin } from '../activities/timers.js';
 import { Application, checkedTimeout, terminationOf } from '../application/application.js';
 import { checkOwn } from '../errors.js';
 import { context } from '../execution/context.js';
@@ -14,7 +14,7 @@ export interface SignalOptions {
 }
 
 const DEADLINE = 15_000;
-/** With less time than this left, in milliseconds, a further hurry would be of no use. */
+/** With less time than this left, in milliseconds, passing over more would be of no use. */
 const LAST_MOMENT = 10;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -44,18 +44,18 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
     const finished = app.terminate({ timeout: Infinity });
     let isLate = false;
     // The last third is kept for closing things, in case a request never ends. So is a third of that, and so on.
-    const hurryWithin = async (left: number): Promise<void> => {
-      if (await within((left * 2) / 3, finished)) return;
+    const finishWithin = async (left: number): Promise<void> => {
+      if (await settlesWithin((left * 2) / 3, finished)) return;
       const { pending } = termination;
-      const outcome = termination.hurry();
+      const outcome = termination.stopWaiting();
       isLate ||= outcome === 'gave up';
       if (outcome) {
         logError(storeOf(app), `Keelson: termination is running out of time, and stops waiting for ${pending}.`);
       }
-      if (left > LAST_MOMENT) await hurryWithin(left / 3);
+      if (left > LAST_MOMENT) await finishWithin(left / 3);
     };
-    void hurryWithin(timeout);
-    void within(timeout, finished).then((isDone) => {
+    void finishWithin(timeout);
+    void settlesWithin(timeout, finished).then((isDone) => {
       if (isDone) return;
       logError(
         storeOf(app),
@@ -75,7 +75,7 @@ export function terminateOnSignals(app: Application, options: SignalOptions = {}
   const listener = (signal: (typeof SIGNALS)[number]): void => {
     // A listener runs in the context that added it, which is no part of the termination.
     if (phase === 'listening') {
-      return apart(() => (context.scopes ? context.scopes.run(undefined, terminate) : terminate()));
+      return outsideActivities(() => (context.scopes ? context.scopes.run(undefined, terminate) : terminate()));
     }
     statusIfLate = 128 + constants.signals[signal];
     if (phase === 'terminating') process.exit(statusIfLate);

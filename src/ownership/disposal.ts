@@ -1,26 +1,16 @@
-import { Activity } from '../activities/activity.js';
+import { Activity, type ActivityKind } from '../activities/activity.js';
 import { Skippable } from '../activities/skippable.js';
 import { maybeTraced } from '../activities/tracing.js';
-import { type Key, NONE, nameOf } from '../keys.js';
+import { type Key, nameOf } from '../keys.js';
 import { isPromise, promiseIfThenable } from '../probes.js';
-import type { Binding } from '../registry/binding.js';
-import type { Hook } from '../registry/hooks.js';
-import { Retired, classHooks, disposeMethodOf, disposingHooks, isAutomaticMock, keyHooks } from './disposers.js';
-import { originalsOf, owns, realOf, release } from './owners.js';
+import { type Disposer, disposersFrom, isAutomaticMock } from './disposers.js';
+import { originalsOf, realOf, release } from './owners.js';
 import type { Store } from './store.js';
 import type { Entry } from './values.js';
 import { disposeWrapper } from './wrappers.js';
 
 /** What a disposal gives if it had nothing to do. Under `AsyncLocalStorage` every new promise has a price. */
 export const DONE: Promise<void> = Promise.resolve();
-
-/** One call to make: a `disposing` hook, or the value's own method. */
-interface Disposer {
-  readonly key: Key;
-  readonly entry: Entry;
-  readonly fn: (this: unknown, value?: unknown) => unknown;
-  readonly isHook: boolean;
-}
 
 /**
  * Disposes a container. A second call waits for the first, whose failures are not its own. `isBuilding` says that the
@@ -68,10 +58,7 @@ async function disposeChildren(store: Store, onFailure: (failure: AggregateError
 
 function close(store: Store): Promise<void> {
   store.phase = 'disposed';
-  const due = disposersFrom(store, store.takeAll());
-  if (due.length > 0) return runDisposers(store, due, store, finish);
-  finish(store);
-  return DONE;
+  return runDisposers(store, disposersFrom(store, store.takeAll()), 'disposal', finish);
 }
 
 function finish(store: Store): void {
@@ -81,68 +68,56 @@ function finish(store: Store): void {
   if (!store.isScope) store.parent?.children!.delete(store);
 }
 
-/** Disposes some of a store's values apart from the rest. `waiter` is who asked for it. */
-export function disposeValues(store: Store, newest: Entry | undefined, waiter: object = store): Promise<void> {
-  return runDisposers(store, disposersFrom(store, newest), waiter);
+/** Disposes some of a store's values apart from the rest. */
+export function disposeValues(store: Store, newest: Entry | undefined, kind: ActivityKind = 'disposal'): Promise<void> {
+  return runDisposers(store, disposersFrom(store, newest), kind);
 }
 
-/** The calls that dispose what a store owns, from this entry back to the oldest. Every other entry is released. */
-function disposersFrom(store: Store, newest: Entry | undefined): Disposer[] {
-  const due: Disposer[] = [];
-  if (newest === undefined) return due;
-  const { registry } = store;
-  const hasHooks = registry.hasHooks('disposing');
-  // One value can be kept under several keys. Its owner is the oldest entry, and runs the hooks of the others too.
-  let hooksOfOtherKeys: Map<unknown, readonly Hook[]> | undefined;
-
-  for (let entry: Entry | undefined = newest; entry !== undefined; entry = entry.older) {
-    if (entry.build !== undefined) continue;
-    const { id, value } = entry;
-    let hooks = hasHooks || id instanceof Retired ? disposingHooks(registry, id, value) : NONE;
-    const others = hooksOfOtherKeys?.get(realOf(value));
-    if (others !== undefined) {
-      hooks = [...new Set([...hooks, ...others])];
-      hooksOfOtherKeys!.delete(realOf(value));
-    }
-    if (!owns(entry) && hooks.length > 0) (hooksOfOtherKeys ??= new Map()).set(realOf(value), hooks);
-    const binding = id instanceof Retired ? id.binding : (id as Binding);
-    let isPassedOn = addDisposers(due, binding.key, entry, hooks);
-    // A value that an extender wrapped is left to its wrapper's disposer, if that has one. A key's hooks speak for all.
-    for (let inner = entry.wrapped; inner !== undefined; inner = inner.wrapped) {
-      const own = classHooks(registry, inner.value);
-      if (isPassedOn) release(inner);
-      else addDisposers(due, binding.key, inner, own);
-      const isHooked = own.length > 0 || (isPassedOn && keyHooks(registry, binding).length > 0);
-      isPassedOn = isHooked || disposeMethodOf(inner.value) !== undefined;
-    }
-  }
-  return due;
+/** The disposer that a container, or one of its children, is waiting for. */
+export function disposerUnderWay(store: Store): Skippable | undefined {
+  return store.disposing ?? [...(store.children ?? [])].map(disposerUnderWay).findLast(Boolean);
 }
 
-/** Adds the calls that dispose an entry's value, and says whether there are any. If not, the entry is released. */
-function addDisposers(due: Disposer[], key: Key, entry: Entry, hooks: readonly Hook[]): boolean {
-  const method = owns(entry) && hooks.length === 0 ? disposeMethodOf(entry.value) : undefined;
-  if (method !== undefined) due.push({ key, entry, fn: method, isHook: false });
-  else if (owns(entry) && hooks.length > 0) {
-    for (const { callback } of hooks) due.push({ key, entry, fn: callback, isHook: true });
-  } else {
-    release(entry);
-    return false;
-  }
-  return true;
+/** Runs disposers one at a time. A scope's are one activity, since a request would feel the cost of one for each. */
+function runDisposers(store: Store, due: Disposer[], kind: ActivityKind, onEnd?: typeof finish): Promise<void> {
+  if (due.length === 0) return (onEnd?.(store), DONE);
+  const shared = store.isScope ? new Activity(kind, store) : undefined;
+  const runAll = async (): Promise<void> => {
+    const failures: [Key, unknown][] = [];
+    for (const disposer of due) {
+      const { id, value } = disposer.entry;
+      const activity = shared ?? new Activity(kind, store);
+      try {
+        const result = activity.run(shared ? invoke : invokeTraced, disposer, due);
+        if (isPromise(result)) await (shared ? result : unlessSkipped(store, id.key, result));
+      } catch (error) {
+        if (disposer.isHook || !isAutomaticMock(value)) failures.push([id.key, error]);
+      }
+      if (!shared) activity.end();
+    }
+    shared?.end();
+    onEnd?.(store);
+    if (failures.length === 0) return;
+    const names = failures.map(([key]) => nameOf(key)).join(', ');
+    throw new AggregateError(
+      failures.map(([, error]) => error),
+      `Could not dispose ${names}.`,
+    );
+  };
+  return shared ? shared.run(runAll) : runAll();
 }
 
 function invoke({ entry, fn, isHook }: Disposer, due: readonly Disposer[]): unknown {
   const originals = originalsOf(entry);
   release(entry);
   const { value } = entry;
-  const isClosing = (original: object): boolean => due.some((other) => other.entry.value === original);
   if (isHook) return promiseIfThenable(fn(realOf(value)));
-  return originals === undefined ? promiseIfThenable(fn.call(value)) : disposeWrapper(value, originals, isClosing);
+  if (originals === undefined) return promiseIfThenable(fn.call(value));
+  return disposeWrapper(value, originals, (original) => due.some((other) => other.entry.value === original));
 }
 
 function invokeTraced(disposer: Disposer, due: readonly Disposer[]): unknown {
-  return maybeTraced('dispose', disposer.key, () => invoke(disposer, due));
+  return maybeTraced('dispose', disposer.entry.id.key, () => invoke(disposer, due));
 }
 
 /** Waits for a disposer in a way that a termination can name and pass over. It then hears of a failure itself. */
@@ -153,35 +128,4 @@ async function unlessSkipped(store: Store, key: Key, result: Promise<unknown>): 
   } finally {
     store.disposing = undefined;
   }
-}
-
-/** The disposer that a container, or one of its children, is waiting for. */
-export function disposerUnderWay(store: Store): Skippable | undefined {
-  return store.disposing ?? [...(store.children ?? [])].map(disposerUnderWay).findLast(Boolean);
-}
-/** Runs disposers one at a time. It waits only for those that are async. */
-async function runDisposers(
-  store: Store,
-  due: readonly Disposer[],
-  waiter: object,
-  onEnd?: (store: Store) => void,
-): Promise<void> {
-  const failures: [Key, unknown][] = [];
-  for (const disposer of due) {
-    const activity = new Activity('disposal', waiter);
-    try {
-      const result = activity.run(store.isScope ? invoke : invokeTraced, disposer, due);
-      if (isPromise(result)) await (store.isScope ? result : unlessSkipped(store, disposer.key, result));
-    } catch (error) {
-      if (disposer.isHook || !isAutomaticMock(disposer.entry.value)) failures.push([disposer.key, error]);
-    }
-    activity.end();
-  }
-  onEnd?.(store);
-  if (failures.length === 0) return;
-  const names = failures.map(([key]) => nameOf(key)).join(', ');
-  throw new AggregateError(
-    failures.map(([, error]) => error),
-    `Could not dispose ${names}.`,
-  );
 }

@@ -1,16 +1,15 @@
 import type { Key } from '../keys.js';
 import { logError } from '../log.js';
 import type { Node } from '../plan/node.js';
-import type { Binding } from '../registry/binding.js';
 import { disposeValues } from './disposal.js';
-import { Retired, classHooks, disposeMethodOf, disposingHooks } from './disposers.js';
+import { classHooks, disposeMethodOf, disposingHooks } from './disposers.js';
 import { claim, holdForCaller, isTaken, noteWrapping, owns, release } from './owners.js';
 import type { Store } from './store.js';
 import { Entry, ValueList } from './values.js';
 
 /** Keeps a node's value, which did not have to be waited for, and gives it back. */
 export function keep(store: Store, node: Node, value: unknown): unknown {
-  claim(store, store.add(node.binding, value), node.origin);
+  claim(store, store.add(node.binding!, value), node.origin);
   if (store.phase === 'disposed') disposeLate(store);
   return value;
 }
@@ -23,11 +22,11 @@ export function keepBuilt(
   value: unknown,
   originals: Map<unknown, unknown> | undefined,
 ): boolean {
-  const isServed = entry.id === node.binding;
+  const { isServed } = entry;
   entry.value = value;
   entry.build = undefined;
   store.makeNewest(entry);
-  if (!isServed) entry.id = new Retired(node.binding!, hooksNow(store, node.binding, value));
+  if (!isServed) entry.hooks = disposingHooks(store.registry, entry);
   claim(store, entry, node.origin);
   if (originals !== undefined) keepWrapped(store, entry, originals);
   if (store.phase === 'disposed') disposeLate(store);
@@ -44,7 +43,7 @@ function keepWrapped(store: Store, outermost: Entry, originals: Map<unknown, unk
       for (let each: Entry | undefined = outermost; each; each = each.wrapped) noteWrapping(each.value, original);
       return;
     }
-    claim(store, (entry.wrapped = new Entry(undefined, original, undefined)), 'unknown');
+    claim(store, (entry.wrapped = new Entry(entry.id, original)), 'unknown');
   }
 }
 
@@ -57,7 +56,7 @@ function disposeLate(store: Store): void {
 
 /** Holds a value that the caller gave to a scope. */
 export function supply(store: Store, key: Key, value: unknown): void {
-  holdForCaller((store.supplied ??= new ValueList()).add(key, value));
+  holdForCaller((store.supplied ??= new ValueList<Key>()).add(key, value));
 }
 
 export function withdraw(store: Store, key: Key): void {
@@ -69,19 +68,15 @@ export function withdraw(store: Store, key: Key): void {
 
 /** Stops serving an entry. Others may still be using the value, so it is disposed with the rest, not now. */
 export function retire(store: Store, entry: Entry): void {
-  if (entry.id instanceof Retired) return;
-  const binding = entry.id as Binding;
-  if (entry.build !== undefined) return store.remove(entry, new Retired(binding));
-  store.remove(entry, new Retired(binding, hooksNow(store, binding, entry.value)));
+  if (!entry.isServed) return;
+  store.stopServing(entry);
+  if (entry.build !== undefined) return;
+  entry.hooks = disposingHooks(store.registry, entry);
   dropUnlessDisposable(store, entry);
 }
 
-function hooksNow({ registry }: Store, binding: Binding | undefined, value: unknown): Retired['hooks'] {
-  return disposingHooks(registry, binding, value);
-}
-
 function dropUnlessDisposable(store: Store, entry: Entry): void {
-  if ((entry.id as Retired).hooks!.length > 0) return;
+  if (entry.hooks!.length > 0) return;
   for (let each: Entry | undefined = entry; each; each = each.wrapped) {
     const isHooked = each !== entry && classHooks(store.registry, each.value).length > 0;
     if (owns(each) && (isHooked || disposeMethodOf(each.value))) return;

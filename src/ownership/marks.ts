@@ -1,13 +1,13 @@
 /** Notes about objects that nobody else can see, and that go when the object does. */
 export interface Marks<Mark> {
   get(object: object): Mark | undefined;
-  /** The object must have no mark yet. `isBrief` says that many like it come and go, as a request's values do. */
-  add(object: object, mark: Mark, isBrief?: boolean): void;
+  /** The object must have no mark yet. `isShortLived` says that many like it come and go, as a request's values do. */
+  add(object: object, mark: Mark, isShortLived: boolean): void;
 }
 
 /**
- * A `WeakMap`, except that a brief object's mark is a private field on the object itself. A request marks each value
- * that it keeps, and an entry in a `WeakMap` costs several times as much to add and to collect.
+ * A `WeakMap`, except that a short-lived object's mark is a private field on the object itself. A request marks each value
+ * that it keeps, and an entry in a `WeakMap` costs so much to add and to collect that it would take 8 times as long.
  */
 export function createMarks<Mark>(): Marks<Mark> {
   const others = new WeakMap<object, Mark>();
@@ -31,9 +31,9 @@ export function createMarks<Mark>(): Marks<Mark> {
       return #mark in object ? object.#mark : others.get(object);
     }
 
-    static add(object: object, mark: Mark, isBrief = true): void {
+    static add(object: object, mark: Mark, isShortLived: boolean): void {
       try {
-        if (isBrief) return void new Marked(object, mark);
+        if (isShortLived) return void new Marked(object, mark);
       } catch {
         // Some objects refuse a private field, as a browser's `window` does.
       }

@@ -7,7 +7,7 @@
  *   is a new value: hooks fire for it, and it is disposed again.
  * - A container is never owned by itself, its scopes or its forks.
  */
-import { isObject, sharedByCopies } from '../keys.js';
+import { type Key, isObject, sharedByCopies } from '../keys.js';
 import type { Node } from '../plan/node.js';
 import { probe } from '../probes.js';
 import { createMarks } from './marks.js';
@@ -18,7 +18,7 @@ import type { Entry } from './values.js';
 class Status {
   /** Whether some entry owns it. */
   isOwned = false;
-  /** How many entries hold it for the caller. No container can own it meanwhile. */
+  /** How many entries hold it for the caller. No container can own it meanwhile. Other copies know it by this name. */
   lenders = 0;
   /** The hooks that have fired for it. Beyond a few they are held weakly, since each scope may add its own. */
   hooks: object[] | undefined = undefined;
@@ -33,10 +33,10 @@ class Status {
 const statuses = sharedByCopies('owners', createMarks<Status>);
 
 /** Strings and numbers have no identity, so each is a value of its own. */
-function statusOf(value: unknown, isBrief = true): Status {
+function statusOf(value: unknown, isShortLived = true): Status {
   if (!isObject(value)) return new Status(value);
   let status = statuses.get(value);
-  if (status === undefined) statuses.add(value, (status = new Status(value)), isBrief);
+  if (status === undefined) statuses.add(value, (status = new Status(value)), isShortLived);
   return status;
 }
 
@@ -54,15 +54,15 @@ export function claim(store: Store, entry: Entry, origin: Node['origin']): void 
   const status = statusOf(entry.value, store.isScope);
   const isFree = status.lenders === 0 && origin !== 'borrowed';
   const isOwner = isFree && (origin === 'constructed' || !isOwnContainer(store, entry.value));
-  take(entry, status, isOwner ? 'owner' : 'lender');
+  take(entry, status, isOwner ? 'owner' : 'for caller');
 }
 
 /** Has a scope hold a value for the caller. */
-export function holdForCaller(entry: Entry): void {
-  take(entry, statusOf(entry.value), 'lender');
+export function holdForCaller(entry: Entry<Key>): void {
+  take(entry, statusOf(entry.value), 'for caller');
 }
 
-function take(entry: Entry, status: Status, role: Entry['role']): void {
+function take(entry: Entry<unknown>, status: Status, role: Entry['role']): void {
   if (status.isOwned) return;
   entry.role = role;
   entry.status = status;
@@ -104,8 +104,8 @@ export function owns(entry: Entry): boolean {
 }
 
 /** Ends an entry's claim. This comes before a disposer, which may hand the value straight to its next owner. */
-export function release(entry: Entry): void {
-  const { role, status } = entry as Entry & { status: Status | undefined };
+export function release(entry: Entry<unknown>): void {
+  const { role, status } = entry as Entry<unknown> & { status: Status | undefined };
   entry.role = entry.status = undefined;
   if (status === undefined) return;
   if (role === 'owner') renew(status);
@@ -122,17 +122,17 @@ function renew(status: Status): void {
   status.hooks = status.moreHooks = status.originals = undefined;
 }
 
-let hasStandIns = false;
+let hasProxies = false;
 
 /** Has a spy's wrapper count as the value that it wraps. */
-export function standIn(wrapper: object, real: object): void {
+export function countAsSame(wrapper: object, real: object): void {
   statuses.add(wrapper, statusOf(real), false);
-  hasStandIns = true;
+  hasProxies = true;
 }
 
 /** The value itself, where a spy has wrapped it. */
 export function realOf(value: unknown): unknown {
-  return hasStandIns ? (statusIfAny(value)?.value ?? value) : value;
+  return hasProxies ? (statusIfAny(value)?.value ?? value) : value;
 }
 
 /** Whether a hook has fired for a value. A factory that passes a value on does not make it new. */
@@ -141,7 +141,7 @@ export function hasSeen(hook: object, value: unknown): boolean {
   return status?.hooks !== undefined && (status.hooks.includes(hook) || status.moreHooks?.has(hook) === true);
 }
 
-export function markSeen(hook: object, value: unknown): void {
+export function noteSeen(hook: object, value: unknown): void {
   const status = statusOf(value);
   if (status.hooks === undefined) status.hooks = [hook];
   else if (status.hooks.length < 8) status.hooks.push(hook);

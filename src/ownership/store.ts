@@ -33,7 +33,7 @@ export abstract class Store extends ValueList {
   /** Told of each singleton's build that this scope starts and that has to wait, for a host that would cancel it. */
   keepAlive: ((build: Promise<unknown>) => void) | undefined;
   /** The values given to a scope's `instance`, by key. */
-  supplied: ValueList | undefined = undefined;
+  supplied: ValueList<Key> | undefined = undefined;
   /** The container that this one is a fork of. */
   original: Store | undefined = undefined;
   disposal: Promise<void> | undefined = undefined;
@@ -104,7 +104,7 @@ export abstract class Store extends ValueList {
   }
 
   /** The value supplied for a key by this scope or the nearest above it. */
-  findSupplied(key: Key): Entry | undefined {
+  findSupplied(key: Key): Entry<Key> | undefined {
     return this.supplied?.find(key) ?? this.parent?.findSupplied(key);
   }
 
@@ -133,9 +133,8 @@ export abstract class Store extends ValueList {
 
   /** Has its parents end without waiting for it, since it is what waits for them. */
   stopBeingAwaited(): void {
-    if (this.parent === undefined) return;
     this.endJob();
-    if (this.isAwaited) this.parent.count('promises', -this.promises);
+    if (this.isAwaited) this.parent!.count('promises', -this.promises);
     this.isAwaited = false;
   }
 

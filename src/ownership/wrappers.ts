@@ -5,9 +5,9 @@
 import { isObject } from '../keys.js';
 import { probe } from '../probes.js';
 import { DISPOSE_METHODS, disposeMethodOf } from './disposers.js';
-import { isTaken, standIn } from './owners.js';
+import { isTaken, countAsSame } from './owners.js';
 
-const shields = /* @__PURE__ */ new WeakMap<object, object>();
+const undisposables = /* @__PURE__ */ new WeakMap<object, object>();
 
 function nothing(): void {}
 
@@ -15,7 +15,7 @@ function disposeMethodsIn(object: object): symbol[] {
   return DISPOSE_METHODS.filter((name) => typeof probe(object, name) === 'function');
 }
 
-function canMute(object: object): boolean {
+function canSuspendDisposal(object: object): boolean {
   return disposeMethodsIn(object).every((name) => {
     const own = Reflect.getOwnPropertyDescriptor(object, name);
     return own ? own.configurable || own.writable : Reflect.isExtensible(object);
@@ -23,7 +23,7 @@ function canMute(object: object): boolean {
 }
 
 /** Makes an object's dispose methods do nothing, and gives a function that puts them back. */
-function mute(object: object): () => void {
+function suspendDisposal(object: object): () => void {
   const before = disposeMethodsIn(object).map((name) => {
     const own = Reflect.getOwnPropertyDescriptor(object, name);
     Reflect.defineProperty(object, name, { value: nothing, configurable: own?.configurable ?? true });
@@ -37,18 +37,18 @@ function mute(object: object): () => void {
   };
 }
 
-/** The value for an extender to wrap. A frozen one cannot be muted later, so it gets a proxy that is mute for good. */
-export function shielded(value: unknown): unknown {
-  if (!isObject(value) || !isTaken(value) || canMute(value)) return value;
-  if (!shields.has(value)) standIn(shields.set(value, shieldFor(value)).get(value)!, value);
-  return shields.get(value);
+/** The value for an extender to wrap. The disposal of a frozen one cannot be suspended, so it gets a proxy instead. */
+export function safeToWrap(value: unknown): unknown {
+  if (!isObject(value) || !isTaken(value) || canSuspendDisposal(value)) return value;
+  if (!undisposables.has(value)) countAsSame(undisposables.set(value, undisposableProxy(value)).get(value)!, value);
+  return undisposables.get(value);
 }
 
-export function isShieldOf(candidate: unknown, value: unknown): boolean {
-  return isObject(candidate) && shields.get(value as object) === candidate;
+export function isUndisposableOf(candidate: unknown, value: unknown): boolean {
+  return isObject(candidate) && undisposables.get(value as object) === candidate;
 }
 
-function shieldFor(real: object): object {
+function undisposableProxy(real: object): object {
   // A proxy must agree with a frozen target, so the target is a copy that is not.
   const copy = Object.assign(typeof real === 'function' ? (real.bind(undefined) as object) : {}, real);
   const methods = new WeakMap<object, unknown>();
@@ -66,8 +66,8 @@ function shieldFor(real: object): object {
 }
 
 /**
- * Disposes a wrapper while its originals are mute. Others may be using one that is not `closing` too, which is
- * therefore put back at the wrapper's first `await`.
+ * Disposes a wrapper while its originals cannot be disposed. Others may be using one that is not `closing`
+ * too, which is therefore put back at the wrapper's first `await`.
  */
 export async function disposeWrapper(
   wrapper: unknown,
@@ -77,8 +77,8 @@ export async function disposeWrapper(
   // A wrapper made by spreading the original has a copy of its method.
   const isOwn = DISPOSE_METHODS.some((name) => Object.hasOwn(wrapper as object, name));
   if (isOwn && originals.some((original) => disposeMethodOf(original) === disposeMethodOf(wrapper))) return;
-  const closing = originals.filter(isClosing).map(mute);
-  const inUse = originals.filter((each) => !isClosing(each)).map(mute);
+  const closing = originals.filter(isClosing).map(suspendDisposal);
+  const inUse = originals.filter((each) => !isClosing(each)).map(suspendDisposal);
   try {
     const result = disposeMethodOf(wrapper)?.call(wrapper);
     for (const restore of inUse.splice(0)) restore();

@@ -8,7 +8,7 @@ export const MAX_DEPTH = 500;
 
 /**
  * How to get one value: fire `before`, get the `inputs`, construct `type` or run `create` on them, then pass the result
- * through `after`. With neither `type` nor `create`, the node forwards: the result is its one input.
+ * through `after` and its hooks. With neither `type` nor `create`, the node forwards: the result is its one input.
  *
  * A node holds nothing of any one scope, so scopes share it.
  */
@@ -28,6 +28,8 @@ export class Node {
   before: readonly Step[] = NONE;
   type: Class | undefined = undefined;
   after: readonly Step[] = NONE;
+  /** Gives the hooks for the finished value, which may depend on its class and on which of them have seen it. */
+  pickHooks: ((value: unknown) => readonly Step[]) | undefined = undefined;
 
   /** What the plan shows of the value: that it has just been constructed, or that somebody else has it already. */
   origin: 'constructed' | 'borrowed' | 'unknown' = 'unknown';
@@ -61,6 +63,11 @@ export class Node {
     return this.type === undefined && this.create === undefined ? this.inputs[0] : undefined;
   }
 
+  /** Whether there is anything to do once the value has been created, if only to note that its binding has given one. */
+  get needsCompleting(): boolean {
+    return this.after.length > 0 || this.pickHooks !== undefined || this.binding?.resolved === false;
+  }
+
   forwardTo(target: Node): this {
     this.inputs = [target];
     this.origin = target.ready || target.lifetime !== 'transient' ? 'borrowed' : target.origin;
@@ -85,7 +92,8 @@ export class Node {
 
   /** A node becomes synchronous once the singletons that it waited for are built. */
   review(): void {
-    const isPlain = this.before.length + this.after.length === 0 && (this.create?.timing ?? 'plain') === 'plain';
+    const hasSteps = this.before.length + this.after.length > 0 || this.pickHooks !== undefined;
+    const isPlain = !hasSteps && (this.create?.timing ?? 'plain') === 'plain';
     this.sync = isPlain && this.lifetime !== 'singleton' && this.inputs.every(isSync);
   }
 
@@ -119,19 +127,19 @@ export function unboundSingleton(key: Key, ownerDepth: number, create: Step): No
 }
 
 /** The nodes from `from` down to `to`, both included; none if `to` is not below it. */
-export function trace(from: Node, to: Node | undefined, seen = new Set<Node>()): Node[] {
+export function pathBetween(from: Node, to: Node | undefined, seen = new Set<Node>()): Node[] {
   if (from === to) return [from];
   if (seen.has(from)) return [];
   seen.add(from);
   for (const input of from.inputs) {
-    const rest = trace(input, to, seen);
+    const rest = pathBetween(input, to, seen);
     if (rest.length > 0) return [from, ...rest];
   }
   return [];
 }
 
 /** The nodes from this one down along `next`, for as long as it leads somewhere new. */
-export function follow(node: Node, next: (node: Node) => Node | undefined): Node[] {
+export function pathAlong(node: Node, next: (node: Node) => Node | undefined): Node[] {
   const nodes = [node];
   for (let below = next(node); below && below !== nodes.at(-1); below = next(below)) nodes.push(below);
   return nodes;

@@ -12,8 +12,8 @@ export class Step {
 
   constructor(
     readonly run: Run,
-    /** What `run` returns: the node's value, nothing of interest, or the steps that are to follow it. */
-    readonly result: 'value' | 'ignored' | 'steps',
+    /** What `run` returns: the node's value, or nothing of interest. */
+    readonly result: 'value' | 'ignored',
     /** The user's function that `run` calls, if any. */
     readonly fn?: object,
   ) {

@@ -7,7 +7,7 @@ import { factsOf } from '../metadata/class-facts.js';
 import { isInjected } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
 import { type Store, storeOf } from '../ownership/store.js';
-import { MAX_DEPTH, Node, constant, follow, keysOf } from '../plan/node.js';
+import { MAX_DEPTH, Node, constant, pathAlong, keysOf } from '../plan/node.js';
 import { plain } from '../plan/step.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/hooks.js';
@@ -40,9 +40,9 @@ export function planBinding(
   const extenders = key === undefined ? NONE : asking.registry.hooksOf('extend', key);
   const layers = binding.lifetime === 'transient' || parameters ? NONE : binding.layersAmong(extenders);
   if (!node.ready && !binding.isProvided) {
-    const standIn =
+    const faulty =
       planSource(node, trail, parameters, variant?.place) ?? finish(node, trail, variant, extenders, layers);
-    if (standIn) return standIn;
+    if (faulty) return faulty;
   }
   return layers.length === 0 ? node : addLayers(node, layers);
 }
@@ -92,7 +92,7 @@ function nodeFor(binding: Binding, { key, planner }: Trail, parameters: Override
   return node;
 }
 
-/** Adds extenders and hooks to a node that has its source. Returns a node only to stand in for an unsound one. */
+/** Adds extenders and hooks to a node that has its source. Gives a node only for a fault that inspection notes. */
 function finish(
   node: Node,
   trail: Trail,
@@ -100,8 +100,8 @@ function finish(
   extenders: readonly Hook[],
   layers: readonly Hook[],
 ): Node | undefined {
-  if (node.lifetime === 'singleton') node.extenders = extenders;
-  if (extenders.length > 0) extendAtBirth(node, extenders, layers);
+  if (node.lifetime === 'singleton') node.extenders = extenders.length === 0 ? NONE : [...extenders];
+  if (extenders.length > 0) addExtenders(node, extenders, layers);
   const { registry } = trail.planner;
   const firesHooks = !variant?.isConcrete || node.lifetime !== 'transient';
   if (firesHooks && hasResolvingHooks(registry)) attachHooks(registry, node, variant?.parameters);
@@ -116,14 +116,14 @@ function addLayers(node: Node, layers: readonly Hook[]): Node {
     node.binding = node.identity = binding.layer(hook);
     node.lifetime = binding.lifetime;
     node.ownerDepth = Math.max(binding.depth, hook.depth);
-    if (node.binding.source === 'borrowedLayer') node.origin = 'borrowed';
+    if (node.binding.source === 'unownedLayer') node.origin = 'borrowed';
     node.after = [extending(hook)];
     node.seal();
   }
   return node;
 }
 
-function extendAtBirth(node: Node, extenders: readonly Hook[], layers: readonly Hook[]): void {
+function addExtenders(node: Node, extenders: readonly Hook[], layers: readonly Hook[]): void {
   const own = extenders.filter((hook) => !layers.includes(hook));
   // A rule that gives the very key that was asked for leads to a node that has these extenders already.
   if (own.length === 0 || node.target?.key === node.key) return;
@@ -138,8 +138,10 @@ function planSupplied(node: Node, key: Key): void {
     return entry.value;
   });
   node.origin = 'borrowed';
-  // The scope has the value already, so there is nothing for this node to keep.
-  node.seal().lifetime = 'transient';
+  // Sealed while it is scoped, it needs a scope.
+  node.seal();
+  // That scope has the value already, so there is nothing for this node to keep.
+  node.lifetime = 'transient';
 }
 
 /** The singleton of this very container that is being built, if any. */
@@ -147,7 +149,7 @@ function holderIn(store: Store): Key | undefined {
   const { holder } = stack.top!;
   return holder?.store === store ? holder.key : undefined;
 }
-/** Fills in where the node's value comes from. Returns a node only to stand in for one that cannot be planned. */
+/** Fills in where the node's value comes from. Gives a node only for a fault that inspection notes. */
 function planSource(node: Node, trail: Trail, parameters: Overrides | undefined, place?: Place): Node | undefined {
   const binding = node.binding!;
   const { planner } = trail;
@@ -175,14 +177,14 @@ function planSource(node: Node, trail: Trail, parameters: Overrides | undefined,
 function check(node: Node, trail: Trail): Node | undefined {
   if (node.height > MAX_DEPTH) {
     const tallest = ({ inputs, height }: Node): Node | undefined => inputs.find((input) => input.height >= height - 1);
-    return trail.planner.fail(TOO_DEEP, trail.outer, keysOf(follow(node, tallest)));
+    return trail.planner.fail(TOO_DEEP, trail.outer, keysOf(pathAlong(node, tallest)));
   }
   if (node.lifetime !== 'singleton') return undefined;
   // A scope's own singleton has that scope to draw on.
   if (node.needsScope !== undefined && !trail.planner.store!.isScope) {
     for (const input of node.inputs) {
       if (input.needsScope === undefined) continue;
-      const keys = keysOf(follow(input, ({ needsScope }) => needsScope));
+      const keys = keysOf(pathAlong(input, ({ needsScope }) => needsScope));
       trail.planner.fail(captive(node.key, keys.at(-1)), trail, keys);
     }
   }

@@ -1,5 +1,5 @@
 import type { Container } from '../container/container.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { type Class, KIND, type Key, NONE, isKey } from '../keys.js';
 import type { Modifier, Optionality, Overrides, Site, Tag } from '../metadata/dependencies.js';
 import { isModifier, unwrap } from '../metadata/dependencies.js';
@@ -117,7 +117,7 @@ export function planOptional(
 function ifSupplied(key: Key, supplied: Node, absent: unknown): Node {
   const node = computed(NONE, (_, container) => {
     const store = storeOf(container);
-    return store.findSupplied(key) ? resolve(supplied, store) : absent;
+    return store.findSupplied(key) ? runPlan(supplied, store) : absent;
   });
   node.needsScope = supplied;
   node.origin = 'borrowed';

@@ -2,9 +2,9 @@ import { stack } from '../execution/frame.js';
 import { type Class, type Key, NONE } from '../keys.js';
 import { prototypeOf } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
-import { hasSeen, markSeen, realOf } from '../ownership/owners.js';
+import { hasSeen, noteSeen, realOf } from '../ownership/owners.js';
 import type { Node } from '../plan/node.js';
-import { type Step, calling, plain } from '../plan/step.js';
+import { type Step, calling } from '../plan/step.js';
 import { promiseIfThenable } from '../probes.js';
 import { type Hook, type HookEvent, inOrder } from '../registry/hooks.js';
 import type { Registry } from '../registry/registry.js';
@@ -43,7 +43,7 @@ export function attachHooks(registry: Registry, node: Node, parameters: Override
   const hooks = hooksFor(registry, 'resolving', keys, isNew).concat(hooksFor(registry, 'afterResolving', keys, isNew));
   const matchesClasses = isNew && !isConstructed && registry.hasHookedClasses;
   if (hooks.length === 0 && !matchesClasses) return;
-  node.after = [...node.after, selecting(hooks, matchesClasses ? registry : undefined)];
+  node.pickHooks = picker(hooks, matchesClasses ? registry : undefined);
 }
 
 /** Adds the hooked classes that a key extends. */
@@ -69,15 +69,17 @@ function announcing({ callback }: Hook, key: Key, parameters: Overrides | undefi
 }
 
 /**
- * The step that picks the hooks for a finished value: these, and with a registry those of the value's classes. A hook
- * that is not picked is not run, so an async one makes nothing else wait.
+ * Picks the hooks for a finished value: these, and with a registry those of the value's classes. A hook that is not
+ * picked is not run, so an async one makes nothing else wait.
  */
-function selecting(hooks: readonly Hook[], registry: Registry | undefined): Step {
-  return plain((value) => {
+function picker(hooks: readonly Hook[], registry: Registry | undefined): Node['pickHooks'] {
+  const usual = hooks.map(observing);
+  return (value) => {
     const classes = registry?.hookedClassesOf(realOf(value)) ?? NONE;
+    if (classes.length === 0 && !hooks.some((hook) => hasSeen(hook, value))) return usual;
     const all = classes.length === 0 ? hooks : withHooksOf(registry!, classes, hooks);
-    return all.length === 0 ? NONE : all.filter((hook) => !hasSeen(hook, value)).map(stepOf);
-  }, 'steps');
+    return all.filter((hook) => !hasSeen(hook, value)).map(observing);
+  };
 }
 
 function withHooksOf(registry: Registry, classes: readonly Class[], hooks: readonly Hook[]): readonly Hook[] {
@@ -86,16 +88,11 @@ function withHooksOf(registry: Registry, classes: readonly Class[], hooks: reado
   );
 }
 
-const steps = new WeakMap<Hook, Step>();
-
-function stepOf(hook: Hook): Step {
-  return steps.get(hook) ?? steps.set(hook, observing(hook)).get(hook)!;
-}
 function observing(hook: Hook): Step {
   const run: Step['run'] = (value, container) => {
     // An earlier hook may have resolved the value again.
     if (hasSeen(hook, value)) return undefined;
-    markSeen(hook, value);
+    noteSeen(hook, value);
     return outcomeOf(hook.callback(realOf(value), container), realOf(value));
   };
   return calling(hook.callback, run, 'ignored');

@@ -137,7 +137,7 @@ export class PlanningStore extends Store {
     if (this.own) this.own.parent = base.registry;
     // A key that was declared as supplied may since have been bound above. This scope's value still wins.
     for (const { id } of this.supplied?.entries() ?? []) {
-      if (!this.ownBinding(id as Key)) this.expect(id as Key, base.registry);
+      if (!this.ownBinding(id)) this.expect(id, base.registry);
     }
   }
 

@@ -3,7 +3,7 @@
  * so none of them may close over a trail or a planner, which can be a request's.
  */
 import { asOwner, assertOpen, currentStore } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { type Holder, stack } from '../execution/frame.js';
 import { NONE } from '../keys.js';
 import type { Overrides } from '../metadata/dependencies.js';
@@ -33,7 +33,7 @@ function lazily(
   return () => {
     if (kept) return kept.value;
     assertOpen(store, later.asked);
-    const build = (): unknown => resolve(later.plan(store.planner, parameters), store, 'refuse', holder);
+    const build = (): unknown => runPlan(later.plan(store.planner, parameters), store, 'sync', holder);
     // What a singleton keeps is built as the singleton was, out of sight of the request that first calls for it.
     kept = { value: holder ? asOwner(store, build) : build() };
     return kept.value;
@@ -44,6 +44,6 @@ export function planFactory(later: Later): Node {
   return computed(NONE, (_, container) => (passed?: Overrides): unknown => {
     const store = currentStore(storeOf(container));
     assertOpen(store, later.asked);
-    return resolve(later.plan(store.planner, checkedParameters('factory', passed)), store);
+    return runPlan(later.plan(store.planner, checkedParameters('factory', passed)), store);
   });
 }

@@ -12,7 +12,7 @@ export type Source =
   | 'instance' //      the value itself
   | 'value' //         the value that a contextual rule gives, which extenders still apply to
   | 'layer' //         nothing: an extender wraps a value that the same container keeps
-  | 'borrowedLayer' // nothing: an extender wraps a value that is somebody else's, so the result is not disposed either
+  | 'unownedLayer' // nothing: an extender wraps a value that is somebody else's, so the result is not disposed either
   | 'alias' //         the key that this one is another name for
   | 'supplied' //      nothing: `supplied()` declared that each scope holds the value
   | 'scopeInstance'; // nothing: a scope holds the value, in place of whatever its parents bound
@@ -76,7 +76,7 @@ export class Binding {
     const layers = (this.#layers ??= new WeakMap());
     const isBorrowed = this.isProvided || (this.lifetime === 'singleton' && extender.depth > this.depth);
     if (!layers.has(extender)) {
-      layers.set(extender, new Binding(this.key, isBorrowed ? 'borrowedLayer' : 'layer', this.lifetime));
+      layers.set(extender, new Binding(this.key, isBorrowed ? 'unownedLayer' : 'layer', this.lifetime));
     }
     return layers.get(extender)!;
   }

@@ -70,11 +70,11 @@ export class Registry {
 
   /** The key at the end of a chain of aliases. */
   canonical(key: Key): Key {
-    let chain: Key[] | undefined;
+    let chain: Set<Key> | undefined;
     for (let binding = this.binding(key); binding?.source === 'alias'; binding = this.binding(key)) {
-      (chain ??= []).push(key);
+      (chain ??= new Set()).add(key);
       key = binding.target as Key;
-      if (chain.includes(key)) throw aliasLoop([...chain, key]);
+      if (chain.has(key)) throw aliasLoop([...chain, key]);
     }
     return key;
   }

@@ -2,7 +2,7 @@ import type { Container } from '../container/container.js';
 import { buildSoon } from '../container/extension.js';
 import { errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
-import { resolve } from '../execution/entry.js';
+import { runPlan } from '../execution/entry.js';
 import { toPromise } from '../execution/pending.js';
 import type { Class } from '../keys.js';
 import { isInjected } from '../metadata/declarations.js';
@@ -36,11 +36,11 @@ export class NamedDriver {
   }
 
   get(): unknown {
-    return resolve(this.#node, this.#open());
+    return runPlan(this.#node, this.#open());
   }
 
   getAsync(): Promise<unknown> {
-    return toPromise(resolve(this.#node, this.#open(), 'async'));
+    return toPromise(runPlan(this.#node, this.#open(), 'async'));
   }
 
   /** Disposes some drivers ahead of their container. */
@@ -54,13 +54,11 @@ export class NamedDriver {
     }
     const leaving = new ValueList();
     for (const entry of store.entries().reverse()) {
-      if (!ids.has(entry.id) || entry.build) continue;
-      const { id } = entry;
+      if (!ids.has(entry.id) || !entry.isServed || entry.build) continue;
       store.remove(entry);
-      entry.id = id;
       leaving.makeNewest(entry);
     }
-    await disposeValues(store, leaving.newest, leaving);
+    await disposeValues(store, leaving.newest, 'early disposal');
   }
 
   #open(): Store {

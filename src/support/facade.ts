@@ -36,7 +36,7 @@ export function facade(key: Key, options?: { readonly callable?: boolean } | num
     (callable && isOfAnyFunction(name, service)) ||
     (Object.hasOwn(printers, name) && ifResolved(service) === undefined);
   // Whoever keeps the service disposes it, even if a factory returns its facade.
-  const forwarding = new Forwarding(service, { isOwn, mark: leaveToCaller });
+  const forwarding = new Forwarding(service, { isOwn, onCreate: leaveToCaller });
   if (callable) Object.setPrototypeOf(printers, Function.prototype);
   const prototype = showingInherited(printers, forwarding);
   if (!callable) return forwarding.proxy(Object.create(prototype) as object);

@@ -64,7 +64,7 @@ interface Options {
   /** Runs each call of a method. */
   readonly around?: (name: Name, args: unknown[], run: () => unknown) => unknown;
   /** Gets the proxy before it forwards anything, since a compiler may turn a private field into a property. */
-  readonly mark?: (proxy: object) => void;
+  readonly onCreate?: (proxy: object) => void;
 }
 
 /** Has a proxy stand for whatever `subject` gives at each use. */
@@ -84,10 +84,10 @@ export class Forwarding {
 
   proxy<T extends object>(target: T, calls?: ProxyHandler<T>): T {
     const { subject } = this;
-    const { isOwn, mark } = this.#options;
+    const { isOwn, onCreate } = this.#options;
     const handler: ProxyHandler<T> = {};
     const proxy = new Proxy(target, handler);
-    mark?.(proxy);
+    onCreate?.(proxy);
     // A proxy has to show what is fixed on its target.
     const fixed = Reflect.ownKeys(target).filter((name) => !lookUp(target, name)!.configurable);
     const isTargets = (name: Name): boolean => isOwn?.(name) === true || (fixed.length > 0 && fixed.includes(name));

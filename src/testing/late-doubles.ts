@@ -17,8 +17,8 @@ export function warnIfTooLate(store: Store, key: Key): void {
 /** The singletons that were built from a key, or from one another. Each is newer than those that it was built from. */
 function singletonsHolding(key: Key, stores: readonly Store[]): Key[] {
   const holders = new Set<Binding | undefined>();
-  for (const { id, plans } of stores.flatMap((store) => store.entries().reverse())) {
-    if (!(id instanceof Binding) || id.key === key) continue;
+  for (const { id, isServed, plans } of stores.flatMap((store) => store.entries().reverse())) {
+    if (!isServed || id.key === key) continue;
     const nodes = new Set(plans);
     for (const node of nodes) {
       if (node.key === key || holders.has(node.binding)) holders.add(id);

@@ -2,7 +2,7 @@ import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { checkKey } from '../errors.js';
 import { type Key, isObject } from '../keys.js';
-import { standIn } from '../ownership/owners.js';
+import { countAsSame } from '../ownership/owners.js';
 import { Node } from '../plan/node.js';
 import { plain } from '../plan/step.js';
 import { isPromise } from '../probes.js';
@@ -31,14 +31,14 @@ type Recorder = (method: Call['method'], args: readonly unknown[], run: () => un
 /** A proxy that passes for a value, and has each call of it or of its methods recorded. */
 function watcherOf(real: object, around: Recorder): object {
   const subject = (): object => real;
-  const mark = (watcher: object): void => standIn(watcher, real);
+  const onCreate = (watcher: object): void => countAsSame(watcher, real);
   if (typeof real !== 'function') {
     // Node prints a proxy's target without asking the proxy, so the target names the value to print.
     const printed = { [Symbol.for('nodejs.util.inspect.custom')]: { value: subject, configurable: true } };
     const target = Object.create(Reflect.getPrototypeOf(real), printed) as object;
-    return new Forwarding(subject, { around, mark }).proxy(target);
+    return new Forwarding(subject, { around, onCreate }).proxy(target);
   }
-  return new Forwarding(subject, { around, mark, isOwn: (name) => isOfAnyFunction(name, subject) }).proxy(real, {
+  return new Forwarding(subject, { around, onCreate, isOwn: (name) => isOfAnyFunction(name, subject) }).proxy(real, {
     apply: (_, self, args) => around(undefined, args, () => Reflect.apply(real, self, args)),
   });
 }

@@ -449,6 +449,7 @@ test.each(['make', 'makeAsync'])(
       }
     };
     for (let level = 0; level < 8; level++) type = needing(type);
+    // Minifiers keep: theCaller
     const callers = { theCaller: () => fresh({ compile: false })[method](type) };
     const error = await rejected((async () => callers.theCaller())());
     expect(error.stack).toMatch(/^Error: no connection\n +at new .*theCaller.*while building/s);
