@@ -41,18 +41,7 @@ function everyday(slowFiles: (...names: string[]) => string[]): object[] {
     project('servers', 'servers', { isolate: true }),
     project('package', 'package', {
       globalSetup: 'test/package/setup.ts',
-      exclude: slowFiles(
-        'cli',
-        'discovery',
-        'docs',
-        'examples',
-        'functions',
-        'guide',
-        'node',
-        'peers',
-        'profile',
-        'signals',
-      ),
+      exclude: slowFiles('!(api|install|neighbours|stacks)'),
     }),
     project('plugin', 'plugin', {
       include: ['plugin/test/*.test.ts'],
@@ -64,6 +53,7 @@ function everyday(slowFiles: (...names: string[]) => string[]): object[] {
         'cycles',
         'own-source',
         'random-programs',
+        'resolution',
         'wire',
         'wire-files',
       ),
