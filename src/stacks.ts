@@ -29,10 +29,10 @@ export function startStackAtCaller(error: Error): void {
   engine.stackTraceLimit = limit;
   if (typeof error.stack !== 'string') return;
   const [head, frames] = partsOf(error.stack);
-  const caller = frames.findIndex((frame) => !OWN_FRAME.test(frame) && !RUNTIME_FRAME.test(frame));
-  if (caller < 0) callerless.add(error);
-  const shown =
-    caller === 0 ? frames.slice(0, MOST_FRAMES_IN_A_BUNDLE) : frames.slice(Math.max(caller, 0)).slice(0, limit);
+  const callers = frames.filter((frame) => !OWN_FRAME.test(frame) && !RUNTIME_FRAME.test(frame));
+  if (callers.length === 0) callerless.add(error);
+  const isBundled = callers[0] === frames[0];
+  const shown = isBundled ? frames.slice(0, MOST_FRAMES_IN_A_BUNDLE) : (callers[0] ? callers : frames).slice(0, limit);
   error.stack = [...head, ...shown].join('\n');
 }
 

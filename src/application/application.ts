@@ -76,7 +76,15 @@ export class Application extends Container {
         ? (config as Config)
         : new Config(config);
     this.#events = new Dispatcher(this);
-    this.#bindOwnKeys();
+    for (const [name, type, value] of [
+      ['app', Application, this],
+      ['config', Config, this.#config],
+      ['events', Dispatcher, this.#events],
+    ] as const) {
+      this.instance(name, value);
+      this.alias(name, type);
+    }
+    if (new.target !== Application) this.alias('app', new.target);
     storeOf(this).settings.configClass = Config;
 
     const previous = global ? replaceGlobal(this) : undefined;
@@ -223,26 +231,23 @@ export class Application extends Container {
 
   /** @internal */
   override forgetInstance(key: Key): void {
-    super.forgetInstance(key);
-    this.#bindOwnKeys();
+    Application.#own(this).#sparingOwnKeys(() => super.forgetInstance(key));
   }
 
   /** @internal */
   override forgetInstances(): void {
-    super.forgetInstances();
-    this.#bindOwnKeys();
+    Application.#own(this).#sparingOwnKeys(() => super.forgetInstances(), true);
   }
 
   /** @internal */
   override flush(): void {
-    super.flush();
-    this.#bindOwnKeys();
+    Application.#own(this).#sparingOwnKeys(() => super.flush());
   }
 
   /** @internal */
   override unbind(key: Key): this {
-    super.unbind(key);
-    if (key === Config || key === Dispatcher) this.#bindOwnKeys();
+    if (key !== Config && key !== Dispatcher) return super.unbind(key);
+    Application.#own(this).#sparingOwnKeys(() => super.unbind(key));
     return this;
   }
 
@@ -250,19 +255,19 @@ export class Application extends Container {
     return isObject(self) && #boot in self ? self : throwWrongThis('an application');
   }
 
-  /** Binds whichever of the application's own keys are not bound. Unbound, `Config` would be built anew, and empty. */
-  #bindOwnKeys(): void {
-    const isUnbound = (key: Key): boolean => storeOf(this).registry.binding(key) === undefined;
-    for (const [name, type, value] of [
-      ['app', Application, this],
-      ['config', Config, this.#config],
-      ['events', Dispatcher, this.#events],
-    ] as const) {
-      if (isUnbound(name)) this.instance(name, value);
-      if (isUnbound(type)) this.alias(name, type);
+  /**
+   * Binds again what a reset takes from the application's own keys. Unbound, `Config` would be built anew, and empty.
+   * `overAliases` does so even where the reset has uncovered the alias, whose config may be as empty.
+   */
+  #sparingOwnKeys(reset: () => unknown, overAliases = false): void {
+    const { registry } = storeOf(this);
+    const keys = ['app', 'config', 'events', Application, Config, Dispatcher, this.constructor as Class];
+    const before = keys.flatMap((key) => registry.binding(key) ?? []);
+    reset();
+    for (const binding of before) {
+      const now = registry.binding(binding.key);
+      if (now === undefined || (overAliases && now.source === 'alias')) storeOf(this).bind(binding);
     }
-    const subclass = this.constructor as Class;
-    if (isUnbound(subclass)) this.alias('app', subclass);
   }
 
   #on(phase: keyof Boot['callbacks'], callback: (app: Application) => unknown, isPast: boolean): this {

@@ -9,7 +9,7 @@ import { isRoot } from '../inspect/roots.js';
 import type { Brief } from '../inspect/survey.js';
 import { isKey, isObject, nameOf } from '../keys.js';
 import { collectDecorated } from '../metadata/declarations.js';
-import { STORE } from '../ownership/store.js';
+import { STORE, storeOf } from '../ownership/store.js';
 import { probe } from '../probes.js';
 import { Misuse, type Subject } from './commands.js';
 
@@ -53,12 +53,19 @@ export async function loadSubject(file: string, withDecorated: boolean): Promise
   if (!isListOf(roots, isRoot)) {
     throw new Misuse(`The export "roots" of ${file} must be an array of keys, or of [Class, 'method'] pairs.`);
   }
+  const checks = checksIn(module, file);
+  // A class that `checks` names, or that a child binds, is checked where it runs and need not work on the root.
+  const ofChildren = storeOf(container)
+    .family.slice(1)
+    .flatMap(({ registry }) => [...registry.bindings.keys()]);
+  const checkedApart = new Set<unknown>([...checks.flatMap((each) => each.roots.flat()), ...ofChildren]);
   return {
     container,
-    roots: [...roots, ...(decorated?.classes ?? [])],
-    checks: checksIn(module, file),
+    roots: [...roots, ...[...(decorated?.classes ?? [])].filter((type) => !checkedApart.has(type))],
+    checks,
     // A provider's `boot` is checked as the application calls it.
-    methodOwners: decorated && [...decorated.methodOwners].filter((type) => !isProviderClass(type)),
+    methodOwners:
+      decorated && [...decorated.methodOwners].filter((type) => !isProviderClass(type) && !checkedApart.has(type)),
   };
 }
 
@@ -68,10 +75,15 @@ function isListOf<Item>(list: unknown, isItem: (item: unknown) => item is Item):
 
 function checksIn({ checks }: Module, file: string): Brief[] {
   // A module may export something else under this name, such as its health checks.
-  if (!Array.isArray(checks) || !checks.some((each) => probe(each, 'roots') ?? probe(each, 'supplied'))) return [];
-  return checks.map((each) => {
-    const [roots, supplied] = [probe(each, 'roots'), probe(each, 'supplied')];
-    if (isListOf(roots, isRoot) && (supplied === undefined || isListOf(supplied, isKey))) {
+  const all = [checks].flat();
+  if (!all.some((each) => probe(each, 'roots') ?? probe(each, 'supplied'))) return [];
+  return all.map((each) => {
+    const { roots, supplied, ...rest } = Object(each) as Record<string, unknown>;
+    if (
+      Object.keys(rest).length === 0 &&
+      isListOf(roots, isRoot) &&
+      (supplied === undefined || isListOf(supplied, isKey))
+    ) {
       return { roots, supplied, isOfEverything: false };
     }
     throw new Misuse(`Each of the "checks" of ${file} must be { roots, supplied }, with an array of keys in both.`);

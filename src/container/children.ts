@@ -27,7 +27,9 @@ export function adopt(store: PlanningStore): void {
 /** A container that is closing takes no new job or child, other than from its own work. Under load it would never close. */
 export function refuseWorkIfClosing(store: Store): void {
   for (let each: Store | undefined = store; each !== undefined && !each.isScope; each = each.parent) {
-    if (each.disposal !== undefined && !isWorkOf(each)) throw errorOf(disposed(each !== store, undefined));
+    // While it waits for an anonymous promise, any caller may be that promise's code.
+    if (each.disposal !== undefined && each.anonymous === 0 && !isWorkOf(each))
+      throw errorOf(disposed(each !== store, undefined));
   }
 }
 

@@ -35,9 +35,7 @@ export function callSoon(container: Container, target: unknown, ifNothing?: unkn
 
 /** Like `createScope`, and `terminate` waits until the scope has been disposed. */
 export function openScope(container: Container): Container {
-  const store = storeOf(container);
-  // A promise cannot be followed, so while a root waits for one, any new job may be that promise's.
-  if (store.parent !== undefined || store.promises === 0) refuseWorkIfClosing(store);
+  refuseWorkIfClosing(storeOf(container));
   const scope = container.createScope();
   storeOf(scope).beginJob();
   return scope;

@@ -1,7 +1,7 @@
 import { selfWait } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
 import { check } from '../errors.js';
-import { assertOpen } from '../execution/context.js';
+import { assertOpen, context } from '../execution/context.js';
 import { waitsForBuild } from '../execution/faults.js';
 import { stack } from '../execution/frame.js';
 import { logError } from '../log.js';
@@ -43,10 +43,15 @@ export function keepAliveWith(scope: Container, hold: (build: Promise<unknown>) 
 export function waitUntil(store: Store, work: PromiseLike<unknown>): void {
   check(typeof probe(work, 'then') === 'function', 'waitUntil', 'a promise', work);
   assertOpen(store);
-  store.count('promises', 1);
+  const isAnonymous = !store.isJob && !context.scopes?.getStore()?.isScope;
+  const count = (change: number): void => {
+    store.count('promises', change);
+    if (isAnonymous) store.count('anonymous', change);
+  };
+  count(1);
   void Promise.resolve(work)
     .catch((error: unknown) => logError(store, 'Keelson: A promise given to waitUntil() was rejected', error))
-    .finally(() => store.count('promises', -1));
+    .finally(() => count(-1));
 }
 
 /** Gives a fork its original's registrations and supplied values, with nothing built. */

@@ -19,8 +19,7 @@ const UNWIND_EVERY = 100;
  */
 export function runPlan(node: Node, store: Store, mode: Mode = 'sync', holder?: Holder): unknown {
   const outer = node.ready ? stack.top : activeFrame();
-  // A plan with parameters has no identity, and there may be any number of those.
-  if (node.ready || node.identity !== undefined) (holder ?? outer?.holder)?.plans.add(node);
+  if (holder ?? outer) notePlan(node, holder ?? outer!.holder);
   if (node.ready) return node.value;
   if (node.needsScope !== undefined && !store.isScope) throw scopeError(node, store, outer, holder);
   if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
@@ -36,6 +35,12 @@ export function runPlan(node: Node, store: Store, mode: Mode = 'sync', holder?: 
   } finally {
     stack.top = top;
   }
+}
+
+/** A factory may ask for any number of plans with parameters, which are therefore left out. */
+function notePlan(node: Node, holder: Holder | undefined): void {
+  const hasParameters = node.binding !== undefined && node.identity === undefined && !node.ready;
+  if (!hasParameters) holder?.plans.add(node);
 }
 
 function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {

@@ -1,5 +1,5 @@
 import { type Class, type Key, libraryNameOf, nameOf } from '../keys.js';
-import { declarationOf, membersOf, parentOf, staticList } from '../metadata/declarations.js';
+import { declarationOf, membersOf, parentOf, prototypeOf, staticList } from '../metadata/declarations.js';
 import { emittedTypes, isBuiltIn, madeByDecorators } from '../metadata/platform.js';
 import { constructorSignature, passesToParent } from '../metadata/signature.js';
 import { wiringOf } from '../metadata/wiring.js';
@@ -35,7 +35,7 @@ export function classWarnings({ nodes, findings, planner }: Survey): Warning[] {
     const isGuess = isUnbound && !chosen.has(type);
     const namesake = isGuess && type.name ? byName.get(type.name) : undefined;
     return [
-      ...(namesake
+      ...(namesake && namesake !== type
         ? warning(
             'SAME_NAME',
             type,
@@ -141,7 +141,8 @@ const NEST_LIFE_CYCLE =
 /** The other container whose decorators are on a class, if any. */
 export function foreignLibraryOf(type: Class): string | undefined {
   const line = [...lineOf(type), ...wrappedBy(type)];
-  const has = (key: string): boolean => line.some((each) => Reflect.getOwnMetadata(key, each) !== undefined);
+  const has = (key: string): boolean =>
+    line.some((each) => Reflect.hasOwnMetadata(key, each) || Reflect.hasOwnMetadata(key, prototypeOf(each)));
   return Object.entries(FOREIGN_KEYS).find(([, keys]) => keys.some(has))?.[0];
 }
 

@@ -36,6 +36,8 @@ export class Findings {
   tolerates: ((fault: Fault, path: readonly Key[]) => boolean) | undefined;
   /** While this is set, a fault is only a doubt, and this says why. */
   doubt: string | undefined;
+  /** Set for a child that is checked on its parent's behalf. It says which keys are the child's own doing. */
+  isChildsOwn: ((key: Key) => boolean) | undefined;
   readonly #ids: Map<unknown, number>;
 
   /** What an earlier inspection found is added to, and not found again. */
@@ -68,8 +70,10 @@ export class Findings {
     }
     if (code === 'TOO_DEEP') identity = code;
     if (this.problems.has(identity)) return;
-    const message = messageOf(fault, path);
-    if (this.doubt !== undefined) return this.addDoubt(`${message}\n  ${this.doubt}`, path, identity);
+    const message = messageOf(fault, path) + (this.isChildsOwn ? '\n  This is so on a child container.' : '');
+    const isInherited = this.isChildsOwn && !path.some(this.isChildsOwn);
+    const doubt = this.doubt ?? (isInherited ? 'Ignore this if no child is asked for it.' : undefined);
+    if (doubt !== undefined) return this.addDoubt(`${message}\n  ${doubt}`, path, identity);
     this.doubts.delete(identity);
     this.problems.set(identity, { code, path: loggable(path), message });
   }

@@ -1,5 +1,6 @@
 /** The decorated methods of classes, which something is presumably going to `call`. Its caller may pass any parameter. */
-import { type Class, isKey } from '../keys.js';
+import { boundMethod } from '../container/calls.js';
+import { type Class, type Name, isKey } from '../keys.js';
 import { isClass } from '../metadata/classes.js';
 import { declarationOf, membersOf, prototypeOf, staticList } from '../metadata/declarations.js';
 import type { Overrides } from '../metadata/dependencies.js';
@@ -32,11 +33,14 @@ export function surveyMethods(survey: Survey, classes: Iterable<Class>, isDeep: 
 }
 
 function planMethods({ planner, findings }: Survey, subject: Class): Node[] {
-  return decoratedMethodsOf(subject).map(([owner, method, fn]) => {
-    const consumer = { subject, method, signature: methodSignature(owner, method, fn) };
-    findings.doubt = `Ignore this if the caller of ${titleOf(consumer)} passes the value.`;
-    return planCall(consumer, startTrail(planner, subject), dataOf(consumer.signature, planner));
-  });
+  const isCalled = (name: Name): boolean => !boundMethod(planner.registry, [subject, name], prototypeOf(subject));
+  return decoratedMethodsOf(subject)
+    .filter(([, name]) => isCalled(name))
+    .map(([owner, method, fn]) => {
+      const consumer = { subject, method, signature: methodSignature(owner, method, fn) };
+      findings.doubt = `Ignore this if the caller of ${titleOf(consumer)} passes the value.`;
+      return planCall(consumer, startTrail(planner, subject), dataOf(consumer.signature, planner));
+    });
 }
 
 function decoratedMethodsOf(type: Class): ReturnType<typeof methodsOf> {

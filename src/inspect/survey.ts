@@ -23,6 +23,8 @@ export interface Brief {
   readonly roots: readonly Root[];
   /** Whether also every key that is bound, deferred, tagged or the subject of a rule, and providers' `boot` methods. */
   readonly isOfEverything: boolean;
+  /** Whether the container is a child that is checked because its parent is. */
+  readonly isForParent?: boolean;
   /** The only keys that the roots' scope supplies, if that is known. */
   readonly supplied?: readonly Key[] | undefined;
 }
@@ -57,6 +59,7 @@ export class Survey {
     registerDeferred(storeOf(fork).at(0));
     this.store = storeOf(brief.supplied ? scopeSupplying(brief.supplied, fork) : fork);
     this.findings = new Findings(earlier?.findings);
+    if (brief.isForParent) this.findings.isChildsOwn = (key) => isOwnKey(this.store.registry, key);
     this.planner = new Inspector(this.store.planner, this.findings);
     this.asked = [...brief.roots, ...(brief.isOfEverything ? everythingIn(this.store.registry) : [])];
     const calls = this.asked.flatMap((root) => this.#planRoot(root) ?? []);
@@ -165,17 +168,25 @@ export class Survey {
 
   /** A supplied key that is optional is no input of any node, and so is not met here. */
   #findUnsupplied(plans: readonly Node[], supplied: readonly Key[]): void {
-    const given = new Set(supplied.map((key) => this.store.registry.canonical(key)));
+    const { findings } = this;
+    const { doubt } = findings;
+    const factories = this.#factoryEdges();
     const paths = new Map(plans.map((plan) => [plan, [plan]]));
-    for (const [node, path] of paths) {
-      const key = node.binding?.source === 'supplied' ? node.binding.key : undefined;
-      if (key !== undefined && !given.has(key) && !this.store.findSupplied(key)) {
-        this.findings.report(notAmongSupplied(key), keysOf(path));
+    const search = (isThroughFactories: boolean): void => {
+      for (const [node, path] of paths) {
+        const key = node.binding?.source === 'supplied' ? node.binding.key : undefined;
+        const isMissing = key !== undefined && !supplied.includes(key) && !this.store.findSupplied(key);
+        if (isMissing) findings.report(notAmongSupplied(key), keysOf(path));
+        if (factories.has(node) && !isThroughFactories) continue;
+        for (const below of this.targets.has(node) ? this.below(node) : node.inputs) {
+          if (!paths.has(below)) paths.set(below, [...path, below]);
+        }
       }
-      for (const below of this.targets.has(node) ? this.below(node) : node.inputs) {
-        if (!paths.has(below)) paths.set(below, [...path, below]);
-      }
-    }
+    };
+    search(false);
+    findings.doubt ??= 'Ignore this if these roots never call that factory().';
+    search(true);
+    findings.doubt = doubt;
   }
 
   /** Planning finds what a singleton captures at once. This finds what it would capture through `lazy`. */
@@ -204,8 +215,12 @@ export class Survey {
   }
 }
 
+function isOwnKey({ bindings, rules, tags }: Registry, key: Key): boolean {
+  return bindings.has(key) || rules.has(key) || [...tags.values()].some((members) => members.includes(key));
+}
+
 function unknownMethod([holder, name]: Method): [message: string, path: Key[]] {
-  const message = `The parameters of ${nameOf(holder)}.${String(name)}() were not checked: no class is known that has this method.`;
+  const message = `The parameters of ${nameOf(holder)}.${String(name)}() were not checked: its class is unknown, or has no such method. Check the name.`;
   return [message, isKey(holder) ? [holder] : []];
 }
 
@@ -220,7 +235,7 @@ function notAmongSupplied(key: Key): Fault {
 /** A scope may supply a key that nobody has declared. */
 function scopeSupplying(keys: readonly Key[], container: Container): Container {
   const scope = container.createScope();
-  for (const key of keys) scope.supplied(container.getAlias(key));
+  for (const key of keys) scope.supplied(key);
   return scope;
 }
 

@@ -13,8 +13,7 @@ function rulesUsedIn({ notes }: Findings): Rule[] {
   return [...notes.values()].flatMap((note) => (note.reason === 'rule' ? [note.rule] : []));
 }
 
-/** With `onlyOwn`, the rules of the container's parents are left out, since a child may well replace one. */
-export function unusedRules({ nodes, findings, planner }: Survey, onlyOwn: boolean): Warning[] {
+export function unusedRules({ nodes, findings, planner, brief }: Survey): Warning[] {
   const { registry } = planner;
   const planned = new Set(
     [...nodes].flatMap(({ binding }) => [
@@ -32,8 +31,11 @@ export function unusedRules({ nodes, findings, planner }: Survey, onlyOwn: boole
     }
   }
   const used = new Set([...rulesUsedIn(findings), ...rulesUsedIn(inMethods)]);
+  // A child may well replace a rule of its parent's.
+  const rulesOf = (type: Class): readonly Rule[] =>
+    brief.isForParent ? (registry.rules.get(type) ?? []) : registry.all('rules', type);
   const unused = consumers.flatMap((type) =>
-    (onlyOwn ? (registry.rules.get(type) ?? []) : registry.all('rules', type)).flatMap((rule): Warning[] => {
+    rulesOf(type).flatMap((rule): Warning[] => {
       if (used.has(rule) || typeof rule.need === 'number' || nameIn(rule.need) !== undefined) return [];
       const message = `The rule when(${nameOf(type)}).needs(${nameOf(rule.need)}) matches nothing: ${isInjected(type) ? 'the function' : 'the class'} does not ask for that key directly, a later rule replaces this one, or it is a singleton of a container above the one that has the rule.`;
       return warning('UNUSED_RULE', type, message);

@@ -35,12 +35,9 @@ export function validate(
   options?: { readonly supplied?: readonly Key[] | undefined },
 ): Validation {
   const brief = briefOf('validate', container, roots);
-  check(
-    options === undefined || (isObject(options) && !Array.isArray(options)),
-    'validate',
-    'an object of options',
-    options,
-  );
+  const isSound =
+    options === undefined || (isObject(options) && Object.keys(options).every((name) => name === 'supplied'));
+  check(isSound, 'validate', 'its options as { supplied }', options);
   const supplied = options?.supplied;
   if (supplied !== undefined) {
     check(Array.isArray(supplied) && supplied.every(isKey), 'validate', 'supplied to be an array of keys', supplied);
@@ -57,10 +54,10 @@ export function validateAll(container: Container, briefs: readonly Brief[], othe
   for (const brief of briefs) {
     const stores = brief.supplied ? [own] : own.family.filter((each) => each === own || each.disposal === undefined);
     for (const store of stores) {
-      survey = new Survey(store.container, brief, survey);
+      survey = new Survey(store.container, { ...brief, isForParent: store !== own }, survey);
       if (brief.supplied) surveyMethods(survey, classesOfRoots(survey), false);
       else surveyMethods(survey, others, true);
-      found.push(...warningsIn(survey, store !== own));
+      found.push(...warningsIn(survey));
     }
   }
   const { findings } = survey!;
@@ -76,12 +73,12 @@ function classesOfRoots({ roots }: Survey): Class[] {
   return constructedIn(roots.flatMap((root) => pathAlong(root, ({ target }) => target))).map(classOfNode);
 }
 
-function warningsIn(survey: Survey, isOfChild: boolean): Warning[] {
+function warningsIn(survey: Survey): Warning[] {
   return [
     ...edgeWarnings(survey),
     ...classWarnings(survey),
     ...tagWarnings(survey),
-    ...unusedRules(survey, isOfChild),
+    ...unusedRules(survey),
     ...passedOverBindings(survey),
     ...(survey.brief.isOfEverything ? unusedLists(survey.planner.registry) : []),
   ];

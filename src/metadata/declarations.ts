@@ -1,4 +1,5 @@
 import { type Callable, type Class, type Key, sharedByCopies } from '../keys.js';
+import { isMock } from '../probes.js';
 import { listFrom } from './lists.js';
 
 /** How long a value is kept. */
@@ -39,7 +40,7 @@ export interface Declaration {
   replaces?: Class;
   /** Of a prototype: the decorated classes that have it, innermost first. There are several if one wraps another. */
   classes?: Class[];
-  /** Of a prototype: its class, if a parameter of the constructor is decorated. */
+  /** Of a prototype: its function, if `injecting` made that or one of its parameters is decorated. */
   owner?: Class;
   /** Of a class: what has been worked out from the rest, for every container. A further decorator clears it. */
   known?: { wrapped?: readonly Class[]; facts?: unknown } | undefined;
@@ -55,7 +56,20 @@ const shared = sharedByCopies('declarations', () => ({
 const { declarations } = shared;
 
 export function declarationOf(target: object): Declaration | undefined {
-  return declarations.get(target);
+  return declarations.get(target) ?? (typeof target === 'function' ? declarationOfSpy(target as Class) : undefined);
+}
+
+/** The declared class or function behind a spy of `vi.mock(path, { spy: true })`, which has its prototype and runs its code. */
+export function spiedOn(type: Class): Class | undefined {
+  const onPrototype = isMock(type) ? declarations.get(prototypeOf(type)) : undefined;
+  const original = onPrototype?.classes?.at(-1) ?? onPrototype?.owner;
+  return original === type ? undefined : original;
+}
+
+/** The spy of a function that `injecting` made has that function's list. */
+function declarationOfSpy(fn: Class): Declaration | undefined {
+  const declaration = declarations.get(spiedOn(fn)!);
+  return declaration?.wraps && declaration;
 }
 
 export function declare(target: object): Declaration {
@@ -135,9 +149,11 @@ export function parentOf(type: Class, prototype = prototypeOf(type)): Class | un
   const parent = Object.getPrototypeOf(prototype ?? Object.prototype) as { constructor?: Class } | null;
   if (parent === Object.prototype || parent === null || parent.constructor === type) return undefined;
   // Under Jest, mocks and Node's own classes come from another realm, which has its own `Object`.
-  return Object.getPrototypeOf(parent) === null && parent.constructor?.name === 'Object'
-    ? undefined
-    : parent.constructor;
+  if (Object.getPrototypeOf(parent) === null && parent.constructor?.name === 'Object') return undefined;
+  if (!isMock(parent.constructor)) return parent.constructor;
+  // A spy has taken the place of the parent on its prototype.
+  const extended = Object.getPrototypeOf(type) as Class;
+  return spiedOn(parent.constructor as Class) ?? (prototypeOf(extended) === parent ? extended : parent.constructor);
 }
 
 /** The class's own `static inject` list. */
@@ -147,5 +163,5 @@ export function staticList(type: Class): readonly unknown[] | undefined {
 
 /** Whether this is a function that `injecting` made. */
 export function isInjected(value: unknown): value is Callable {
-  return typeof value === 'function' && declarations.get(value)?.wraps !== undefined;
+  return typeof value === 'function' && declarationOf(value)?.wraps !== undefined;
 }

@@ -197,5 +197,6 @@ export function injecting<const L extends List, F extends Receiver<L>>(
     return Reflect.apply(fn, undefined, args);
   };
   Object.assign(declare(injected), { list: entries, wraps: fn });
+  declare(injected.prototype as object).owner = injected as unknown as Class;
   return Object.defineProperty(injected, 'name', { value: fn.name }) as never;
 }

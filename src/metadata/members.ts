@@ -1,4 +1,5 @@
 import { type Class, NONE } from '../keys.js';
+import { isMock } from '../probes.js';
 import type { ClassFacts } from './class-facts.js';
 import {
   type Declaration,
@@ -8,8 +9,9 @@ import {
   membersOf,
   parentOf,
   prototypeOf,
+  spiedOn,
 } from './declarations.js';
-import { isAutomocked } from './mocked-classes.js';
+import { originalOfMock } from './mocked-classes.js';
 import { mixedInto, wrappedBy } from './wrappers.js';
 
 /** What is done to an instance once it has been constructed. In each list, a parent's come before its subclass's. */
@@ -38,7 +40,8 @@ function add(declaration: Declaration | undefined, found: Declaration[]): Declar
 
 export function injectedMembersOf(facts: ClassFacts): Members {
   const declarations = isAnyMemberDeclared() ? collect(facts.type, facts.wrapped, []) : NONE;
-  if (declarations.length === 0 || isAutomocked(facts)) return NO_MEMBERS;
+  if (declarations.length === 0 || (isMock(facts.type) && originalOfMock(facts.type) !== spiedOn(facts.type)))
+    return NO_MEMBERS;
   // Of those with one name, the last counts.
   const merged = <T>(pick: (declaration: Declaration) => Map<unknown, T> | undefined): T[] => [
     ...new Map(declarations.flatMap((declaration) => [...(pick(declaration) ?? [])])).values(),

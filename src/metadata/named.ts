@@ -1,5 +1,14 @@
 import { check, checkKey } from '../errors.js';
-import { type Key, type Name, type Token, type ValueOf, isName, nameOf, sharedByCopies } from '../keys.js';
+import {
+  type Key,
+  type Name,
+  type Token,
+  type ValueOf,
+  isName,
+  nameOf,
+  originalToken,
+  sharedByCopies,
+} from '../keys.js';
 import { tokenWith } from './token.js';
 
 type Label = Name | number;
@@ -41,5 +50,5 @@ export function named<const K extends Key>(key: K, name: string | symbol | numbe
 export function named(key: Key, name: Label): Token {
   checkKey('named', key);
   check(isName(name) || Number.isFinite(name), 'named', 'a string, symbol or number as the name', name);
-  return (names ??= sharedByCopies('names', () => new Names())).get(key, name);
+  return (names ??= sharedByCopies('names', () => new Names())).get(originalToken(key) ?? key, name);
 }

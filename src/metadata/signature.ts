@@ -6,7 +6,7 @@ import { forwardsArguments } from '../source/subclasses.js';
 import { factsOf } from './class-facts.js';
 import { type Declaration, declarationOf, membersOf, parentOf, staticList } from './declarations.js';
 import { membersIn } from './lists.js';
-import { checkListOfSpy, isAutomocked, spiedClassOf } from './mocked-classes.js';
+import { checkListOfSpy, isAutomocked, originalOfMock } from './mocked-classes.js';
 import { emittedTypes, isBuiltIn } from './platform.js';
 import { type WiredParameter, wiredMethod, wiringOf } from './wiring.js';
 import { classDeclarationOf, mixedInto, wrappedBy } from './wrappers.js';
@@ -121,7 +121,7 @@ export function constructorSignature(type: Class, facts = factsOf(type)): Signat
   const { own, wrapped, list, wiring } = facts;
   if (own === undefined && isMock(type)) {
     if (isAutomocked(facts)) return new Signature(undefined, undefined, NONE);
-    const original = spiedClassOf(type);
+    const original = originalOfMock(type);
     if (original !== undefined) return constructorSignature(original);
     checkListOfSpy(facts);
   }
@@ -166,9 +166,10 @@ export function functionSignature(fn: Callable): Signature {
 
 /** The prototype that defines a method. A spy, a facade or a bound copy may stand in front of it. */
 function definerOf(object: object, name: Name): object | undefined {
-  let owner = (
-    typeof object === 'function' ? object : ((object.constructor as Class | undefined)?.prototype ?? null)
-  ) as object | null;
+  const type = object.constructor as Class | undefined;
+  // An instance of a spied class has a mock of its own as its `constructor`.
+  const prototype: unknown = isMock(type) ? Object.getPrototypeOf(object) : type?.prototype;
+  let owner = (typeof object === 'function' ? object : (prototype ?? null)) as object | null;
   while (owner !== null && !Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) as object | null;
   return owner ?? undefined;
 }

@@ -11,6 +11,7 @@ import { type Entry, ValueList } from './values.js';
 type Work =
   | 'builds' //    promises of factories, extenders and hooks, which `dispose` waits for
   | 'promises' //  promises given to `waitUntil`, which keep the container open
+  | 'anonymous' // those of the promises that came from no ambient scope, so that their code cannot be recognised
   | 'jobs'; //     scopes of `runInScope` and the adapters, which `terminate` and a child's `dispose` wait for
 
 /**
@@ -42,6 +43,7 @@ export abstract class Store extends ValueList {
 
   builds = 0;
   promises = 0;
+  anonymous = 0;
   jobs = 0;
   /** Whether it is one of its parent's `jobs`. */
   isJob = false;

@@ -63,7 +63,7 @@ function faultOf([code, summary, advice]: NonNullable<Parsed['fault']>): Fault {
   return { code, summary, advice };
 }
 
-function wholeOrAt(source: unknown, path: string): unknown {
+export function wholeOrAt(source: unknown, path: string): unknown {
   if (path !== '') return readConfig(source, path)[0];
   return typeof probe(source, 'all') === 'function' ? (source as { all(): unknown }).all() : source;
 }

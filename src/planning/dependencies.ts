@@ -1,8 +1,16 @@
 import type { Container } from '../container/container.js';
 import { runPlan } from '../execution/entry.js';
 import { type Class, KIND, type Key, NONE, isKey } from '../keys.js';
-import type { Modifier, Optionality, Overrides, Site, Tag } from '../metadata/dependencies.js';
-import { isModifier, unwrap } from '../metadata/dependencies.js';
+import { spiedOn } from '../metadata/declarations.js';
+import {
+  type Modifier,
+  type Optionality,
+  type Overrides,
+  type Site,
+  type Tag,
+  isModifier,
+  unwrap,
+} from '../metadata/dependencies.js';
 import { isBuiltIn } from '../metadata/platform.js';
 import type { Signature } from '../metadata/signature.js';
 import { leaveToCaller } from '../ownership/owners.js';
@@ -41,8 +49,9 @@ export function ruleFor(planner: Planner, place: Place | undefined, key: Key): R
   const rules = rulesOf(planner, place);
   if (rules.length === 0) return undefined;
   const { registry } = planner;
-  const wanted = registry.canonical(key);
-  return rules.findLast(({ need }) => typeof need !== 'number' && registry.canonical(need) === wanted);
+  const identify = (each: Key): Key => spiedOn(each as Class) ?? registry.canonical(each);
+  const wanted = identify(key);
+  return rules.findLast(({ need }) => typeof need !== 'number' && identify(need) === wanted);
 }
 
 /** Plans what a rule gives. Where it stands in for a key, that key's extenders, hooks and doubles apply. */

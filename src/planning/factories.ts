@@ -5,6 +5,7 @@ import { functionSignature } from '../metadata/signature.js';
 import { storeOf } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { type Step, calling } from '../plan/step.js';
+import { isMock } from '../probes.js';
 import type { Binding } from '../registry/binding.js';
 import type { HookEvent } from '../registry/hooks.js';
 import { type Arguments, argumentsFrom, planArguments } from './arguments.js';
@@ -25,7 +26,11 @@ export function planFunction(node: Node, fn: Callable, trail: Trail, parameters:
   const args = planArguments({ subject: fn, signature, properties: NONE }, trail, parameters);
   node.inputs = args.inputs;
   // One that lists the container gets the same view of it as any other factory.
-  node.create = callingWith(signature.author as Factory, args, hasKey(args.inputs, trail.planner.settings.self));
+  node.create = callingWith(
+    (isMock(fn) ? fn : signature.author) as Factory,
+    args,
+    hasKey(args.inputs, trail.planner.settings.self),
+  );
 }
 
 /** Whether a factory is bound or hooked in its own right. A key that is bound to it then goes by that, as with a class. */

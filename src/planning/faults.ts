@@ -118,7 +118,7 @@ export function noMetadata(
   return {
     code: 'NO_METADATA',
     summary: `Cannot resolve ${parameterName(subject, signature, at)}: ${why}.`,
-    advice: passing && isCall ? `${advice}\n  ${NOT_FROM_ROUTE}` : advice,
+    advice: isCall && (passing ?? !(types ?? list ?? injected)) ? `${advice}\n  ${NOT_FROM_ROUTE}` : advice,
     passing,
   };
 }

@@ -247,3 +247,11 @@ test.each([
     expect([app.make(Shop) === app, app.make(Config).get('port')]).toEqual([true, 25]);
   }
 });
+
+test.each(['config', Config])('no reset takes away the config that the program has loaded: %#', (key) => {
+  const app = new Application({ global: false });
+  app.instance(key, new Config({ port: 25 }));
+  app.forgetInstances();
+  app.flush();
+  expect(app.make(Config).get('port')).toBe(25);
+});

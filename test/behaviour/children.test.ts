@@ -250,12 +250,25 @@ describe('a container that is closing', () => {
     await Promise.all([request, disposal]);
   });
 
-  test("as a root, serves a promise of waitUntil's that runs a job", async () => {
+  test.each([0, 1])('serves a promise that it was given outside any scope, at depth %i', async (depth) => {
     const root = fresh().bind('name', () => 'served');
-    const work = tick().then(() => runInScope(root, (job) => job.make('name')));
-    root.waitUntil(work);
-    await root.dispose();
-    expect(await work).toBe('served');
+    const closed = depth === 0 ? root : root.createChild();
+    const child = closed.createChild();
+    const serve = (each) => runInScope(each, (job) => job.make('name'));
+    const work = tick().then(() => Promise.all([closed, child, closed.createChild()].map(serve)));
+    closed.waitUntil(work);
+    await closed.dispose();
+    expect(await work).toEqual(['served', 'served', 'served']);
+  });
+
+  test("is not kept open to others by a request's promise", async () => {
+    const { opened, open } = gate();
+    const root = fresh();
+    const request = runInScope(root.createChild(), (scope) => scope.waitUntil(opened));
+    const disposal = root.dispose();
+    fails(() => root.createChild(), 'DISPOSED');
+    open();
+    await Promise.all([request, disposal]);
   });
 
   test('as a root, does not wait for a job of its own, which may end only when a singleton closes', async () => {
@@ -348,7 +361,14 @@ describe('validate', () => {
     const Orders = needing(fromConfig('site'));
     const app = freshApp({ config: { site: 'central' } }).singleton(Orders);
     app.createChild().instance(Config, new Config({ site: 'own' }));
+    app.singleton('pool', needing(fromConfig('db', 'central')));
     expect(shared(app)).toEqual([[Orders, Config]]);
+  });
+
+  test('only warns where an inherited key would fail on a child, which may never be asked for it', () => {
+    const app = freshApp({ config: { cron: 'hourly' } }).bind('cron', needing(fromConfig('cron')));
+    app.createChild().instance('config', {});
+    expect(validate(app)).toMatchObject({ ok: true, warnings: [{ message: expect.stringMatching(/'cron'.*child/s) }] });
   });
 
   test('does not warn where the singleton asks at each use, or a rule has settled it', () => {

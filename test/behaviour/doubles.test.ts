@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { facade, factory, injectable } from 'keelson';
+import { facade, factory, injectable, injecting } from 'keelson';
 import { mock, spy, swap } from 'keelson/testing';
 import { describe, expect, test, vi } from 'vitest';
 import { fails, fresh, freshApp, needing, thrown } from '../support/helpers.js';
@@ -165,6 +165,7 @@ describe('a double that comes after a singleton was built', () => {
   test.each([
     ['by a list', needing('mailer')],
     ['through a transient', needing(needing('mailer'))],
+    ['by a call', (c) => c.call(injecting(['mailer'], (mailer) => ({ mailer })))],
     ['by a factory', (c) => ({ mailer: c.make('mailer') })],
   ])('warns of the singleton that has the real one %s, and of those that hold it', (_, concrete) => {
     const build = (c) => c.singleton('signup', concrete).singleton('page', needing('signup')).make('page');

@@ -313,3 +313,11 @@ describe('@postConstruct', () => {
     fails(() => postConstruct(Db.prototype, 'open'), 'BAD_ARGUMENT');
   });
 });
+
+test('an extender that a factory adds on the way to a singleton applies, beside one that was there', () => {
+  const c = fresh()
+    .singleton('db', () => 'db')
+    .extend('db', (db) => `logged ${db}`);
+  c.singleton('plugin', () => void c.extend('db', (db) => `traced ${db}`)).make(needing('plugin', 'db'));
+  expect(c.make('db')).toBe('traced logged db');
+});

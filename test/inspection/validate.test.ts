@@ -296,16 +296,18 @@ describe('methods', () => {
 });
 
 describe('with the keys that are supplied', () => {
-  const app = () => fresh().supplied('user').supplied('job').alias('job', 'task');
+  const app = () => fresh().supplied('user').supplied('job');
   const paths = (root, supplied, c = app()) => validate(c, [root], { supplied }).problems.map(({ path }) => path);
 
   test('any other supplied key is not bound, unless it is optional or a child has given it', () => {
     const Audit = needing('user');
     const Ship = needing('job', Audit);
-    expect(paths(Ship, ['task'])).toEqual([[Ship, Audit, 'user']]);
+    expect(paths(Ship, ['job'])).toEqual([[Ship, Audit, 'user']]);
     expect(paths(Ship, ['job', 'user'])).toEqual([]);
     expect(paths(needing(lazy(Audit)), [])).toHaveLength(1);
     expect(paths(needing(optional('user')), [])).toEqual([]);
+    const later = validate(app(), [needing(factory(Audit))], { supplied: [] });
+    expect([later.ok, later.warnings.map(({ path }) => path.at(-1))]).toEqual([true, ['user']]);
     const child = app().createChild();
     child.instance('user', 'tenant');
     expect(paths(Ship, ['job'], child)).toEqual([]);
@@ -320,6 +322,7 @@ describe('with the keys that are supplied', () => {
   test('bad options are refused', () => {
     fails(() => validate(app(), undefined, { supplied: [] }), 'BAD_ARGUMENT', undefined, /roots/);
     fails(() => validate(app(), [], { supplied: [undefined] }), 'BAD_ARGUMENT', undefined, /supplied/);
+    fails(() => validate(app(), [], { suplied: [] }), 'BAD_ARGUMENT', undefined, /options/);
     fails(() => validate(app(), [], ['job']), 'BAD_ARGUMENT', undefined, /options/);
   });
 });

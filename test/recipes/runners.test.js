@@ -82,7 +82,7 @@ describe('facades and doubles', () => {
 });
 
 describe('module mocks', () => {
-  for (const [runner, count] of Object.entries({ Jest: 4, Vitest: 9 })) {
+  for (const [runner, count] of Object.entries({ Jest: 4, Vitest: 13 })) {
     test(`classes and tokens still work as keys when ${runner} mocks their module`, async () => {
       assert.equal(await passedUnder(runner, here('.tmp/module-mocks')), count);
     });

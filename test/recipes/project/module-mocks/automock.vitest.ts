@@ -12,3 +12,10 @@ test('a mocked class keeps its lifetime', () => {
   expect(container.make(Users)).toBe(container.make(Users));
   expect(container.make(Team)).not.toBe(container.make(Team));
 });
+
+test('a mocked class may be given an implementation', () => {
+  vi.mocked(Users).mockImplementationOnce(function () {
+    return { find: () => 'fake' };
+  });
+  expect(new Container().make(Users).find()).toBe('fake');
+});

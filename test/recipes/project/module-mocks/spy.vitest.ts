@@ -1,7 +1,7 @@
 import { Container } from 'keelson';
 import { expect, test, vi } from 'vitest';
 import { Database } from './database.js';
-import { Archive, Region, Team, Users } from './users.js';
+import { Admins, Archive, Region, Reports, Team, Users, connect } from './users.js';
 
 vi.mock('./users.js', { spy: true });
 
@@ -31,4 +31,26 @@ test('a spied class whose static inject lists a class is refused, with the way o
   expect(() => new Container().make(Archive)).toThrow(
     expect.objectContaining({ code: 'NO_METADATA', message: expect.stringMatching(/Archive.*spy[^]*@injectable/) }),
   );
+});
+
+test('a subclass of a spied class inherits its list, and a spied method has its own', () => {
+  const container = new Container();
+  for (const type of [Admins, class extends Users {}]) expect(container.make(type).database).toBeInstanceOf(Database);
+  expect(container.call([Admins, 'audit'])).toBeInstanceOf(Database);
+});
+
+test('a spied function, and a list that is an object, get what is bound', () => {
+  const container = new Container().singleton(Database).bind('connection', connect);
+  const database = container.make(Database);
+  expect(container.make<{ database: Database }>('connection').database).toBe(database);
+  expect(connect).toHaveBeenCalledWith(database);
+  expect(container.make(Reports).needs.database).toBe(database);
+});
+
+test('a rule holds between two classes of the spied module', () => {
+  const container = new Container();
+  container.instance(Region, 'north');
+  const users = new Users(new Database());
+  container.when(Team).needs(Users).giveValue(users);
+  expect(container.make(Team).users).toBe(users);
 });

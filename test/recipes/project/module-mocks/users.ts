@@ -1,5 +1,5 @@
 // The module that each test file mocks.
-import { configured, inject, injectable, postConstruct, singleton, token } from 'keelson';
+import { configured, inject, injectable, injecting, postConstruct, singleton, token } from 'keelson';
 import { Database } from './database.js';
 
 export const Region = token<string>('Region');
@@ -37,3 +37,18 @@ export class Archive {
 
   constructor(readonly database: Database) {}
 }
+
+export class Admins extends Users {
+  @injectable([Database])
+  audit(database: Database) {
+    return database;
+  }
+}
+
+export class Reports {
+  static inject = { database: Database };
+
+  constructor(readonly needs: { database: Database }) {}
+}
+
+export const connect = injecting([Database], (database) => ({ database }));
