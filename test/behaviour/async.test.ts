@@ -86,6 +86,19 @@ test.each(['singleton', 'scoped'])('each caller that waits for a %s goes on in i
   expect(await Promise.all(ids.map((id) => storage.run(id, () => scope.makeAsync('caller'))))).toEqual(ids);
 });
 
+test('a factory that waited for another caller’s scoped value runs in its own caller’s async context', async () => {
+  const caller = new AsyncLocalStorage();
+  const scope = fresh()
+    .scoped('unit', () => tick())
+    .bind(
+      'seen',
+      injecting(['unit'], () => caller.getStore()),
+    )
+    .createScope();
+  const both = ['first', 'second'].map((name) => caller.run(name, () => scope.makeAsync('seen')));
+  expect(await Promise.all(both)).toEqual(['first', 'second']);
+});
+
 test('a failed build fails all its callers with its own error, and is then retried', async () => {
   const error = new Error('refused');
   const c = fresh().singleton('db', vi.fn().mockRejectedValueOnce(error).mockResolvedValue('up'));
@@ -172,10 +185,11 @@ describe('the container that a factory is given', () => {
 test.each([
   ['began', () => {}],
   ['found under way', (c) => void c.makeAsync('metrics')],
-])('a build that make %s, and gave up on, may wait for the factory that asked', async (_, begin) => {
+])('a build that make %s, and gave up on, may wait for the factory that asked for it', async (_, begin) => {
   const asked = gate();
+  const metrics = vi.fn(async (own) => (await asked.opened, { db: await own.makeAsync('db') }));
   const c = fresh()
-    .singleton('metrics', async (own) => (await asked.opened, { db: await own.makeAsync('db') }))
+    .singleton('metrics', metrics)
     .singleton('db', async (own) => {
       fails(() => own.make('metrics'), 'ASYNC');
       asked.open();
@@ -185,6 +199,7 @@ test.each([
   begin(c);
   expect(await c.makeAsync('db')).toBe('connection');
   expect(await c.makeAsync('metrics')).toEqual({ db: 'connection' });
+  expect(metrics).toHaveBeenCalledOnce();
 });
 
 test('ASYNC leads to the factory that is not ready, through builds that others began', async () => {

@@ -160,6 +160,14 @@ describe('a value that is forgotten', () => {
     expect(closed).toEqual([{ name: 'old' }]);
   });
 
+  test('twice is still named if it fails to close', async () => {
+    const c = fresh().singleton('db', () => ({ [Symbol.dispose]: () => JSON.parse('{') }));
+    c.make('db');
+    c.forgetInstances();
+    c.forgetInstances();
+    await expect(c.dispose()).rejects.toThrow(/'db'/);
+  });
+
   test('twice is given to the hook of its key once', async () => {
     const hook = vi.fn();
     const c = fresh().singleton('db', () => ({}));
@@ -406,6 +414,15 @@ describe('a wrapper around a value that has an owner', () => {
       await c.dispose();
       expect(log).toEqual(['db']);
     });
+  });
+
+  test('does not close a value that was given to instance, where another key passes it on', async () => {
+    const log = [];
+    const c = fresh().singleton('logged', 'db').extend('logged', passing(log));
+    c.instance('db', closing(log, 'db'));
+    c.make('logged');
+    await c.dispose();
+    expect(log).toEqual(['wrapper']);
   });
 
   test('sees no dispose method on it that it lacks', async () => {

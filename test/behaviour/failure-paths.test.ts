@@ -148,6 +148,16 @@ describe('advice', () => {
     });
   });
 
+  test('is given for a token as for any other key', () => {
+    const [Db, Cache] = [token('Db'), token('Cache')];
+    const c = fresh()
+      .bind(Db, async () => ({}))
+      .scoped('user', () => ({}))
+      .singleton(Cache, (own) => own.make('user'));
+    fails(() => c.make(Db), 'ASYNC', [Db], /makeAsync/);
+    fails(() => c.createScope().make(Cache), 'CAPTIVE', [Cache, 'user'], /factory\('user'\)/);
+  });
+
   test('for an async driver names driverAsync', () => {
     const manager = new Manager(fresh(), 'default').extend('s3', async () => ({}));
     fails(() => manager.driver('s3'), 'ASYNC', undefined, /driverAsync/);

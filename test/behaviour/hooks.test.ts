@@ -151,6 +151,12 @@ describe('extenders', () => {
     expect(c.make('list')).toEqual({ value: [1, 2] });
   });
 
+  test('of a singleton run once, however often it is asked for', () => {
+    const c = fresh().singleton('db', () => 'db');
+    c.extend('db', (db) => `logged ${db}`);
+    expect([c.make('db'), c.make('db'), c.createScope().make('db')]).toEqual(['logged db', 'logged db', 'logged db']);
+  });
+
   test('that a factory adds on the way to a singleton apply to it from then on', () => {
     const c = fresh()
       .singleton('db', () => 'db')

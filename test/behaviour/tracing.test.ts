@@ -75,6 +75,19 @@ test('a provider’s boot lists the build that it waits for, and a request that 
   ]);
 });
 
+test('a singleton’s message lists what it waits for through a scope of its own', async () => {
+  const { messages } = listen('build');
+  const c = fresh()
+    .singleton('db', () => tick())
+    .scoped(
+      'migration',
+      injecting(['db'], () => ({})),
+    )
+    .singleton('schema', (own) => own.createScope().makeAsync('migration'));
+  await Promise.all([c.makeAsync('db'), c.makeAsync('schema')]);
+  expect(messages.get('schema').awaits).toEqual([messages.get('db')]);
+});
+
 test('providers and disposers are traced, and nothing on the path of a request', async () => {
   const { events } = listen('build', 'boot', 'shutdown', 'dispose');
   class Queue extends ServiceProvider {
