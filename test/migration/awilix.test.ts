@@ -30,7 +30,7 @@ class Orders {
 }
 
 test('the two samples type-check, as a wrong list does not, and give and dispose the same values', async () => {
-  expect(samples).toHaveLength(2);
+  expect(samples).toHaveLength(3);
   const misfits = `
     // @ts-expect-error The list lacks a member.
     injecting({ db: 'db' }, makeOrders);
@@ -38,7 +38,7 @@ test('the two samples type-check, as a wrong list does not, and give and dispose
     injecting({ db: 'url', user: 'user' }, makeOrders);`;
   expect(typeErrorsIn(samples[0], samples[1] + misfits)).toBe('');
   mkdirSync('test/migration/.tmp', { recursive: true });
-  for (const [at, sample] of samples.entries()) {
+  for (const [at, sample] of samples.slice(0, 2).entries()) {
     const file = resolve(`test/migration/.tmp/sample-${at}.ts`);
     writeFileSync(file, sample);
     const { container, orders } = await import(file);
@@ -47,6 +47,21 @@ test('the two samples type-check, as a wrong list does not, and give and dispose
     await container.dispose();
     expect(orders.db.open).toBe(false);
   }
+});
+
+test('the wrapper types a function from the names, refuses a wrong one, and injects the members', async () => {
+  const source = samples[1] + samples[2];
+  const misfits = `
+    greeting satisfies string;
+    // @ts-expect-error There is no such key.
+    inject(['users'], () => 1);
+    // @ts-expect-error The function reads a member that is not named.
+    inject(['db'], makeOrders);`;
+  expect(typeErrorsIn(source + misfits)).toBe('');
+  mkdirSync('test/migration/.tmp', { recursive: true });
+  const file = resolve('test/migration/.tmp/wrapper.ts');
+  writeFileSync(file, source);
+  expect((await import(file)).greeting).toBe('ada at db://shop');
 });
 
 calls((same) => {

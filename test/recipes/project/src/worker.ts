@@ -1,10 +1,3 @@
-# A queue worker
-
-A worker runs several jobs at once in one process. A scope for each job lets any class ask for the current job, or for a
-log that belongs to it, without seeing another job's.
-
-```tsx
-// worker.ts
 import fastq from 'fastq';
 import { Application, injectable, scoped, token } from 'keelson';
 import { runInScope, terminateOnSignals } from 'keelson/node';
@@ -57,13 +50,3 @@ export const queue = fastq.promise(work, 4);
 app.terminating(() => queue.drained());
 terminateOnSignals(app);
 await app.boot();
-```
-
-`./database.js` stands for [your database driver](../recipes.md#what-the-samples-assume).
-
-`await queue.push({ orderId: 7 })` runs a job. The scope is disposed whether the job succeeds or throws, and the job's
-error reaches the queue unchanged. Any queue that takes an async function fits in the same way.
-
-On SIGTERM, the `terminating` callback runs first, then the application waits for open scopes, and only then does it close
-the connection. This queue is in memory, so the callback finishes the backlog. If your queue stores its jobs, have the
-callback stop taking new ones instead. `terminateOnSignals` allows 15 seconds for all of this, unless you give it a `timeout`.
