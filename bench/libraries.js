@@ -203,7 +203,8 @@ const inversifyOneGet = (jitless) => {
 
 const ditox = {
   imports: { ditox: ['createContainer', 'token'] },
-  can: ({ hook, cold }) => !hook && cold !== 'metadata',
+  // It keeps an async factory's promise, and cannot wait for that to dispose the value.
+  can: ({ hook, cold, async, dispose }) => !hook && cold !== 'metadata' && !(async && dispose),
   key: (name) => `$${name}`,
   get: (container, key) => `${container}.resolve(${key})`,
   declare: ({ services }) => lines(services, ({ name }) => `const $${name} = token('${name}');`),
@@ -249,6 +250,11 @@ const tsyringe = {
   dispose: 'scope.dispose()',
 };
 
+const disposerFor = ({ async }) =>
+  async
+    ? '.disposer(async (value) => (await value)[Symbol.dispose]())'
+    : '.disposer((value) => value[Symbol.dispose]())';
+
 const awilix = {
   imports: { awilix: ['asClass', 'asFunction', 'asValue', 'createContainer'] },
   can: ({ hook, cold }) => !hook && cold !== 'metadata',
@@ -268,7 +274,7 @@ const awilix = {
             injectedInto(service).map((dep) => `$${dep}`),
           )})`
         : `asClass(${name})`;
-      return `root.register('$${name}', ${resolver}.${lifetime}()${disposable ? '.disposer((value) => value[Symbol.dispose]())' : ''});`;
+      return `root.register('$${name}', ${resolver}.${lifetime}()${disposable ? disposerFor(workload) : ''});`;
     })}`,
   scope: ({ scope }) =>
     `const scope = root.createScope(); scope.register(${{ supply: `'$Request', asValue(request)`, value: `'$Log', asValue(request)`, class: `'$Log', otherLog`, factory: `'$Log', asFunction(() => request)` }[scope]});`,
@@ -293,7 +299,8 @@ const isPerRequest = (workload, { lifetime, name }) =>
 
 const typedInject = {
   imports: { 'typed-inject': ['Scope', 'createInjector'] },
-  can: ({ hook, cold }) => !hook && cold !== 'metadata',
+  // It keeps an async factory's promise, and cannot wait for that to dispose the value.
+  can: ({ hook, cold, async, dispose }) => !hook && cold !== 'metadata' && !(async && dispose),
   key: quoted,
   get: (container, key) => `${container}.resolve(${key})`,
   declare: (workload) =>
