@@ -7,7 +7,7 @@ import { wiredToolchains } from './wired-toolchains.js';
 import { createProject, here, settings } from './workspace.js';
 
 // The tables of this page are the expectations: a row for toolchains that behave alike, a column for each program.
-const page = readFileSync(here('../../docs/tested-toolchains.md'), 'utf8');
+const page = readFileSync(here('../../docs/reference/tested-toolchains.md'), 'utf8');
 
 const toolchains = { ...wiredToolchains, ...plainToolchains };
 
@@ -135,7 +135,7 @@ describe('the manual', () => {
   });
 
   test('shows the settings that are used, and no others', () => {
-    const manual = readFileSync(here('../../docs/toolchains.md'), 'utf8');
+    const manual = readFileSync(here('../../docs/reference/toolchains.md'), 'utf8');
     const shown = [...manual.matchAll(/^```json\n([^`]*)```/gm)].map(([, json]) => JSON.parse(json));
     const used = readdirSync(here('settings')).map((file) => settings(file.replace('.json', '')));
     assert.deepEqual(new Set(shown), new Set(used));

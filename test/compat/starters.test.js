@@ -11,7 +11,7 @@ import { NODE_20, NODE_24, NPM_INSTALL, TARBALLS, exec, here, outside, tool, wri
 
 const LOADER = ['--import', 'unplugin-keelson/register'];
 function blocks(name, language) {
-  const page = readFileSync(here(`../../docs/${name}.md`), 'utf8');
+  const page = readFileSync(here(`../../docs/reference/${name}.md`), 'utf8');
   return [...page.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm'))].map(([, code]) => code);
 }
 const versionOf = (name) => JSON.parse(readFileSync(tool(`${name}/package.json`), 'utf8')).version;

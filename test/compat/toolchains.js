@@ -136,7 +136,7 @@ export const withJest = (decorators) => ({
   run: runSpec(tool('jest/bin/jest.js'), '--no-watchman', '--cacheDirectory=cache'),
 });
 
-/** By their names in docs/tested-toolchains.md. */
+/** By their names in docs/reference/tested-toolchains.md. */
 export const plainToolchains = {
   'tsc 6, legacy': tsc('typescript', 'legacy'),
   'tsc 6, legacy, CommonJS': tsc('typescript', 'legacy', 'commonjs'),

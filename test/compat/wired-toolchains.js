@@ -134,7 +134,7 @@ function afterWire(toolchain) {
   };
 }
 
-/** By their names in docs/tested-toolchains.md. */
+/** By their names in docs/reference/tested-toolchains.md. */
 export const wiredToolchains = {
   'Plugin: esbuild, legacy, minified': withEsbuild('legacy', true, [pluginFor('esbuild')()]),
   'Plugin: esbuild, standard, minified': withEsbuild('standard', true, [pluginFor('esbuild')()]),

@@ -40,5 +40,5 @@ test('the profile in the manual has the steps of the orders service', () => {
   const printed = run('.', 'node', '--env-file=examples/orders/example.env', ...command);
   const stepsIn = (text) => [...text.matchAll(/^(\S.*?) +[\d,.]+ +[\d,.]+ +[░█]+$/gm)].map(([, label]) => label);
   expect(stepsIn(printed)).toContain('CacheManager');
-  expect(stepsIn(readFileSync('docs/startup.md', 'utf8'))).toEqual(stepsIn(printed));
+  expect(stepsIn(readFileSync('docs/reference/startup.md', 'utf8'))).toEqual(stepsIn(printed));
 });

@@ -4,7 +4,7 @@ import { blocksOf } from './markdown.js';
 import { attempt, folderWith, run, tsconfig } from './project.js';
 
 const blocksIn = (wanted) =>
-  blocksOf('docs/functions.md')
+  blocksOf('docs/reference/functions.md')
     .filter(({ language }) => language === wanted)
     .map(({ code }) => code);
 

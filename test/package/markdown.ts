@@ -3,22 +3,18 @@ import { dirname, join } from 'node:path';
 
 const FENCE = /^```(\w*)\n([^]*?)^```/gm;
 
-export const pages = [
-  'README.md',
-  'CHANGELOG.md',
-  'CONTRIBUTING.md',
-  ...readdirSync('docs')
+const pagesIn = (folder) =>
+  readdirSync(folder)
     .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-];
+    .map((name) => `${folder}/${name}`);
+
+export const pages = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', ...['docs', 'docs/reference'].flatMap(pagesIn)];
 
 /** Their samples are run by `test/recipes` and `test/migration`. */
-export const subpages = ['recipes', 'migrating'].flatMap((folder) =>
-  readdirSync(`docs/${folder}`).map((name) => `docs/${folder}/${name}`),
-);
+export const subpages = ['docs/recipes', 'docs/migrating'].flatMap(pagesIn);
 
 /** Their samples are the files of a project, which `guide.test.ts` or `test/compat` sets up. */
-export const walkthroughs = ['README.md', 'docs/guide.md', 'docs/production.md', 'docs/plugin.md'];
+export const walkthroughs = ['README.md', 'docs/guide.md', 'docs/production.md', 'docs/reference/plugin.md'];
 
 export const blocksOf = (page) =>
   [...readFileSync(page, 'utf8').matchAll(FENCE)].map(([, language, code]) => ({ language, code }));

@@ -33,7 +33,7 @@ function allExports() {
 }
 
 test('every export of every entry point has a doc comment, and is in the index under its entry point', () => {
-  const sections = read('docs/api.md').split(/^## /m);
+  const sections = read('docs/reference/api.md').split(/^## /m);
   const sectionOf = (entry) =>
     sections.find((text) =>
       text
@@ -56,7 +56,7 @@ test('each error code and each warning code has a section, and no other does', (
     'NOTHING_CHECKED',
   ];
   expect(
-    read('docs/errors.md')
+    read('docs/reference/errors.md')
       .match(/(?<=^### )[A-Z_]+$/gm)
       .sort(),
   ).toEqual(codes.sort());

@@ -96,7 +96,7 @@ calls((same) => {
     give: [undefined, new Clock()],
   });
 
-  same('`@Inject(REQUEST)`', '`@inject(HttpRequest)`, from a [server adapter](../servers.md)', {
+  same('`@Inject(REQUEST)`', '`@inject(HttpRequest)`, from a [server adapter](../reference/servers.md)', {
     async theirs(start, Page = needing(REQUEST, n.Injectable(), n.Inject)) {
       const [app, id] = [await start([Page]), ContextIdFactory.create()];
       app.registerRequestByContextId(new Request('http://127.0.0.1/a'), id);
