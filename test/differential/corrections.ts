@@ -37,7 +37,9 @@ export const CORRECTIONS = [
           /(Scope|Child|job)\d+(\.fork\d+)+$/.test(step.label) &&
           // The release is done with the fork, and the working tree goes on.
           hasSettled(step, [...before, ...turnOf(was)]) &&
-          (DISPOSER.test(now[0]) || hasSettled(step, [was[0]])),
+          (DISPOSER.test(now[0]) ||
+            hasSettled(step, [was[0]]) ||
+            steps(before).some((each) => mayUseHiddenParent(each) && isRefused(each, now))),
       ),
   },
   {
@@ -98,6 +100,9 @@ const hasSettled = ({ id }, lines) => lines.some((line) => new RegExp(`^${id} (r
 const isRefused = ({ id }, lines) => turnOf(lines).some((line) => new RegExp(`^${id} \\w+ DISPOSED`).test(line));
 const runningJobs = (lines) =>
   steps(lines).filter((step) => step.action.startsWith('job(') && !hasSettled(step, lines));
+
+/** A program reaches the parents of a fork only through what they gave to a factory, or injected. */
+const mayUseHiddenParent = ({ label, action }) => label.startsWith('unseen') || action.startsWith('callInjected');
 
 /** Whether a container is this other one, or came from it. */
 const stemsFrom = (label, other) => `${label}.`.startsWith(`${other}.`);

@@ -80,7 +80,7 @@ function grammar({ calling, waiting, failing, meddling, reusing }, key, inner) {
     declaration: (type) => js`${maybe(90, js`${type}.inject = [${list}];`)}
 ${maybe(20, js`${either([3, 'singleton'], 'scoped')}()(${type});`)}
 ${maybe(80, js`Object.assign(${type}.prototype, ${disposer});`)}
-${maybe(15, js`${type}.onNew = ${fn('constructor', 'c', { busy: 60, waits: 0 })};`)}
+${maybe(calling >> 1, js`${type}.onNew = ${fn('constructor', 'c', { busy: 60, waits: 0 })};`)}
 ${maybe(10, js`inject(${dependencyOn(key)})(${type}.prototype, 'part'); ${type}.prototype.part = undefined;`)}
 ${maybe(15, js`setUp(${type}, method(${fn('setUp', 'v, c')}));`)}`,
 
