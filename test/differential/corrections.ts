@@ -45,7 +45,9 @@ export const CORRECTIONS = [
   {
     name: 'a closing container takes no new child or job from elsewhere',
     reason: 'Under load it never closed.',
-    example: `at(0).waitUntil(gate()); attempt(at(0), (c) => c.dispose()); attempt(at(0), (c) => below(c, 'createChild'));`,
+    example: `job(below(at(0), 'createChild'), () => gate());
+      attempt(at(0), (c) => c.dispose());
+      attempt(at(0), (c) => below(c, 'createChild'));`,
     explains: ({ before, now }) =>
       isAskedOfClosing(before, /^(createChild|runInScope) /) && isRefused(steps(before).at(-1), now),
   },

@@ -41,7 +41,9 @@ describe('a program gives what it gave on the last release', () => {
 });
 
 test.for(CORRECTIONS)('corrected: $name', async ({ example, explains }) => {
-  expect(await differenceIn(`start(); ${example}`)).toSatisfy(explains);
+  const difference = await differenceIn(`start(); ${example}`);
+  expect(difference, 'The example gives what it gave on the release').toBeDefined();
+  expect(difference).toSatisfy(explains);
 });
 
 test('a missing history is an error that says what to do', () => {
