@@ -1,10 +1,10 @@
 import type { ActivityKind } from '../activities/activity.js';
-import { type Wait, warnOfStalls } from '../activities/timers.js';
 import { traceOf, traced, tracerOf } from '../activities/tracing.js';
 import { BootActivity } from '../execution/watching.js';
 import { nameOf } from '../keys.js';
 import type { Store } from '../ownership/store.js';
 import { isPromise } from '../probes.js';
+import { type Wait, warnOfStalls } from './stalls.js';
 
 /** How long a boot may take before it says what it is waiting for, in milliseconds. */
 const PATIENCE = 10_000;

@@ -1,7 +1,7 @@
-import { Activity, outsideActivities, currentActivity, selfWait } from '../activities/activity.js';
+import { Activity, currentActivity, outsideActivities, selfWait } from '../activities/activity.js';
 import { refuseToWait } from '../activities/self-waits.js';
 import { Skippable } from '../activities/skippable.js';
-import { warnOfStalls, settlesWithin } from '../activities/timers.js';
+import { settlesWithin } from '../activities/timers.js';
 import { maybeTraced } from '../activities/tracing.js';
 import { scopesAround } from '../container/children.js';
 import { context } from '../execution/context.js';
@@ -15,6 +15,7 @@ import { promiseIfThenable } from '../probes.js';
 import type { Application } from './application.js';
 import { type Boot, type Callback, waitsForBoot } from './boot.js';
 import type { Providers } from './providers.js';
+import { warnOfStalls } from './stalls.js';
 
 /** How long `terminate` waits for open scopes unless it is told, in milliseconds. */
 export const DRAIN_TIMEOUT = 10_000;

@@ -1,4 +1,5 @@
 import { Application } from '../application/application.js';
+import { familyOf } from '../container/children.js';
 import type { Warning } from '../inspect/warnings.js';
 import { type Key, nameOf } from '../keys.js';
 import { storeOf } from '../ownership/store.js';
@@ -36,7 +37,7 @@ export const WARNING_CODES = Object.keys({
 
 /** What every application binds does not count, or a check of nothing would look like a check of something. */
 function countKeys(subject: Subject): number {
-  const live = storeOf(subject.container).family.map(({ container }) => container);
+  const live = familyOf(storeOf(subject.container)).map(({ container }) => container);
   const keys = keysIn(subject, live);
   for (const owner of subject.methodOwners ?? []) keys.add(owner);
   if (subject.container instanceof Application) {

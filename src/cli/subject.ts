@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isProviderClass } from '../application/providers.js';
+import { familyOf } from '../container/children.js';
 import { Container } from '../container/container.js';
 import { ContainerError } from '../errors.js';
 import { isRoot } from '../inspect/roots.js';
@@ -55,8 +56,8 @@ export async function loadSubject(file: string, withDecorated: boolean): Promise
   }
   const checks = checksIn(module, file);
   // A class that `checks` names, or that a child binds, is checked where it runs and need not work on the root.
-  const ofChildren = storeOf(container)
-    .family.slice(1)
+  const ofChildren = familyOf(storeOf(container))
+    .slice(1)
     .flatMap(({ registry }) => [...registry.bindings.keys()]);
   const checkedApart = new Set<unknown>([...checks.flatMap((each) => each.roots.flat()), ...ofChildren]);
   return {

@@ -1,9 +1,9 @@
 /** What `createChild` makes, and which of the running code a closing container lets finish. */
 import { activitiesAround, selfWait } from '../activities/activity.js';
-import { type Fault, errorOf } from '../errors.js';
+import type { Fault } from '../errors.js';
 import { activeFrame, context } from '../execution/context.js';
 import { disposed } from '../execution/faults.js';
-import { firstFrameOf } from '../execution/frame.js';
+import { failure } from '../execution/frame.js';
 import { leaveToCaller } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import type { PlanningStore } from '../planning/planning-store.js';
@@ -24,19 +24,30 @@ export function adopt(store: PlanningStore): void {
   store.edit();
 }
 
+/** The root, and then each store on the way to this one. */
+export function storesDownTo<S extends Store>(store: S | undefined): S[] {
+  return store === undefined ? [] : [...storesDownTo(store.parent), store];
+}
+
+/** A store, and then its children at any depth. */
+export function familyOf<S extends Store>(store: S): S[] {
+  return [store, ...[...(store.children ?? [])].flatMap(familyOf)];
+}
+
 /** A container that is closing takes no new job or child, other than from its own work. Under load it would never close. */
 export function refuseWorkIfClosing(store: Store): void {
   for (let each: Store | undefined = store; each !== undefined && !each.isScope; each = each.parent) {
     // While it waits for an anonymous promise, any caller may be that promise's code.
-    if (each.disposal !== undefined && each.anonymous === 0 && !isWorkOf(each))
-      throw errorOf(disposed(each !== store, undefined));
+    if (each.disposal !== undefined && each.anonymous === 0 && !isWorkOf(each)) {
+      throw failure(disposed(each !== store, undefined));
+    }
   }
 }
 
 /** Whether the running code is part of a build, a scope or a child's disposer at or below this container. */
 export function isWorkOf(store: Store): boolean {
   for (let frame = activeFrame(); frame !== undefined; frame = frame.outer) {
-    if (firstFrameOf(frame).store.descendsFrom(store)) return true;
+    if (frame.first.store.descendsFrom(store)) return true;
   }
   // A timer that a request left behind still has that request's scope.
   const isUnfinished = (scope: Store): boolean => scope.isJob || scope.phase !== 'disposed';

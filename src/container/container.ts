@@ -1,24 +1,32 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- overloads share their type parameters, as types.ts explains */
 import { ContainerError, check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
-import { assertOpen, context, currentStore, setGlobal } from '../execution/context.js';
+import { assertOpen, context, currentStore } from '../execution/context.js';
 import { runPlan } from '../execution/entry.js';
 import { stack } from '../execution/frame.js';
 import { toPromise } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isName, isObject } from '../keys.js';
 import type { Lifetime } from '../metadata/declarations.js';
-import { type Dependency, type Overrides, type Tag, factory, isDependency, tagged } from '../metadata/dependencies.js';
+import {
+  type Dependency,
+  type Overrides,
+  type Tag,
+  checkedParameters,
+  factory,
+  isDependency,
+  tagged,
+} from '../metadata/dependencies.js';
 import { lifetimeOf } from '../metadata/wrappers.js';
 import { STORE, storeOf } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { planBuild } from '../planning/bindings.js';
 import { CONTEXT_AS_PARAMETERS } from '../planning/faults.js';
-import { checkedParameters } from '../planning/overrides.js';
 import { PlanningStore } from '../planning/planning-store.js';
 import { Binding } from '../registry/binding.js';
 import { addHook, addObserver, alias, bind, extend, instance, replace, tag } from './binding-methods.js';
 import { call, checkTarget } from './calls.js';
 import { CHILD_OF_SCOPE, adopt, refuseWorkIfClosing } from './children.js';
 import { type Asker, type When, when } from './contextual.js';
+import { setGlobal } from './global.js';
 import { copyInto, disposeContainer, waitUntil } from './lifetime.js';
 import { peek } from './rebinding.js';
 import {

@@ -1,8 +1,8 @@
 import { checkOwn } from '../errors.js';
-import { otherCopysContainer, ownContainer } from '../execution/context.js';
 import type { Resolved } from '../keys.js';
 import type { Dependency, Overrides } from '../metadata/dependencies.js';
 import { Container } from './container.js';
+import { otherCopysContainer, ownContainer } from './global.js';
 import type { Answer, KeyFor, Stated, WideKey } from './types.js';
 
 /** The ambient scope, or else the global container. */

@@ -1,5 +1,5 @@
 /** What the layers above need of a container beyond its public methods. None of it is exported from the package. */
-import { assertOpen, context, setGlobal } from '../execution/context.js';
+import { assertOpen, context } from '../execution/context.js';
 import { runPlan } from '../execution/entry.js';
 import { whenReady } from '../execution/pending.js';
 import type { Class, Key } from '../keys.js';
@@ -8,6 +8,7 @@ import { planBuild } from '../planning/bindings.js';
 import { call } from './calls.js';
 import { refuseWorkIfClosing } from './children.js';
 import type { Container } from './container.js';
+import { setGlobal } from './global.js';
 import { copyInto } from './lifetime.js';
 import { optionsOf } from './settings.js';
 import type { ContainerOptions } from './types.js';

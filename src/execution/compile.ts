@@ -2,7 +2,7 @@ import { NONE } from '../keys.js';
 import { keep } from '../ownership/keeping.js';
 import type { Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
-import { type Frame, branch } from './frame.js';
+import type { Frame } from './frame.js';
 import { Pending, continueWith } from './pending.js';
 import { complete, perform, run } from './run.js';
 import { share } from './sharing.js';
@@ -39,7 +39,7 @@ function mayLoop(frame: Frame): boolean {
 /** For a scoped value whose build began while the program ran. The code that needs it has no way to wait. */
 function runNow(node: Node, store: Store, frame: Frame): unknown {
   frame.at = node;
-  return run(node, store, branch(frame, 'sync', store));
+  return run(node, store, frame.branch('sync', store));
 }
 
 /** Writes a program's source from numbers and fixed text alone. Everything else goes in as a constant. */

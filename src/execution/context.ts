@@ -1,6 +1,5 @@
 import { type AsyncStorage, activities } from '../activities/activity.js';
-import type { Container } from '../container/container.js';
-import { KIND, sharedByCopies } from '../keys.js';
+import { KIND } from '../keys.js';
 import { isModifier, unwrap } from '../metadata/dependencies.js';
 import type { Store } from '../ownership/store.js';
 import { disposed } from './faults.js';
@@ -13,27 +12,6 @@ export const context: {
   /** The global container. */
   global: Store | undefined;
 } = { scopes: undefined, global: undefined };
-
-/** How to ask whichever installed copy of Keelson last had a container to offer. */
-const anyCopy = sharedByCopies('current', () => ({ container: (): Container | undefined => undefined }));
-
-/** Lets a copy of Keelson that has no container of its own, such as a library's, find this one's. */
-export function offerToOtherCopies(): void {
-  anyCopy.container = ownContainer;
-}
-
-export function ownContainer(): Container | undefined {
-  return (ambient() ?? context.global)?.container;
-}
-
-export function otherCopysContainer(): Container | undefined {
-  return anyCopy.container();
-}
-
-export function setGlobal(store: Store | undefined): void {
-  context.global = store;
-  if (store !== undefined) offerToOtherCopies();
-}
 
 /** The frame that the running code belongs to: on the stack, or left there before an `await`. */
 export function activeFrame(): Frame | undefined {

@@ -2,7 +2,7 @@
 import { type ContainerError, errorOf } from '../errors.js';
 import { type Node, keysOf } from '../plan/node.js';
 import { circular } from './faults.js';
-import { type Frame, pathOf, firstFrameOf } from './frame.js';
+import { type Frame, pathOf } from './frame.js';
 import type { StepCall } from './step-call.js';
 
 /** How often a factory may resolve its own key again after an `await`, and a longer loop re-enter its factories. */
@@ -32,9 +32,9 @@ function checkReentry(node: Node, frame: Frame): void {
   if (latest === undefined) return;
   if (!latest.stepCall?.hasAwaited) throw loopError(pathOf(frame));
   const retries = (outermost!.retries ??= new Set());
-  if (retries.has(firstFrameOf(frame))) return;
+  if (retries.has(frame.first)) return;
   const most = latest === frame.outer ? MOST_RETRIES : MOST_REENTRIES;
-  if (retries.add(firstFrameOf(frame)).size > most) throw loopError(pathOf(frame), most);
+  if (retries.add(frame.first).size > most) throw loopError(pathOf(frame), most);
 }
 
 /** A path that has come round, cut where it first does. */

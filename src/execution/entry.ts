@@ -1,13 +1,13 @@
 import { errorOf } from '../errors.js';
 import type { Key } from '../keys.js';
 import type { Store } from '../ownership/store.js';
-import { type Node, pathAlong, keysOf } from '../plan/node.js';
+import { type Node, keysOf, pathAlong } from '../plan/node.js';
 import { type Program, compile, hasProgramFor } from './compile.js';
 import { activeFrame, currentStore } from './context.js';
 import { depthBelow } from './depth.js';
 import { captive, noScope } from './faults.js';
-import { type Frame, type Holder, type Mode, newFrame, pathOf, stack, withPath } from './frame.js';
-import { type Pending, continueWith, awaited } from './pending.js';
+import { Frame, type Holder, type Mode, pathOf, stack, withPath } from './frame.js';
+import { type Pending, awaited, continueWith } from './pending.js';
 import { run } from './run.js';
 
 /** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
@@ -23,7 +23,8 @@ export function runPlan(node: Node, store: Store, mode: Mode = 'sync', holder?: 
   if (node.ready) return node.value;
   if (node.needsScope !== undefined && !store.isScope) throw scopeError(node, store, outer, holder);
   if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
-  const frame = newFrame(node, store, mode, holder ?? outer?.holder, outer, outer ? depthBelow(outer, node) : 0);
+  const depth = outer ? depthBelow(outer, node) : 0;
+  const frame = new Frame(node, store, mode, outer?.build, holder ?? outer?.holder, outer, outer?.at, depth);
   if (outer !== undefined && isTimeToUnwind(frame, outer)) return runNextTurn(frame);
   // Nested calls recurse through here, so it hands nothing on to a helper that would stay on the call stack.
   const { top } = stack;

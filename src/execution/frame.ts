@@ -34,72 +34,41 @@ export type Mode = 'sync' | 'wait' | 'async';
  * on later. A frame records only the node where the call began and the one whose code is running: the nodes between the
  * two are found in the plan, and only when an error needs them.
  */
-export interface Frame {
-  /** The frame that the call began in, if this is a branch of it. */
-  readonly first: Frame | undefined;
-  readonly entry: Node;
-  at: Node | undefined;
-  readonly store: Store;
-  /** The call whose factory or constructor made this one, and the node that it was at. */
-  readonly outer: Frame | undefined;
-  readonly from: Node | undefined;
-  /** At least as many levels as the outer calls have nested. */
-  readonly depth: number;
-  /** The innermost shared value being built. */
-  readonly build: Build | undefined;
-  readonly holder: Holder | undefined;
-  mode: Mode;
+export class Frame {
+  /** The frame that the call began in, which stands for the call. */
+  readonly first: Frame;
+  /** The node whose code is running. */
+  at: Node | undefined = undefined;
   /** The call of a user's function that this branch was made for, if any. */
-  stepCall: StepCall | undefined;
+  stepCall: StepCall | undefined = undefined;
+
+  constructor(
+    readonly entry: Node,
+    readonly store: Store,
+    public mode: Mode,
+    /** The innermost shared value being built, and the innermost singleton. */
+    readonly build: Build | undefined,
+    readonly holder: Holder | undefined,
+    /** The frame whose factory or constructor made this call, and the node that it was at. */
+    readonly outer: Frame | undefined,
+    readonly from: Node | undefined,
+    /** At least as many levels as the outer calls have nested. */
+    readonly depth: number,
+    first?: Frame,
+  ) {
+    this.first = first ?? this;
+  }
+
+  /** The same call, further in. */
+  branch(mode = this.mode, store = this.store, build = this.build, holder = this.holder): Frame {
+    const frame = new Frame(this.entry, store, mode, build, holder, this.outer, this.from, this.depth, this.first);
+    frame.at = this.at;
+    return frame;
+  }
 }
 
 /** The innermost frame, if anything is being built. */
 export const stack: { top: Frame | undefined } = { top: undefined };
-
-export function newFrame(entry: Node, store: Store, mode: Mode, holder?: Holder, outer?: Frame, depth = 0): Frame {
-  return {
-    first: undefined,
-    entry,
-    at: undefined,
-    store,
-    outer,
-    from: outer?.at,
-    depth,
-    build: outer?.build,
-    holder,
-    mode,
-    stepCall: undefined,
-  };
-}
-
-/** The frame that a call began in, which stands for the call. */
-export function firstFrameOf(frame: Frame): Frame {
-  return frame.first ?? frame;
-}
-
-/** The same call, further in. */
-export function branch(
-  frame: Frame,
-  mode = frame.mode,
-  store = frame.store,
-  build = frame.build,
-  holder = frame.holder,
-): Frame {
-  const { entry, at, outer, from, depth } = frame;
-  return {
-    first: firstFrameOf(frame),
-    entry,
-    at,
-    store,
-    outer,
-    from,
-    depth,
-    build,
-    holder,
-    mode,
-    stepCall: undefined,
-  };
-}
 
 /**
  * Whether running a node now is sure not to give a `Pending`. Even a synchronous node can meet a scoped value that an

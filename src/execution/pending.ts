@@ -22,17 +22,18 @@ export class Pending implements Listener {
   /** Holds the listeners after the first, which is mostly the only one. */
   private others: { listener: Listener; slot: number }[] | undefined = undefined;
 
+  /** `slot` is handed back, so that one listener can wait for several values. */
   listen(listener: Listener, slot = 0): void {
-    if (this.listener === undefined) {
-      this.listener = listener;
-      this.slot = slot;
-    } else if (this.others === undefined) this.others = [{ listener, slot }];
-    else this.others.push({ listener, slot });
+    if (this.listener !== undefined) return void (this.others ??= []).push({ listener, slot });
+    this.listener = listener;
+    this.slot = slot;
   }
 
   onSettled(failed: boolean, outcome: unknown): void {
     this.listener?.onSettled(failed, outcome, this.slot);
-    if (this.others !== undefined) tell(this.others, failed, outcome);
+    if (this.others !== undefined) {
+      for (const { listener, slot } of this.others) listener.onSettled(failed, outcome, slot);
+    }
   }
 
   /** In a box, an array of one, the value is safe from being taken for a promise. */
@@ -51,10 +52,6 @@ export class Pending implements Listener {
 
 export function isPending(value: unknown): value is Pending {
   return value instanceof Pending;
-}
-
-function tell(listeners: { listener: Listener; slot: number }[], failed: boolean, outcome: unknown): void {
-  for (const { listener, slot } of listeners) listener.onSettled(failed, outcome, slot);
 }
 
 /** Waits for the pending items among some values, all at once, and then goes on in the frame that it was made in. */

@@ -1,4 +1,3 @@
-import type { Container } from '../container/container.js';
 import type { Store } from '../ownership/store.js';
 import type { Node } from '../plan/node.js';
 import { type Step, isExtender } from '../plan/step.js';
@@ -6,7 +5,7 @@ import { isPromise } from '../probes.js';
 import { enterNode } from './cycles.js';
 import { notReady } from './faults.js';
 import { type Frame, failure, isImmediate, stack } from './frame.js';
-import { Pending, continueWith, awaited, isPending } from './pending.js';
+import { Pending, awaited, continueWith, isPending } from './pending.js';
 import { noteWaitingOn, share } from './sharing.js';
 import { StepCall } from './step-call.js';
 import { noteWait } from './watching.js';
@@ -128,27 +127,20 @@ export function perform(node: Node, step: Step, store: Store, frame: Frame, inpu
     throw failure(notReady(node.key));
   }
   const call = new StepCall(frame);
+  // A function that is expected to await gets a view of the container.
+  const getsView = step.passesContainer && (step.timing === 'async' || frame.mode === 'async');
   let result: unknown;
   stack.top = call.frame;
   try {
-    result = call.run(step.run, input as never, containerFor(step, call, store));
+    result = call.run(step.run, input as never, getsView ? new Proxy(store.container, call) : store.container);
   } finally {
     stack.top = frame;
     if (!isPromise(result)) call.end();
   }
-  return isPromise(result) ? suspend(node, result, store, call) : result;
-}
-
-/** A function that is expected to await gets a view of the container. */
-function containerFor(step: Step, call: StepCall, { container }: Store): Container {
-  const isAsync = step.timing === 'async' || call.frame!.mode === 'async';
-  return isAsync && step.passesContainer ? new Proxy(container, call) : container;
-}
-
-function suspend(node: Node, promise: Promise<unknown>, store: Store, call: StepCall): Pending {
+  if (!isPromise(result)) return result;
   call.hasAwaited = true;
   noteWaitingOn(node, call.frame!);
-  const pending = awaited(promise, store, call);
+  const pending = awaited(result, store, call);
   noteWait(pending, call.frame!);
   return pending;
 }

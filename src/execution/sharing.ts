@@ -9,18 +9,8 @@ import { type Node, keysOf, pathBetween } from '../plan/node.js';
 import { asOwner, context, isForeignTo } from './context.js';
 import { loopError } from './cycles.js';
 import { notReady } from './faults.js';
-import {
-  type Frame,
-  type Holder,
-  branch,
-  failure,
-  isImmediate,
-  pathOf,
-  stack,
-  firstFrameOf,
-  withPath,
-} from './frame.js';
-import { Pending, continueWith, awaited } from './pending.js';
+import { type Frame, type Holder, failure, isImmediate, pathOf, stack, withPath } from './frame.js';
+import { Pending, awaited, continueWith } from './pending.js';
 import { noteWait, tracedBuild } from './watching.js';
 
 type Produce = (node: Node, store: Store, frame: Frame) => unknown;
@@ -55,7 +45,7 @@ export class Build {
     frame: Frame,
   ) {
     this.starter = frame.build;
-    this.firstFrame = firstFrameOf(frame);
+    this.firstFrame = frame.first;
     this.holder = frame.holder;
     if (node.lifetime !== 'singleton') return;
     entry.plans = new Set<Node>().add(node);
@@ -122,7 +112,7 @@ function begin(node: Node, owner: Store, frame: Frame): Frame {
   if (node.extenders !== undefined) catchUpWithExtenders(node, owner);
   const entry = owner.add(node.binding!, undefined);
   const build = (entry.build = new Build(node, owner, entry, frame));
-  return branch(frame, frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder);
+  return frame.branch(frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder);
 }
 
 /** A plan that was running when an extender came builds the value without it. Later plans then add it as a layer. */
@@ -149,7 +139,7 @@ function conclude(build: Build, result: unknown, store: Store, frame: Frame): un
   return wait(build, build.node, store, frame);
 }
 
-/** Produces a singleton out of sight of any request, and before the eyes of its supervisor and of a tracer. */
+/** Produces a singleton with its owner as the ambient container, under its supervisor and its tracer if it has them. */
 function produceSingleton(node: Node, frame: Frame, produce: Produce, tracer: Tracer | undefined): unknown {
   const { supervisor } = frame.holder!;
   const once = (): unknown => produce(node, frame.store, frame);
@@ -169,7 +159,7 @@ export function join(build: Build, node: Node, store: Store, frame: Frame): unkn
     }
     throw loopError(loop);
   }
-  if (frame.mode !== 'sync' && frame.build !== undefined) (build.joiners ??= []).push(branch(frame));
+  if (frame.mode !== 'sync' && frame.build !== undefined) (build.joiners ??= []).push(frame.branch());
   if (frame.mode !== 'sync') noteWait(build.outcome!, frame, build);
   return wait(build, node, store, frame);
 }
@@ -194,22 +184,18 @@ function wait(build: Build, node: Node, store: Store, frame: Frame): Pending {
   frame.at = node;
   if (frame.mode === 'sync') {
     frame.holder?.supervisor?.onNotReady(frame, build);
-    throw notReadyError(build, node);
+    const below = keysOf(pathBetween(build.node, build.waitingOn)).slice(1);
+    throw failure(notReady(below.at(-1) ?? node.key), below);
   }
   noteWaitingOn(build.waitingOn ?? node, frame);
   // One call has one async context, except that each singleton is built in its owner's.
-  const isSameContext = build.firstFrame === firstFrameOf(frame) && build.holder === frame.holder;
+  const isSameContext = build.firstFrame === frame.first && build.holder === frame.holder;
   return isSameContext ? build.outcome! : relay((build.promise ??= build.outcome!.toPromise(true)), store, frame);
 }
 
 /** Passes an outcome through a promise, so that the caller goes on in its own async context and not in the builder's. */
 function relay(outcome: Promise<unknown>, store: Store, frame: Frame): Pending {
   return continueWith([awaited(outcome, store)], frame, ([box]) => (box as unknown[])[0]);
-}
-
-function notReadyError(build: Build, node: Node): Error {
-  const below = keysOf(pathBetween(build.node, build.waitingOn)).slice(1);
-  return failure(notReady(below.at(-1) ?? node.key), below);
 }
 
 /** Notes what the builds under way are waiting for, which is what an `ASYNC` error names. */

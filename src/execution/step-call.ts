@@ -1,6 +1,6 @@
 import { Activity, currentActivity } from '../activities/activity.js';
 import type { Container } from '../container/container.js';
-import { type Frame, branch, stack, firstFrameOf } from './frame.js';
+import { type Frame, stack } from './frame.js';
 
 /**
  * One call of a factory, extender or hook that may go on resolving after an `await`, when the stack has long moved on.
@@ -18,8 +18,8 @@ export class StepCall extends Activity implements ProxyHandler<Container> {
   retries: Set<Frame> | undefined = undefined;
 
   constructor(caller: Frame) {
-    super('build', firstFrameOf(caller).store);
-    (this.frame = branch(caller)).stepCall = this;
+    super('build', caller.first.store);
+    (this.frame = caller.branch()).stepCall = this;
   }
 
   override end(): void {

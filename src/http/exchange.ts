@@ -1,6 +1,5 @@
 import type { Container } from '../container/container.js';
 import { DONE, openScope } from '../container/extension.js';
-import type { Key } from '../keys.js';
 import { reportDisposal, withAmbient } from '../node/ambient.js';
 import { storeOf } from '../ownership/store.js';
 
@@ -72,7 +71,7 @@ export class Exchange {
     this.#former = former.container;
     storeOf(this.scope).outerJob = former;
     storeOf(this.scope).keepAlive = former.keepAlive;
-    for (const { id, value } of former.supplied?.entries().reverse() ?? []) this.scope.instance(id as Key, value);
+    for (const { id, value } of former.supplied?.entries().reverse() ?? []) this.scope.instance(id, value);
   }
 
   /** Runs `fn`, and all that follows from it, as part of this request. */

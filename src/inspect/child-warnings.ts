@@ -1,3 +1,4 @@
+import { storesDownTo } from '../container/children.js';
 import { KIND, type Key, nameOf } from '../keys.js';
 import { type Node, pathAlong } from '../plan/node.js';
 import { keyIn } from '../planning/arguments.js';
@@ -8,7 +9,7 @@ import type { Warning } from './warnings.js';
 
 /** A singleton sees only what its own container does, so through it a child's requests get the parent's value of a key. */
 export function passedOverBindings(survey: Survey): Warning[] {
-  const children = survey.store.line.filter(({ isChild }) => isChild);
+  const children = storesDownTo(survey.store).filter(({ isChild }) => isChild);
   return [...survey.nodes].flatMap((node) => {
     const below = node.lifetime === 'singleton' ? children.filter(({ depth }) => depth > node.ownerDepth) : [];
     const keys = below.length === 0 ? [] : keysKeptBy(node, survey);

@@ -1,8 +1,7 @@
-import { type Frame, type Supervisor, branch } from '../execution/frame.js';
-import { Pending, continueWith, awaited } from '../execution/pending.js';
+import type { Frame, Holder, Supervisor } from '../execution/frame.js';
+import { Pending, awaited, continueWith } from '../execution/pending.js';
 import { type Build, join } from '../execution/sharing.js';
 import { DONE } from '../ownership/disposal.js';
-import type { Holder } from '../execution/frame.js';
 import { discard } from '../ownership/owners.js';
 import type { Store } from '../ownership/store.js';
 import type { Binding } from '../registry/binding.js';
@@ -33,7 +32,7 @@ export class Patience implements Supervisor {
   onNotReady(frame: Frame, build: Build): void {
     // Any other build would be a new one at each try.
     const isLasting = build.node.lifetime === 'singleton' && this.store.descendsFrom(build.owner);
-    if (isLasting && !this.#isOver) this.#tooEarly.set(frame.holder!, { build, frame: branch(frame) });
+    if (isLasting && !this.#isOver) this.#tooEarly.set(frame.holder!, { build, frame: frame.branch() });
   }
 
   supervise(frame: Frame, produce: () => unknown): unknown {
@@ -64,7 +63,7 @@ export class Patience implements Supervisor {
       awaitedKeys.add(early.build.node.key);
       discard(own.made?.value);
       own.made = undefined;
-      const ready = join(early.build, early.frame.at!, own.owner, branch(early.frame, 'async', own.owner, own));
+      const ready = join(early.build, early.frame.at!, own.owner, early.frame.branch('async', own.owner, own));
       return continueWith([awaited(DONE, own.owner), ready], frame, () => {
         this.throwIfClosing();
         return this.#attempt(frame, produce, awaitedKeys);

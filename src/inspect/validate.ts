@@ -1,3 +1,4 @@
+import { familyOf } from '../container/children.js';
 import type { Container } from '../container/container.js';
 import { check, loggable } from '../errors.js';
 import { type Class, type Key, isKey, isObject } from '../keys.js';
@@ -52,7 +53,7 @@ export function validateAll(container: Container, briefs: readonly Brief[], othe
   const found: Warning[] = [];
   let survey: Survey | undefined;
   for (const brief of briefs) {
-    const stores = brief.supplied ? [own] : own.family.filter((each) => each === own || each.disposal === undefined);
+    const stores = brief.supplied ? [own] : familyOf(own).filter((each) => each === own || each.disposal === undefined);
     for (const store of stores) {
       survey = new Survey(store.container, { ...brief, isForParent: store !== own }, survey);
       if (brief.supplied) surveyMethods(survey, classesOfRoots(survey), false);

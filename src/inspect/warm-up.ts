@@ -1,4 +1,4 @@
-import { isWorkOf } from '../container/children.js';
+import { isWorkOf, storesDownTo } from '../container/children.js';
 import type { Container } from '../container/container.js';
 import { ContainerError, type Fault, errorOf } from '../errors.js';
 import { activeFrame, assertOpen } from '../execution/context.js';
@@ -154,7 +154,7 @@ export async function warmUp(
   const store = storeOf(container);
   assertOpen(store);
   // A container that is closing lets its own work finish, and that includes a request that warms a child up.
-  const watched = store.line.filter((each) => !isWorkOf(each));
+  const watched = storesDownTo(store).filter((each) => !isWorkOf(each));
   let stop: ContainerError | undefined;
   const throwIfClosing = (): void => {
     if (watched.some(isClosing)) throw (stop ??= errorOf(CUT_SHORT));

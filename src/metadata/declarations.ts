@@ -153,7 +153,7 @@ export function parentOf(type: Class, prototype = prototypeOf(type)): Class | un
   if (!isMock(parent.constructor)) return parent.constructor;
   // A spy has taken the place of the parent on its prototype.
   const extended = Object.getPrototypeOf(type) as Class;
-  return spiedOn(parent.constructor as Class) ?? (prototypeOf(extended) === parent ? extended : parent.constructor);
+  return spiedOn(parent.constructor) ?? (prototypeOf(extended) === parent ? extended : parent.constructor);
 }
 
 /** The class's own `static inject` list. */

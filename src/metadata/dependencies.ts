@@ -28,6 +28,14 @@ export type Tag<T = unknown> = Token<T> | string | symbol;
 /** Values for the parameters of the thing asked for: an object keyed by name or position, or an array of positions. */
 export type Overrides = object;
 
+/** The parameters that a caller passed. An empty object or array is the same as none. */
+export function checkedParameters(caller: string, parameters: unknown): Overrides | undefined {
+  if (parameters === undefined) return undefined;
+  const isPlain = Array.isArray(parameters) || Object.prototype.toString.call(parameters) === '[object Object]';
+  check(isPlain, caller, 'its parameters as an object or an array', parameters);
+  return Object.keys(parameters as Overrides).length > 0 ? (parameters as Overrides) : undefined;
+}
+
 /** Where a dependency is being injected. All members are `undefined` when it was passed to `make`. */
 export interface Site {
   /** The class or function that asked. */

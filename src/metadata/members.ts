@@ -40,8 +40,9 @@ function add(declaration: Declaration | undefined, found: Declaration[]): Declar
 
 export function injectedMembersOf(facts: ClassFacts): Members {
   const declarations = isAnyMemberDeclared() ? collect(facts.type, facts.wrapped, []) : NONE;
-  if (declarations.length === 0 || (isMock(facts.type) && originalOfMock(facts.type) !== spiedOn(facts.type)))
+  if (declarations.length === 0 || (isMock(facts.type) && originalOfMock(facts.type) !== spiedOn(facts.type))) {
     return NO_MEMBERS;
+  }
   // Of those with one name, the last counts.
   const merged = <T>(pick: (declaration: Declaration) => Map<unknown, T> | undefined): T[] => [
     ...new Map(declarations.flatMap((declaration) => [...(pick(declaration) ?? [])])).values(),

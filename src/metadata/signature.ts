@@ -169,7 +169,7 @@ function definerOf(object: object, name: Name): object | undefined {
   const type = object.constructor as Class | undefined;
   // An instance of a spied class has a mock of its own as its `constructor`.
   const prototype: unknown = isMock(type) ? Object.getPrototypeOf(object) : type?.prototype;
-  let owner = (typeof object === 'function' ? object : (prototype ?? null)) as object | null;
+  let owner = typeof object === 'function' ? object : (prototype ?? null);
   while (owner !== null && !Object.hasOwn(owner, name)) owner = Object.getPrototypeOf(owner) as object | null;
   return owner ?? undefined;
 }

@@ -2,8 +2,9 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Container } from '../container/container.js';
 import { checkContainer } from '../container/current.js';
 import { openScope } from '../container/extension.js';
+import { offerToOtherCopies } from '../container/global.js';
 import { checkFunction } from '../errors.js';
-import { context, offerToOtherCopies } from '../execution/context.js';
+import { context } from '../execution/context.js';
 import { logError } from '../log.js';
 import { type Store, storeOf } from '../ownership/store.js';
 

@@ -18,13 +18,8 @@ export const DONE: Promise<void> = Promise.resolve();
  */
 export function dispose(store: Store, isBuilding: boolean): Promise<void> {
   if (store.disposal !== undefined) return store.disposal.catch(() => {});
-  const mustWait =
-    isBuilding || store.builds > 0 || store.promises > 0 || (!store.isScope && (hasChildren(store) || store.isInUse));
+  const mustWait = isBuilding || store.builds > 0 || store.promises > 0 || store.isInUse || store.children?.size;
   return (store.disposal = mustWait ? drain(store) : close(store));
-}
-
-function hasChildren({ children }: Store): boolean {
-  return children !== undefined && children.size > 0;
 }
 
 /** Closes a container once its work has finished and its children have closed. Work may start more of either. */
@@ -32,11 +27,13 @@ async function drain(store: Store): Promise<void> {
   const failures: AggregateError[] = [];
   const note = (failure: AggregateError): unknown => failures.push(failure);
   // A container stays open for as long as its children do, since their scopes may still need it.
-  while (store.isInUse || hasChildren(store)) await (store.isInUse ? store.nextChange() : disposeChildren(store, note));
+  while (store.isInUse || store.children?.size) {
+    await (store.isInUse ? store.nextChange() : disposeChildren(store, note));
+  }
   store.phase = 'draining';
   await DONE;
   const isBusy = (): boolean => store.isInUse || store.isWaitingFor('builds');
-  while (isBusy() || hasChildren(store)) await (isBusy() ? store.nextChange() : disposeChildren(store, note));
+  while (isBusy() || store.children?.size) await (isBusy() ? store.nextChange() : disposeChildren(store, note));
   await close(store).catch(note);
   throwTogether(failures);
 }

@@ -83,17 +83,7 @@ export abstract class Store extends ValueList {
 
   /** Whether work keeps it open. A root's own jobs do not: `terminate` waits for those, since it has a timeout. */
   get isInUse(): boolean {
-    return this.isWaitingFor('promises') || (this.isChild && this.isWaitingFor('jobs'));
-  }
-
-  /** Its parents from the root down, and then itself. */
-  get line(): this[] {
-    return [...(this.parent?.line ?? []), this];
-  }
-
-  /** Itself, and then its children at any depth. */
-  get family(): this[] {
-    return [this, ...[...(this.children ?? [])].flatMap((child) => child.family)];
+    return !this.hasGivenUp && (this.promises > 0 || (this.isChild && this.jobs > 0));
   }
 
   /** This store or the parent that is so many scopes deep. */

@@ -1,7 +1,6 @@
 import type { Fault } from '../errors.js';
 import { activeFrame } from '../execution/context.js';
 import { howToReachScope } from '../execution/faults.js';
-import { firstFrameOf } from '../execution/frame.js';
 import { type Key, nameOf } from '../keys.js';
 import { detailsOf } from '../metadata/token.js';
 import { notBound } from './faults.js';
@@ -12,7 +11,7 @@ import type { Planner, Trail } from './planner.js';
 function singletonHiding(key: Key, trail: Trail | undefined): Key | undefined {
   for (; trail; trail = trail.outer) if (trail.asker.registry.isBound(key)) return trail.key;
   for (let frame = activeFrame(); frame?.holder; frame = frame.outer) {
-    if (firstFrameOf(frame).store.registry.isBound(key)) return frame.holder.key;
+    if (frame.first.store.registry.isBound(key)) return frame.holder.key;
   }
   return undefined;
 }

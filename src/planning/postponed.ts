@@ -6,10 +6,9 @@ import { asOwner, assertOpen, currentStore } from '../execution/context.js';
 import { runPlan } from '../execution/entry.js';
 import { type Holder, stack } from '../execution/frame.js';
 import { NONE } from '../keys.js';
-import type { Overrides } from '../metadata/dependencies.js';
+import { type Overrides, checkedParameters } from '../metadata/dependencies.js';
 import { storeOf } from '../ownership/store.js';
 import { type Node, computed } from '../plan/node.js';
-import { checkedParameters } from './overrides.js';
 import type { Planner } from './planner.js';
 import type { PlanningStore } from './planning-store.js';
 

@@ -1,8 +1,8 @@
 import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
 import { withValue } from '../container/extension.js';
+import { ownContainer } from '../container/global.js';
 import { check, errorOf, throwWrongThis } from '../errors.js';
-import { ownContainer } from '../execution/context.js';
 import { type Callable, type Class, type Key, type Token, isKey, isObject, kindOf } from '../keys.js';
 import { isHandlerClass, isKnownClass } from '../metadata/classes.js';
 import { noMethod } from '../planning/faults.js';

@@ -1,5 +1,6 @@
+import { otherCopysContainer } from '../container/global.js';
 import { SECOND_COPY, errorOf } from '../errors.js';
-import { ambient, assertOpen, context, otherCopysContainer } from '../execution/context.js';
+import { ambient, assertOpen, context } from '../execution/context.js';
 import { type Key, nameOf } from '../keys.js';
 import { token } from '../metadata/token.js';
 import type { Planner } from '../planning/planner.js';

@@ -1,8 +1,8 @@
 import { Container } from '../container/container.js';
 import { checkContainer, currentContainer } from '../container/current.js';
 import { withValue } from '../container/extension.js';
+import { ownContainer } from '../container/global.js';
 import { check } from '../errors.js';
-import { ownContainer } from '../execution/context.js';
 import { type Key, isKey, isName, isObject } from '../keys.js';
 import { isHandlerClass } from '../metadata/classes.js';
 import { isPromise, promiseIfThenable } from '../probes.js';

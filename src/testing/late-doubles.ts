@@ -1,11 +1,12 @@
+import { familyOf, storesDownTo } from '../container/children.js';
 import { type Key, nameOf } from '../keys.js';
 import { logWarning } from '../log.js';
 import type { Store } from '../ownership/store.js';
-import { Binding } from '../registry/binding.js';
+import type { Binding } from '../registry/binding.js';
 
 /** A double changes only what is resolved after it, so a singleton that exists goes on using the real service. */
 export function warnIfTooLate(store: Store, key: Key): void {
-  const names = [...new Set(singletonsHolding(key, [...(store.parent?.line ?? []), ...store.family]))].map(nameOf);
+  const names = [...new Set(singletonsHolding(key, [...storesDownTo(store.parent), ...familyOf(store)]))].map(nameOf);
   if (names.length === 0) return;
   logWarning(
     store,

@@ -130,7 +130,7 @@ test.each(['browser', 'node'])(
     expect(text).not.toMatch(
       /bootstrapWith|facade of|has no driver|flushMacros|array of pipes|flowchart|promised|new Config|an event class/,
     );
-    expect(gzipSync(text, { level: 9 }).length).toBeLessThan(42_000);
+    expect(gzipSync(text, { level: 9 }).length).toBeLessThan(40_500);
   },
 );
 
