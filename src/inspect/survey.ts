@@ -228,7 +228,7 @@ function notAmongSupplied(key: Key): Fault {
   return {
     code: 'NOT_BOUND',
     summary: `${nameOf(key)} is needed, but is not among the keys that are supplied here.`,
-    advice: `Supply it to this scope too and list it in "supplied", or inject optional(${nameOf(key)}).`,
+    advice: `If this scope or its child container provides it, list it in "supplied". If not, inject optional(${nameOf(key)}).`,
   };
 }
 
