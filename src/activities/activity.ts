@@ -57,8 +57,8 @@ function switchOffIfIdle(): void {
 }
 
 /**
- * One call of a user's function that Keelson waits for. Knowing which activities the running code is part of is how
- * Keelson sees that something is about to wait for itself.
+ * One call of a user's function that Keelson waits for, or all of a scope's disposers. Knowing which activities the
+ * running code is part of is how Keelson sees that something is about to wait for itself.
  */
 export class Activity {
   /** The activity that began this one. */
@@ -103,7 +103,7 @@ export class Activity {
   }
 }
 
-/** The innermost unfinished activity that the running code is part of. */
+/** The activity that the running code is part of, unless that has ended. */
 export function currentActivity(): Activity | undefined {
   const activity = activities.running ?? (activities.unfinished > 0 ? storage?.getStore() : undefined);
   return activity?.store === undefined ? undefined : activity;

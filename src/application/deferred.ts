@@ -2,7 +2,7 @@ import type { Container } from '../container/container.js';
 import { replaceGlobal } from '../container/extension.js';
 import type { Fault } from '../errors.js';
 import { asOwner, assertOpen } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { failure, stack } from '../execution/frame.js';
 import { whenReady } from '../execution/pending.js';
 import { run } from '../execution/run.js';
@@ -170,6 +170,6 @@ export function loadOnDemand(container: Container, loader: Loader): (container: 
     const { registry, planner } = store;
     if (!registry.interceptors.has(handle)) return undefined;
     assertOpen(store);
-    return whenReady(runPlan(planner.plan(trigger), store, 'wait'), () => undefined);
+    return whenReady(runPlan(planner.plan(trigger), store, 'background'), () => undefined);
   };
 }

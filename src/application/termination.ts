@@ -81,7 +81,7 @@ export class Termination {
    */
   stopWaiting(): 'gave up' | 'skipped' | undefined {
     const task = this.#task ?? disposerUnderWay(this.#store);
-    const givesUp = this.#isInCallback || this.#store.isWaitingFor('jobs', 'promises', 'builds');
+    const givesUp = this.#isInCallback || this.#store.isWaitingFor('jobs', 'promises', 'awaits');
     const skips = task !== undefined && !this.#isInCallback && !this.#skipped.includes(task);
     if (skips) this.#skipped.push(task);
     if (skips || this.#isInCallback) task?.skip();

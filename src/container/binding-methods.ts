@@ -1,6 +1,6 @@
 import { type Fault, check, checkFunction, checkKey, errorOf } from '../errors.js';
 import { assertOpen, context } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { type Class, type Key, isKey, nameOf } from '../keys.js';
 import { logWarning } from '../log.js';
 import { isClass, needsNew } from '../metadata/classes.js';
@@ -163,7 +163,7 @@ export function extend(store: PlanningStore, asked: Key, extender: unknown): voi
     if (isOwn) binding.late = [...(late ?? []), hook];
     try {
       assertOpen(store);
-      runPlan(store.planner.plan(key), store, 'wait');
+      runPlan(store.planner.plan(key), store, 'background');
     } catch (error) {
       store.edit().hooks?.remove([hook]);
       binding.late = late;

@@ -1,6 +1,6 @@
 import { check, errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { whenReady } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, isKey, isName, isObject } from '../keys.js';
 import { declarationOf } from '../metadata/declarations.js';

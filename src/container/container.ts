@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-unused-vars -- overloads share their type parameters, as types.ts explains */
 import { ContainerError, check, checkFunction, checkKey, checkOwn, errorOf } from '../errors.js';
 import { assertOpen, context, currentStore } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { stack } from '../execution/frame.js';
 import { toPromise } from '../execution/pending.js';
 import { type Callable, type Class, type Key, type Name, type Resolved, isKey, isName, isObject } from '../keys.js';

@@ -1,6 +1,6 @@
 /** What the layers above need of a container beyond its public methods. None of it is exported from the package. */
 import { assertOpen, context } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { whenReady } from '../execution/pending.js';
 import type { Class, Key } from '../keys.js';
 import { storeOf } from '../ownership/store.js';

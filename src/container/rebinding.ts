@@ -1,5 +1,5 @@
 import { assertOpen } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { Pending } from '../execution/pending.js';
 import { type Key, nameOf } from '../keys.js';
 import { logError } from '../log.js';
@@ -28,6 +28,6 @@ export function peek(store: PlanningStore, key: Key): Pending | [unknown] | unde
   assertOpen(store, key);
   const node = store.planner.plan(key);
   if (node.needsScope && !store.isScope) return undefined;
-  const result = runPlan(node, store, 'wait');
+  const result = runPlan(node, store, 'background');
   return result instanceof Pending ? result : [result];
 }

@@ -23,22 +23,22 @@ let programs = 0;
  * interpreter runs instead.
  */
 export function hasProgramFor(frame: Frame): boolean {
-  const { entry, store, mode } = frame;
-  if (entry.program === undefined || (frame.outer !== undefined && mayLoop(frame))) return false;
+  const { start, store, mode } = frame;
+  if (start.program === undefined || (frame.outer !== undefined && mayLoop(frame))) return false;
   // `make` refuses what is half built, but only a synchronous plan is sure to begin no build that would wait for it.
-  return entry.needsScope === undefined || store.builds === 0 || (mode === 'sync' && entry.sync);
+  return start.needsScope === undefined || store.awaits === 0 || (mode === 'sync' && start.sync);
 }
 
 function mayLoop(frame: Frame): boolean {
   for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
-    if (frame.entry.inlined.includes(inner.from?.identity ?? null)) return true;
+    if (frame.start.inlined.includes(inner.callerNode?.identity ?? null)) return true;
   }
   return false;
 }
 
 /** For a scoped value whose build began while the program ran. The code that needs it has no way to wait. */
 function runNow(node: Node, store: Store, frame: Frame): unknown {
-  frame.at = node;
+  frame.node = node;
   return run(node, store, frame.branch('sync', store));
 }
 
@@ -101,7 +101,7 @@ class Writer {
     if (type) value = `new ${this.ref(type)}(${args.join()})`;
     else if (create?.timing === 'plain') value = `${this.ref(create.run)}(${list},s.container)`;
     else if (create) value = `${this.ref(perform)}(${this.ref(node)},${this.ref(create)},s,f,${list})`;
-    if (type || create) value = `(f.at=${this.ref(node)},${value})`;
+    if (type || create) value = `(f.node=${this.ref(node)},${value})`;
     return node.needsCompleting ? this.call(complete, node, value) : value;
   }
 

@@ -42,7 +42,7 @@ export function asOwner<T>(owner: Store, build: () => T): T {
 /** A container that is only waiting for builds serves those builds, and any work that they start. */
 export function assertOpen(store: Store, asked?: unknown): void {
   for (let each: Store | undefined = store; each !== undefined; each = each.parent) {
-    if (each.phase === 'open' || (each.phase === 'draining' && (activeFrame() ?? each.isInUse))) continue;
+    if (each.phase === 'open' || (each.phase === 'draining' && (each.isInUse || activeFrame() !== undefined))) continue;
     throw failure(disposed(each !== store, subjectOf(asked)));
   }
 }

@@ -11,7 +11,7 @@ const MOST_REENTRIES = 30;
 
 /** Notes that a node's own code is about to run. */
 export function enterNode(node: Node, frame: Frame): void {
-  frame.at = node;
+  frame.node = node;
   if (frame.outer !== undefined && node.identity !== undefined) checkReentry(node, frame);
 }
 
@@ -24,7 +24,7 @@ function checkReentry(node: Node, frame: Frame): void {
   let outermost: StepCall | undefined;
   for (let inner = frame; inner.outer !== undefined; inner = inner.outer) {
     const { store, stepCall } = inner.outer;
-    const isSameNode = inner.from?.identity === node.identity && store === frame.store;
+    const isSameNode = inner.callerNode?.identity === node.identity && store === frame.store;
     const isRetrying = stepCall?.retries !== undefined;
     if (isSameNode) latest ??= inner.outer;
     if (isSameNode || isRetrying) outermost = stepCall ?? outermost;

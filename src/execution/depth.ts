@@ -32,7 +32,7 @@ export function hasRoomToPlan(depth: number): boolean {
 
 /** How deep a plan entered from `outer` starts. The quick figure may be too high, so it is checked before it refuses. */
 export function depthBelow(outer: Frame, node: Node): number {
-  const atMost = outer.depth + outer.entry.height - (outer.at?.height ?? 0) + 1;
+  const atMost = outer.depth + outer.start.height - (outer.node?.height ?? 0) + 1;
   return atMost + node.height < SHALLOW ? atMost : checkedDepth(outer, node, atMost);
 }
 

@@ -24,10 +24,10 @@ export interface Supervisor {
 }
 
 /**
- * What becomes of a promise. In `'sync'`, as under `make`, it is an error. In `'wait'`, a shared build that `make` began
- * waits for it all the same. In `'async'`, as under `makeAsync`, any factory may also go on resolving after an `await`.
+ * What becomes of a promise. In `'sync'`, as under `make`, it is an error. In `'background'`, a shared build that `make`
+ * began waits for it all the same. In `'async'`, as under `makeAsync`, a factory may also resolve after an `await`.
  */
-export type Mode = 'sync' | 'wait' | 'async';
+export type Mode = 'sync' | 'background' | 'async';
 
 /**
  * A place in a call of `make` that is under way. A call starts with one frame, and branches wherever a part of it may go
@@ -38,12 +38,12 @@ export class Frame {
   /** The frame that the call began in, which stands for the call. */
   readonly first: Frame;
   /** The node whose code is running. */
-  at: Node | undefined = undefined;
+  node: Node | undefined = undefined;
   /** The call of a user's function that this branch was made for, if any. */
   stepCall: StepCall | undefined = undefined;
 
   constructor(
-    readonly entry: Node,
+    readonly start: Node,
     readonly store: Store,
     public mode: Mode,
     /** The innermost shared value being built, and the innermost singleton. */
@@ -51,7 +51,7 @@ export class Frame {
     readonly holder: Holder | undefined,
     /** The frame whose factory or constructor made this call, and the node that it was at. */
     readonly outer: Frame | undefined,
-    readonly from: Node | undefined,
+    readonly callerNode: Node | undefined,
     /** At least as many levels as the outer calls have nested. */
     readonly depth: number,
     first?: Frame,
@@ -61,8 +61,9 @@ export class Frame {
 
   /** The same call, further in. */
   branch(mode = this.mode, store = this.store, build = this.build, holder = this.holder): Frame {
-    const frame = new Frame(this.entry, store, mode, build, holder, this.outer, this.from, this.depth, this.first);
-    frame.at = this.at;
+    const { start, outer, callerNode, depth, first } = this;
+    const frame = new Frame(start, store, mode, build, holder, outer, callerNode, depth, first);
+    frame.node = this.node;
     return frame;
   }
 }
@@ -75,13 +76,15 @@ export const stack: { top: Frame | undefined } = { top: undefined };
  * earlier plan is still building, though only in a scope that has builds under way.
  */
 export function isImmediate(node: Node, store: Store, frame: Frame): boolean {
-  return node.sync && (node.needsScope === undefined || store.builds === 0 || frame.mode === 'sync');
+  return node.sync && (node.needsScope === undefined || store.awaits === 0 || frame.mode === 'sync');
 }
 
 /** The nodes from the outermost call down to where this frame is. */
 export function pathOf(frame: Frame | undefined): Node[] {
   const parts: Node[][] = [];
-  for (let at = frame?.at; frame; at = frame.from, frame = frame.outer) parts.push(pathBetween(frame.entry, at));
+  for (let at = frame?.node; frame; at = frame.callerNode, frame = frame.outer) {
+    parts.push(pathBetween(frame.start, at));
+  }
   return parts.reverse().flat();
 }
 

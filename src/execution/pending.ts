@@ -79,6 +79,7 @@ class Continuation implements Listener {
     this.values[slot] = outcome;
     if (this.missing > 0) return;
     if (!failed) {
+      // The caller has left the stack, so whatever this frame does from now on may wait.
       (stack.top = this.frame).mode = 'async';
       try {
         outcome = this.resume(this.values, this.frame);
@@ -107,15 +108,15 @@ export function toPromise<T>(result: unknown): Promise<T> {
   return (result instanceof Pending ? result.toPromise() : Promise.resolve(result)) as Promise<T>;
 }
 
-/** Waits for a promise. Until all that follows from it has run, the store has a build under way and is not disposed. */
-export function awaited(promise: Promise<unknown>, store: Store, call?: StepCall): Pending {
+/** Waits for a promise. Until all that follows from it has run, the store is not disposed. */
+export function holdOpenFor(promise: Promise<unknown>, store: Store, call?: StepCall): Pending {
   const pending = new Pending();
   const settle = (outcome: unknown, failed = false): void => {
     call?.end();
     pending.onSettled(failed, outcome);
-    store.count('builds', -1);
+    store.count('awaits', -1);
   };
-  store.count('builds', 1);
+  store.count('awaits', 1);
   promise.then(settle, (error) => settle(withPath(error, call?.frame), true));
   return pending;
 }

@@ -5,7 +5,7 @@ import { isPromise } from '../probes.js';
 import { enterNode } from './cycles.js';
 import { notReady } from './faults.js';
 import { type Frame, failure, isImmediate, stack } from './frame.js';
-import { Pending, awaited, continueWith, isPending } from './pending.js';
+import { Pending, holdOpenFor, continueWith, isPending } from './pending.js';
 import { noteWaitingOn, share } from './sharing.js';
 import { StepCall } from './step-call.js';
 import { noteWait } from './watching.js';
@@ -113,7 +113,7 @@ function valueAfter(step: Step, value: unknown, result: unknown, { build }: Fram
 }
 
 /**
- * Runs one step. This is the only place where a user's promise is met. Wherever one would be waited for, the function
+ * Runs one step. Only here does a build meet a user's promise. Wherever one would be waited for, the function
  * runs as an activity. Nested calls recurse through here, so it keeps no helper on the call stack.
  */
 export function perform(node: Node, step: Step, store: Store, frame: Frame, input: unknown): unknown {
@@ -122,7 +122,7 @@ export function perform(node: Node, step: Step, store: Store, frame: Frame, inpu
   if (frame.mode === 'sync') {
     // Nobody would receive what an async function opened, so it is not called.
     const result = step.timing === 'async' ? undefined : step.run(input as never, store.container);
-    if (isPromise(result)) awaited(result, store);
+    if (isPromise(result)) holdOpenFor(result, store);
     else if (step.timing !== 'async') return result;
     throw failure(notReady(node.key));
   }
@@ -140,7 +140,7 @@ export function perform(node: Node, step: Step, store: Store, frame: Frame, inpu
   if (!isPromise(result)) return result;
   call.hasAwaited = true;
   noteWaitingOn(node, call.frame!);
-  const pending = awaited(result, store, call);
+  const pending = holdOpenFor(result, store, call);
   noteWait(pending, call.frame!);
   return pending;
 }

@@ -10,7 +10,7 @@ import { asOwner, context, isForeignTo } from './context.js';
 import { loopError } from './cycles.js';
 import { notReady } from './faults.js';
 import { type Frame, type Holder, failure, isImmediate, pathOf, stack, withPath } from './frame.js';
-import { Pending, awaited, continueWith } from './pending.js';
+import { Pending, holdOpenFor, continueWith } from './pending.js';
 import { noteWait, tracedBuild } from './watching.js';
 
 type Produce = (node: Node, store: Store, frame: Frame) => unknown;
@@ -35,7 +35,7 @@ export class Build {
   /** Of the outcome, for callers in other async contexts. */
   promise: Promise<unknown> | undefined = undefined;
   trace: Trace | undefined = undefined;
-  /** That of the request which started a singleton's build. */
+  /** How the request that started a singleton's build tells its host not to cancel that build. */
   keepAlive: Store['keepAlive'] = undefined;
 
   constructor(
@@ -103,7 +103,7 @@ export function share(node: Node, store: Store, frame: Frame, produce: Produce):
   } finally {
     stack.top = frame;
   }
-  return conclude(inner.build!, result, store, frame);
+  return afterProducing(inner.build!, result, store, frame);
 }
 
 /** Opens a build, and gives its frame. It is always seen through, even for `make`, so that no part is built twice. */
@@ -112,7 +112,7 @@ function begin(node: Node, owner: Store, frame: Frame): Frame {
   if (node.extenders !== undefined) catchUpWithExtenders(node, owner);
   const entry = owner.add(node.binding!, undefined);
   const build = (entry.build = new Build(node, owner, entry, frame));
-  return frame.branch(frame.mode === 'async' ? 'async' : 'wait', owner, build, build.holder);
+  return frame.branch(frame.mode === 'async' ? 'async' : 'background', owner, build, build.holder);
 }
 
 /** A plan that was running when an extender came builds the value without it. Later plans then add it as a layer. */
@@ -124,7 +124,8 @@ function catchUpWithExtenders({ binding, extenders }: Node, owner: Store): void 
   owner.outdate();
 }
 
-function conclude(build: Build, result: unknown, store: Store, frame: Frame): unknown {
+/** Ends a build whose value is there. Any other goes on, for this caller and for those who join it. */
+function afterProducing(build: Build, result: unknown, store: Store, frame: Frame): unknown {
   if (!(result instanceof Pending)) {
     build.onSettled(false, result);
     return result;
@@ -136,7 +137,7 @@ function conclude(build: Build, result: unknown, store: Store, frame: Frame): un
     build.keepAlive?.(settled);
   }
   if (frame.mode === 'sync') build.starter = undefined;
-  return wait(build, build.node, store, frame);
+  return outcomeFor(build, build.node, store, frame);
 }
 
 /** Produces a singleton with its owner as the ambient container, under its supervisor and its tracer if it has them. */
@@ -149,7 +150,7 @@ function produceSingleton(node: Node, frame: Frame, produce: Produce, tracer: Tr
 
 /** Gives a frame the outcome of a build that is already under way, unless that build is waiting for the frame. */
 export function join(build: Build, node: Node, store: Store, frame: Frame): unknown {
-  frame.at = node;
+  frame.node = node;
   const links = linksTo(build, frame.build);
   if (links !== undefined) {
     if (build.made) return build.made.value;
@@ -161,7 +162,7 @@ export function join(build: Build, node: Node, store: Store, frame: Frame): unkn
   }
   if (frame.mode !== 'sync' && frame.build !== undefined) (build.joiners ??= []).push(frame.branch());
   if (frame.mode !== 'sync') noteWait(build.outcome!, frame, build);
-  return wait(build, node, store, frame);
+  return outcomeFor(build, node, store, frame);
 }
 
 /** If `waiter` waits for `build`, by way of any others: the frames where one of them joined the next. */
@@ -180,8 +181,8 @@ function linksTo(waiter: Build, build: Build | undefined, seen?: Set<Build>): Fr
   return undefined;
 }
 
-function wait(build: Build, node: Node, store: Store, frame: Frame): Pending {
-  frame.at = node;
+function outcomeFor(build: Build, node: Node, store: Store, frame: Frame): Pending {
+  frame.node = node;
   if (frame.mode === 'sync') {
     frame.holder?.supervisor?.onNotReady(frame, build);
     const below = keysOf(pathBetween(build.node, build.waitingOn)).slice(1);
@@ -195,7 +196,7 @@ function wait(build: Build, node: Node, store: Store, frame: Frame): Pending {
 
 /** Passes an outcome through a promise, so that the caller goes on in its own async context and not in the builder's. */
 function relay(outcome: Promise<unknown>, store: Store, frame: Frame): Pending {
-  return continueWith([awaited(outcome, store)], frame, ([box]) => (box as unknown[])[0]);
+  return continueWith([holdOpenFor(outcome, store)], frame, ([box]) => (box as unknown[])[0]);
 }
 
 /** Notes what the builds under way are waiting for, which is what an `ASYNC` error names. */

@@ -110,7 +110,7 @@ export class Inspector extends Planner {
   }
 
   /** No short cuts, so that every edge is noted. */
-  override known(): undefined {
+  override cachedIfBound(): undefined {
     return undefined;
   }
 

@@ -1,5 +1,5 @@
 import type { Frame, Holder, Supervisor } from '../execution/frame.js';
-import { Pending, awaited, continueWith } from '../execution/pending.js';
+import { Pending, holdOpenFor, continueWith } from '../execution/pending.js';
 import { type Build, join } from '../execution/sharing.js';
 import { DONE } from '../ownership/disposal.js';
 import { discard } from '../ownership/owners.js';
@@ -63,8 +63,8 @@ export class Patience implements Supervisor {
       awaitedKeys.add(early.build.node.key);
       discard(own.made?.value);
       own.made = undefined;
-      const ready = join(early.build, early.frame.at!, own.owner, early.frame.branch('async', own.owner, own));
-      return continueWith([awaited(DONE, own.owner), ready], frame, () => {
+      const ready = join(early.build, early.frame.node!, own.owner, early.frame.branch('async', own.owner, own));
+      return continueWith([holdOpenFor(DONE, own.owner), ready], frame, () => {
         this.throwIfClosing();
         return this.#attempt(frame, produce, awaitedKeys);
       });
@@ -83,7 +83,7 @@ function catching(pending: Pending, frame: Frame, recover: (error: unknown) => u
   const result = new Pending();
   pending.listen({
     onSettled(failed, outcome) {
-      if (failed) continueWith([awaited(DONE, frame.store)], frame, () => recover(outcome)).listen(result);
+      if (failed) continueWith([holdOpenFor(DONE, frame.store)], frame, () => recover(outcome)).listen(result);
       else result.onSettled(false, outcome);
     },
   });

@@ -2,7 +2,7 @@ import { isWorkOf, storesDownTo } from '../container/children.js';
 import type { Container } from '../container/container.js';
 import { ContainerError, type Fault, errorOf } from '../errors.js';
 import { activeFrame, assertOpen } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { Pending } from '../execution/pending.js';
 import type { Key } from '../keys.js';
 import type { Dependency } from '../metadata/dependencies.js';

@@ -9,7 +9,7 @@ import type { Store } from './store.js';
 import type { Entry } from './values.js';
 import { disposeWrapper } from './wrappers.js';
 
-/** What a disposal gives if it had nothing to do. Under `AsyncLocalStorage` every new promise has a price. */
+/** What a disposal gives if its caller need not wait. Under `AsyncLocalStorage` every new promise has a price. */
 export const DONE: Promise<void> = Promise.resolve();
 
 /**
@@ -18,7 +18,7 @@ export const DONE: Promise<void> = Promise.resolve();
  */
 export function dispose(store: Store, isBuilding: boolean): Promise<void> {
   if (store.disposal !== undefined) return store.disposal.catch(() => {});
-  const mustWait = isBuilding || store.builds > 0 || store.promises > 0 || store.isInUse || store.children?.size;
+  const mustWait = isBuilding || store.awaits > 0 || store.promises > 0 || store.isInUse || store.children?.size;
   return (store.disposal = mustWait ? drain(store) : close(store));
 }
 
@@ -31,8 +31,9 @@ async function drain(store: Store): Promise<void> {
     await (store.isInUse ? store.nextChange() : disposeChildren(store, note));
   }
   store.phase = 'draining';
+  // A constructor or plain factory that called `dispose` returns first.
   await DONE;
-  const isBusy = (): boolean => store.isInUse || store.isWaitingFor('builds');
+  const isBusy = (): boolean => store.isInUse || store.isWaitingFor('awaits');
   while (isBusy() || store.children?.size) await (isBusy() ? store.nextChange() : disposeChildren(store, note));
   await close(store).catch(note);
   throwTogether(failures);
@@ -78,21 +79,21 @@ export function disposerUnderWay(store: Store): Skippable | undefined {
 /** Runs disposers one at a time. A scope's are one activity, since a request would feel the cost of one for each. */
 function runDisposers(store: Store, due: Disposer[], kind: ActivityKind, onEnd?: typeof finish): Promise<void> {
   if (due.length === 0) return (onEnd?.(store), DONE);
-  const shared = store.isScope ? new Activity(kind, store) : undefined;
+  const scopeActivity = store.isScope ? new Activity(kind, store) : undefined;
   const runAll = async (): Promise<void> => {
     const failures: [Key, unknown][] = [];
     for (const disposer of due) {
       const { id, value } = disposer.entry;
-      const activity = shared ?? new Activity(kind, store);
+      const activity = scopeActivity ?? new Activity(kind, store);
       try {
-        const result = activity.run(shared ? invoke : invokeTraced, disposer, due);
-        if (isPromise(result)) await (shared ? result : unlessSkipped(store, id.key, result));
+        const result = activity.run(scopeActivity ? invoke : invokeTraced, disposer, due);
+        if (isPromise(result)) await (scopeActivity ? result : unlessSkipped(store, id.key, result));
       } catch (error) {
         if (disposer.isHook || !isAutomaticMock(value)) failures.push([id.key, error]);
       }
-      if (!shared) activity.end();
+      if (!scopeActivity) activity.end();
     }
-    shared?.end();
+    scopeActivity?.end();
     onEnd?.(store);
     if (failures.length === 0) return;
     const names = failures.map(([key]) => nameOf(key)).join(', ');
@@ -101,7 +102,7 @@ function runDisposers(store: Store, due: Disposer[], kind: ActivityKind, onEnd?:
       `Could not dispose ${names}.`,
     );
   };
-  return shared ? shared.run(runAll) : runAll();
+  return scopeActivity ? scopeActivity.run(runAll) : runAll();
 }
 
 function invoke({ entry, fn, isHook }: Disposer, due: readonly Disposer[]): unknown {

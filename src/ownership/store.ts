@@ -9,7 +9,7 @@ import { type Entry, ValueList } from './values.js';
 
 /** Work that a container's end waits for. Each count includes the work of its scopes. */
 type Work =
-  | 'builds' //    promises of factories, extenders and hooks, which `dispose` waits for
+  | 'awaits' //    promises that builds are waiting for, such as a factory's, which `dispose` waits for too
   | 'promises' //  promises given to `waitUntil`, which keep the container open
   | 'anonymous' // those of the promises that came from no ambient scope, so that their code cannot be recognised
   | 'jobs'; //     scopes of `runInScope` and the adapters, which `terminate` and a child's `dispose` wait for
@@ -24,7 +24,7 @@ export abstract class Store extends ValueList {
   /** The option `log`, if it was given. */
   abstract readonly log: Log | undefined;
   readonly parent: this | undefined;
-  /** While it is `'draining'`, only the builds that disposal waits for may still resolve. */
+  /** While `'draining'`, it serves only the work that it waits for. It is `'disposed'` from when its disposers start. */
   phase: 'open' | 'draining' | 'disposed' = 'open';
   readonly depth: number;
   /** A root and a child are no scopes, and keep no scoped value. */
@@ -41,7 +41,7 @@ export abstract class Store extends ValueList {
   /** The disposer that a root or a child is waiting for. */
   disposing: Skippable | undefined = undefined;
 
-  builds = 0;
+  awaits = 0;
   promises = 0;
   anonymous = 0;
   jobs = 0;

@@ -5,8 +5,8 @@ type Run = (input: never, container: Container) => unknown;
 
 /** One piece of work in a node: making the value, extending it, or a hook. */
 export class Step {
-  /** `'plain'` gives a value. `'open'` may give a promise, which is awaited. `'async'` is known to give one. */
-  timing: 'plain' | 'open' | 'async';
+  /** `'plain'` gives a value. `'maybeAsync'` may give a promise, which is awaited. `'async'` is known to give one. */
+  timing: 'plain' | 'maybeAsync' | 'async';
   /** Whether `run` hands the container on to a user's function. */
   passesContainer: boolean;
 
@@ -17,7 +17,7 @@ export class Step {
     /** The user's function that `run` calls, if any. */
     readonly fn?: object,
   ) {
-    this.timing = fn === undefined ? 'plain' : isAsyncFunction(fn) ? 'async' : 'open';
+    this.timing = fn === undefined ? 'plain' : isAsyncFunction(fn) ? 'async' : 'maybeAsync';
     this.passesContainer = fn !== undefined;
   }
 }

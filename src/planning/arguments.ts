@@ -73,7 +73,7 @@ function countOf(signature: Signature, chosen: ReadonlyMap<Slot, Choice>): numbe
 function knownFor(signature: Signature, at: number, { planner }: Trail): Node | undefined {
   const { injected, required, list, types, wired } = signature;
   const asked = !injected && at < required && !(wired && optionalityAt(signature, at)) ? (list ?? types)?.[at] : Object;
-  return asked === Object ? undefined : planner.known(asked);
+  return asked === Object ? undefined : planner.cachedIfBound(asked);
 }
 
 /** How a parameter may go without, as only the plugin can tell: `x?: T`, `T | undefined` or `T | null`. */

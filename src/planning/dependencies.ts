@@ -1,5 +1,5 @@
 import type { Container } from '../container/container.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { type Class, KIND, type Key, NONE, isKey } from '../keys.js';
 import { spiedOn } from '../metadata/declarations.js';
 import {

@@ -54,7 +54,7 @@ export function planScopeFunction(node: Node, { key, target }: Binding, paramete
     return factory(container, parameters);
   };
   node.create = calling(run, run);
-  node.create.timing = isAsync ? 'async' : 'open';
+  node.create.timing = isAsync ? 'async' : 'maybeAsync';
 }
 
 function hasKey(nodes: readonly Node[], key: Key): boolean {

@@ -129,24 +129,24 @@ export class Planner {
   }
 
   key(key: Key, trail: Trail | undefined, variant?: Variant): Node {
-    const isApart = variant?.isConcrete === true && (this.settings.strict || hasResolvingHooks(this.registry));
-    let node = variant?.parameters ? undefined : isApart ? this.concretes?.get(key) : this.cached(key);
+    const hasConcretePlan = variant?.isConcrete === true && (this.settings.strict || hasResolvingHooks(this.registry));
+    let node = variant?.parameters ? undefined : hasConcretePlan ? this.concretes?.get(key) : this.cached(key);
     if (node !== undefined) return node;
     const bound = this.registry.binding(key);
     node =
       this.registry.all('interceptors', key).length === 0
-        ? this.direct(key, bound, trail, variant)
+        ? this.planUnintercepted(key, bound, trail, variant)
         : this.intercept({ planner: this, key, route: 'key', trail, parameters: variant?.parameters }, () =>
-            this.direct(key, bound, trail, variant),
+            this.planUnintercepted(key, bound, trail, variant),
           );
     if (variant?.parameters || !this.canKeep(node)) return node;
-    if (isApart) (this.concretes ??= new Map()).set(key, node);
+    if (hasConcretePlan) (this.concretes ??= new Map()).set(key, node);
     else this.keep(key, node, bound !== undefined);
     return node;
   }
 
   /** The plan of a bound key, if there is one already. */
-  known(key: unknown): Node | undefined {
+  cachedIfBound(key: unknown): Node | undefined {
     const node = this.plans.get(key);
     return node?.binding?.home === undefined ? undefined : node;
   }
@@ -193,7 +193,7 @@ export class Planner {
     else (this.weakPlans ??= new WeakMap()).set(key, node);
   }
 
-  private direct(key: Key, bound: Binding | undefined, trail: Trail | undefined, variant?: Variant): Node {
+  private planUnintercepted(key: Key, bound: Binding | undefined, trail: Trail | undefined, variant?: Variant): Node {
     if (bound?.source === 'alias') {
       return this.link(this.key(this.registry.canonical(key), trail, variant), { reason: 'alias', name: key });
     }

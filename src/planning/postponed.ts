@@ -3,7 +3,7 @@
  * so none of them may close over a trail or a planner, which can be a request's.
  */
 import { asOwner, assertOpen, currentStore } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { type Holder, stack } from '../execution/frame.js';
 import { NONE } from '../keys.js';
 import { type Overrides, checkedParameters } from '../metadata/dependencies.js';

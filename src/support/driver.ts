@@ -2,7 +2,7 @@ import type { Container } from '../container/container.js';
 import { buildSoon } from '../container/extension.js';
 import { errorOf } from '../errors.js';
 import { assertOpen } from '../execution/context.js';
-import { runPlan } from '../execution/entry.js';
+import { runPlan } from '../execution/run-plan.js';
 import { toPromise } from '../execution/pending.js';
 import type { Class } from '../keys.js';
 import { isInjected } from '../metadata/declarations.js';

@@ -7,7 +7,7 @@ import { activeFrame, currentStore } from './context.js';
 import { depthBelow } from './depth.js';
 import { captive, noScope } from './faults.js';
 import { Frame, type Holder, type Mode, pathOf, stack, withPath } from './frame.js';
-import { type Pending, awaited, continueWith } from './pending.js';
+import { type Pending, holdOpenFor, continueWith } from './pending.js';
 import { run } from './run.js';
 
 /** Async factories take much of the engine's stack, so a chain of them lets it unwind after this many. */
@@ -24,7 +24,7 @@ export function runPlan(node: Node, store: Store, mode: Mode = 'sync', holder?: 
   if (node.needsScope !== undefined && !store.isScope) throw scopeError(node, store, outer, holder);
   if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
   const depth = outer ? depthBelow(outer, node) : 0;
-  const frame = new Frame(node, store, mode, outer?.build, holder ?? outer?.holder, outer, outer?.at, depth);
+  const frame = new Frame(node, store, mode, outer?.build, holder ?? outer?.holder, outer, outer?.node, depth);
   if (outer !== undefined && isTimeToUnwind(frame, outer)) return runNextTurn(frame);
   // Nested calls recurse through here, so it hands nothing on to a helper that would stay on the call stack.
   const { top } = stack;
@@ -50,7 +50,7 @@ function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {
 }
 
 function runNextTurn(frame: Frame): Pending {
-  return continueWith([awaited(Promise.resolve(), frame.store)], frame, () => run(frame.entry, frame.store, frame));
+  return continueWith([holdOpenFor(Promise.resolve(), frame.store)], frame, () => run(frame.start, frame.store, frame));
 }
 
 /** The error for a plan that needs a scope and has none: `CAPTIVE` if a singleton is what asked. */
