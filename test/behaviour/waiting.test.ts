@@ -197,6 +197,12 @@ describe('dispose()', () => {
     await failsAsync(ends(new Promise((resolve) => setImmediate(() => resolve(c.makeAsync('db'))))), 'CIRCULAR');
   });
 
+  test('is CIRCULAR for a factory of a scope that awaits it on the root', async () => {
+    const c = fresh().scoped('unit', async () => (await tick(), await c.dispose()));
+    await failsAsync(ends(c.createScope().makeAsync('unit')), 'CIRCULAR');
+    await ends(c.dispose());
+  });
+
   test('of a scope that a build opened for itself is no cycle', async () => {
     const log = [];
     const c = fresh().scoped('migration', () => closing(log, 'migration'));
