@@ -6,8 +6,10 @@ import { plainToolchains } from './toolchains.js';
 import { wiredToolchains } from './wired-toolchains.js';
 import { createProject, here, settings } from './workspace.js';
 
-// The tables of this page are the expectations: a row for toolchains that behave alike, a column for each program.
-const page = readFileSync(here('../../docs/reference/tested-toolchains.md'), 'utf8');
+// The tables of these pages are the expectations: a row for toolchains that behave alike, a column for each program.
+const page = ['../../docs/reference/tested-toolchains.md', 'import-cycles.md']
+  .map((path) => readFileSync(here(path), 'utf8'))
+  .join('\n');
 
 const toolchains = { ...wiredToolchains, ...plainToolchains };
 

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import * as a from 'awilix';
@@ -15,7 +15,8 @@ const { injecting } = k;
 const theirs = (options?) => a.createContainer(options).register('db', asValue('main'));
 const withDb = (c) => c.bind('db', () => 'main');
 
-const { samples, calls, types, differences } = page('awilix', theirs);
+const { samples: ofPage, calls, types, differences } = page('awilix', theirs);
+const samples = [readFileSync('test/migration/awilix-sample.ts', 'utf8'), ...ofPage];
 
 const makeOrders = ({ db }) => ({ db });
 const listed = injecting({ db: 'db' }, makeOrders);

@@ -4,9 +4,9 @@ import { get } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { beforeEach, describe, test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
-import { app as current, scoped, singleton, validate } from 'keelson';
+import { app as current, scoped, singleton, validate, warmUp } from 'keelson';
 import { Connection, driver, resetDriver } from './.tmp/dist/database.js';
-import { barrier, gate, load, range } from './workspace.js';
+import { barrier, exec, gate, here, load, range, tool } from './workspace.js';
 
 async function start(t) {
   const recipe = await load('tenants');
@@ -113,5 +113,22 @@ describe('tenants', () => {
     assert.deepEqual(await answer, pricesOf('acme'));
     await closed;
     assert.deepEqual(closes(), [0, 1, 0]);
+  });
+
+  test('the module with a sample tenant passes keelson check, and connects to nothing', async () => {
+    const command = ['node', tool('keelson/dist/cli.cjs'), 'check', 'dist/tenants-check.js', '--all', '--strict'];
+    assert.equal(await exec(here('.tmp'), command), '0 problems, 0 warnings.\n');
+    await load('tenants-check');
+    assert.deepEqual(driver.connections, []);
+  });
+
+  test("the application warms up with a tenant's class as a root, unless that class is a @singleton()", async () => {
+    const { app, Prices } = await load('tenants');
+    await warmUp(app, [Prices]);
+    assert.deepEqual(driver.connections, []);
+
+    class Shared extends Prices {}
+    singleton()(Shared);
+    await assert.rejects(warmUp(app, [Shared]), ({ errors }) => errors[0].code === 'CAPTIVE');
   });
 });

@@ -2,11 +2,12 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { beforeEach, describe, test } from 'node:test';
 import { driver, resetDriver } from './.tmp/dist/database.js';
+import { News } from './.tmp/dist/feed.js';
 import { eventually, reader } from './framework.js';
 import { gate, load } from './workspace.js';
 
 async function start(t) {
-  const { News, app, server } = await load('trpc');
+  const { app, server } = await load('trpc');
   await once(server.listen(0, '127.0.0.1'), 'listening');
   t.after(() => server.close().closeAllConnections());
   const get = (path, init) => fetch(`http://127.0.0.1:${server.address().port}${path}`, init);
