@@ -25,7 +25,8 @@ export interface Validation {
 /**
  * Finds every wiring fault that resolving the roots in a scope would meet, on the container and on each of its children,
  * and constructs nothing. With no roots, it checks every key that is bound, deferred, tagged or the subject of a rule,
- * and the parameters of providers' `boot`. With `supplied`, it checks the roots alone, in a scope that supplies just those keys.
+ * and the parameters of providers' `boot`. With `supplied`, it checks the roots alone, in a scope that supplies just
+ * those keys.
  *
  * @example
  * const { ok, problems } = validate(container, [OrderController, [Orders, 'place']]);

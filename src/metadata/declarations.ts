@@ -59,7 +59,7 @@ export function declarationOf(target: object): Declaration | undefined {
   return declarations.get(target) ?? (typeof target === 'function' ? declarationOfSpy(target as Class) : undefined);
 }
 
-/** The declared class or function behind a spy of `vi.mock(path, { spy: true })`, which has its prototype and runs its code. */
+/** The class or function behind a spy of `vi.mock(path, { spy: true })`, which has its prototype and runs its code. */
 export function spiedOn(type: Class): Class | undefined {
   const onPrototype = isMock(type) ? declarations.get(prototypeOf(type)) : undefined;
   const original = onPrototype?.classes?.at(-1) ?? onPrototype?.owner;

@@ -9,7 +9,7 @@ import { storeOf } from '../ownership/store.js';
 
 /** How {@link terminateOnSignals} behaves. */
 export interface SignalOptions {
-  /** The deadline for the whole termination, in milliseconds, of which requests and jobs get two thirds. Default: 15,000. */
+  /** The deadline for the whole termination, in milliseconds. Requests and jobs get two thirds. Default: 15,000. */
   timeout?: number | undefined;
 }
 

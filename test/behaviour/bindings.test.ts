@@ -357,3 +357,10 @@ describe('a value that throws when it is probed', () => {
     await c.dispose();
   });
 });
+
+test('a chain of 2,000 aliases leads to its key, and may not be closed into a loop', () => {
+  const c = fresh().bind('a0', () => 'value');
+  for (let at = 1; at <= 2000; at++) c.alias(`a${at - 1}`, `a${at}`);
+  expect(c.make('a2000')).toBe('value');
+  fails(() => c.alias('a2000', 'a0'), 'CIRCULAR');
+});

@@ -549,3 +549,30 @@ describe('a singleton that cannot be changed', () => {
     expect(log).toEqual(['wrapper', 'pool']);
   });
 });
+
+test('a forgotten build that fails leaves the newer value served, among many values', async () => {
+  const c = fresh();
+  for (let at = 0; at < 40; at++) c.singleton(`s${at}`, () => at).make(`s${at}`);
+  const first = gate();
+  const results = [first.opened, { name: 'second' }];
+  const forgotten = c.singleton('db', () => results.shift()).makeAsync('db');
+  c.forgetInstance('db');
+  const second = await c.makeAsync('db');
+  first.fail(new Error('down'));
+  await rejected(forgotten);
+  expect(c.bind('other', () => 1).make('db')).toBe(second);
+});
+
+test("what a root's disposer has left behind waits for the whole disposal", async () => {
+  const log = [];
+  const c = fresh().singleton('slow', () => ({}));
+  let leftBehind;
+  c.singleton('quick', () => ({})).disposing('quick', () => {
+    leftBehind = tick().then(() => c.dispose().then(() => log.push('heard')));
+  });
+  c.disposing('slow', async () => (await tick(), await tick(), log.push('closed')));
+  for (const key of ['slow', 'quick']) c.make(key);
+  await c.dispose();
+  await leftBehind;
+  expect(log).toEqual(['closed', 'heard']);
+});
