@@ -1,5 +1,7 @@
+import { ContainerError } from '../errors.js';
+import { NO_ROOM } from '../execution/faults.js';
 import type { Frame, Holder, Supervisor } from '../execution/frame.js';
-import { Pending, holdOpenFor, continueWith } from '../execution/pending.js';
+import { Pending, continueWith, holdOpenFor } from '../execution/pending.js';
 import { type Build, join } from '../execution/sharing.js';
 import { DONE } from '../ownership/disposal.js';
 import { discard } from '../ownership/owners.js';
@@ -55,27 +57,37 @@ export class Patience implements Supervisor {
     }
   }
 
-  #attempt(frame: Frame, produce: () => unknown, awaitedKeys: Set<unknown>): unknown {
+  /** `reasons` are those for which it has already been given another try. */
+  #attempt(frame: Frame, produce: () => unknown, reasons: Set<unknown>): unknown {
     const own = frame.build!;
-    const recover = (error: unknown): Pending => {
-      const early = this.#tooEarly.get(frame.holder!);
-      if (early === undefined || awaitedKeys.has(early.build.node.key)) throw error;
-      awaitedKeys.add(early.build.node.key);
+    const retry = (reason: unknown, ready?: unknown): Pending => {
+      reasons.add(reason);
       discard(own.made?.value);
       own.made = undefined;
-      const ready = join(early.build, early.frame.node!, own.owner, early.frame.branch('async', own.owner, own));
       return continueWith([holdOpenFor(DONE, own.owner), ready], frame, () => {
         this.throwIfClosing();
-        return this.#attempt(frame, produce, awaitedKeys);
+        return this.#attempt(frame, produce, reasons);
       });
+    };
+    const recover = (error: unknown): Pending => {
+      const early = this.#tooEarly.get(frame.holder!);
+      if (early === undefined || reasons.has(early.build.node.key)) throw error;
+      const waiter = early.frame.branch('async', own.owner, own);
+      return retry(early.build.node.key, join(early.build, early.frame.node!, own.owner, waiter));
     };
     let result: unknown;
     try {
       result = produce();
     } catch (error) {
-      return recover(error);
+      // Supervising takes room on the call stack, so a chain that has run out of it goes on from an empty one.
+      return this.#isNewlyTooDeep(error) && !reasons.has(NO_ROOM) ? retry(NO_ROOM) : recover(error);
     }
     return result instanceof Pending ? catching(result, frame, recover) : result;
+  }
+
+  #isNewlyTooDeep(error: unknown): boolean {
+    const isTooDeep = error instanceof ContainerError && error.code === 'TOO_DEEP';
+    return isTooDeep && ![...this.#failures.values()].some((failure) => failure.error === error);
   }
 }
 

@@ -233,3 +233,13 @@ test.each([
     expect((await rejected(warming())).errors).toMatchObject([{ code: 'BAD_CONFIG' }]);
   }
 });
+
+test('a chain of plain factories may be as deep as under make, when its last link is bound first', async () => {
+  const c = fresh();
+  for (let at = 450; at > 0; at--) c.singleton(`s${at}`, (from) => from.make(`s${at - 1}`));
+  // Each link meets an error, and the test runner is slow to map so deep a stack.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  await warmUp(c.singleton('s0', async () => 'open')).finally(() => (Error.stackTraceLimit = stackTraceLimit));
+  expect(c.make('s450')).toBe('open');
+});
