@@ -46,10 +46,7 @@ export function captive(holder: Key | undefined, key: Key | undefined): Fault {
 /** What a singleton can do that needs something of a scope's. */
 export function howToReachScope(singleton: Key | undefined, key: Key | undefined): string {
   const own = detailsOf(singleton)?.advice?.needsScope?.(nameOf(key));
-  return (
-    own ??
-    `Make ${nameOf(singleton)} scoped, or inject factory(${nameOf(key)}) and call it at each use. If each child binds ${nameOf(key)}, make it a singleton of each child alone.`
-  );
+  return own ?? `Make ${nameOf(singleton)} scoped, or inject factory(${nameOf(key)}) and call it at each use.`;
 }
 
 export function notReady(key: Key | undefined): Fault {
