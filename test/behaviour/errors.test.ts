@@ -449,10 +449,11 @@ test.each(['make', 'makeAsync'])(
       }
     };
     for (let level = 0; level < 8; level++) type = needing(type);
-    // Minifiers keep: theCaller
-    const callers = { theCaller: () => fresh({ compile: false })[method](type) };
-    const error = await rejected((async () => callers.theCaller())());
-    expect(error.stack).toMatch(/^Error: no connection\n +at new .*theCaller.*while building/s);
+    const error = await rejected((async () => fresh({ compile: false })[method](type))());
+    // This file has the constructor, and further down the call.
+    expect(error.stack).toMatch(
+      /^Error: no connection\n +at new [^\n]*errors\.test\.ts.*errors\.test\.ts.*while building/s,
+    );
   },
 );
 
