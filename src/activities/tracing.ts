@@ -44,7 +44,8 @@ export function tracerOf(kind: Kind): Tracer | undefined {
 }
 
 function isHeard(channel: Channel): boolean {
-  return typeof channel.hasSubscribers === 'function' ? channel.hasSubscribers() : channel.hasSubscribers;
+  const { hasSubscribers } = channel;
+  return typeof hasSubscribers === 'function' ? hasSubscribers.call(channel) : hasSubscribers;
 }
 
 export function traceOf(subject: unknown): Trace {

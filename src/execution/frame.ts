@@ -1,17 +1,15 @@
 import { ContainerError, type Fault, errorOf } from '../errors.js';
 import { type Key, nameOf } from '../keys.js';
 import type { Store } from '../ownership/store.js';
+import type { BuiltFrom } from '../ownership/values.js';
 import { type Node, keysOf, pathBetween } from '../plan/node.js';
 import { addToStack } from '../stacks.js';
 import type { Build } from './sharing.js';
 import type { StepCall } from './step-call.js';
 
 /** The singleton that is going to hold whatever is being built, and the container that owns it. */
-export interface Holder {
-  readonly key: Key;
+export interface Holder extends BuiltFrom {
   readonly store: Store;
-  /** Its own plan and those that its functions have asked for, so that a test double can tell that it came too late. */
-  readonly plans: Set<Node>;
   readonly supervisor: Supervisor | undefined;
 }
 

@@ -15,16 +15,18 @@ const UNWIND_EVERY = 100;
 
 /**
  * Runs a plan below whatever is under way: compiled, once it is hot. Gives a `Pending` only if the mode allows one.
- * `holder` is the singleton that is going to hold the value, where that is not under way itself.
+ * `given` is the singleton that is going to hold the value, where that is not under way itself.
  */
-export function runPlan(node: Node, store: Store, mode: Mode = 'sync', holder?: Holder): unknown {
+export function runPlan(node: Node, store: Store, mode: Mode = 'sync', given?: Holder): unknown {
   const outer = node.ready ? stack.top : activeFrame();
-  if (holder ?? outer) notePlan(node, holder ?? outer!.holder);
+  const holder = given ?? outer?.holder;
+  // A factory may ask for any number of plans with parameters, which have a binding but no identity.
+  if (holder && (node.ready || node.identity || !node.binding)) (holder.asked ??= new Set()).add(node);
   if (node.ready) return node.value;
-  if (node.needsScope !== undefined && !store.isScope) throw scopeError(node, store, outer, holder);
+  if (node.needsScope !== undefined && !store.isScope) throw scopeError(node, store, outer, given);
   if (node.runsUntilHot >= 0 && node.runsUntilHot-- === 0) compile(node);
   const depth = outer ? depthBelow(outer, node) : 0;
-  const frame = new Frame(node, store, mode, outer?.build, holder ?? outer?.holder, outer, outer?.node, depth);
+  const frame = new Frame(node, store, mode, outer?.build, holder, outer, outer?.node, depth);
   if (outer !== undefined && isTimeToUnwind(frame, outer)) return runNextTurn(frame);
   // Nested calls recurse through here, so it hands nothing on to a helper that would stay on the call stack.
   const { top } = stack;
@@ -36,12 +38,6 @@ export function runPlan(node: Node, store: Store, mode: Mode = 'sync', holder?: 
   } finally {
     stack.top = top;
   }
-}
-
-/** A factory may ask for any number of plans with parameters, which are therefore left out. */
-function notePlan(node: Node, holder: Holder | undefined): void {
-  const hasParameters = node.binding !== undefined && node.identity === undefined && !node.ready;
-  if (!hasParameters) holder?.plans.add(node);
 }
 
 function isTimeToUnwind({ mode, depth }: Frame, outer: Frame): boolean {
@@ -56,10 +52,10 @@ function runNextTurn(frame: Frame): Pending {
 /** The error for a plan that needs a scope and has none: `CAPTIVE` if a singleton is what asked. */
 function scopeError(node: Node, asked: Store, outer: Frame | undefined, lazyHolder: Holder | undefined): Error {
   const holder = lazyHolder ?? outer?.holder;
-  const above: Key[] = lazyHolder ? [lazyHolder.key] : keysOf(pathOf(outer));
+  const above: Key[] = lazyHolder ? [lazyHolder.plan.key!] : keysOf(pathOf(outer));
   const keys = keysOf(pathAlong(node, ({ needsScope }) => needsScope));
   const fault = holder
-    ? captive(holder.key, keys.at(-1))
+    ? captive(holder.plan.key, keys.at(-1))
     : noScope(keys.at(-1), currentStore(asked).isScope, asked.isChild);
   return errorOf(fault, [...above, ...keys]);
 }

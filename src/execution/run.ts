@@ -73,11 +73,11 @@ function gather(node: Node, store: Store, frame: Frame, hasFired = false): unkno
 /** Passes a new value through the node's extenders and hooks. */
 export function complete(node: Node, store: Store, frame: Frame, value: unknown): unknown {
   if (!node.needsCompleting) return value;
-  if (value instanceof Pending) {
+  if (node.create !== undefined && value instanceof Pending) {
     return continueWith([value], frame, ([made]) => complete(node, store, frame, made));
   }
   if (node.binding !== undefined) store.asBound(node.binding).resolved = true;
-  return apply(node, node.after, store, frame, value, node.pickHooks);
+  return node.hasAfter ? apply(node, node.after, store, frame, value, node.pickHooks) : value;
 }
 
 /** Runs steps on a value, from the one at `from` on, and then those that `pickHooks` picks for the result. */

@@ -48,8 +48,8 @@ export class Build {
     this.firstFrame = frame.first;
     this.holder = frame.holder;
     if (node.lifetime !== 'singleton') return;
-    entry.plans = new Set<Node>().add(node);
-    this.holder = { key: node.key!, store: owner, plans: entry.plans, supervisor: frame.holder?.supervisor };
+    this.holder = { plan: node, asked: undefined, store: owner, supervisor: frame.holder?.supervisor };
+    entry.builtFrom = this.holder;
     this.keepAlive = frame.build?.keepAlive ?? this.firstFrame.store.keepAlive ?? context.scopes?.getStore()?.keepAlive;
   }
 

@@ -15,7 +15,7 @@ import type { Binding } from '../registry/binding.js';
  */
 export class Patience implements Supervisor {
   /** By the build that asked: the last singleton that was not ready, and where it was asked for. */
-  readonly #tooEarly = new WeakMap<Holder, { build: Build; frame: Frame }>();
+  readonly #tooEarly = new Map<Holder, { build: Build; frame: Frame }>();
   /** Each failure is repeated once to each singleton that needs the value. One that asks again wants another try. */
   readonly #failures = new Map<Binding, { error: unknown; heardBy: Set<Binding | undefined> }>();
   #isOver = false;
@@ -25,9 +25,10 @@ export class Patience implements Supervisor {
     private readonly throwIfClosing: () => void,
   ) {}
 
-  /** A `lazy` that a singleton keeps may begin builds long after, which are then left alone. */
+  /** Singletons remember their supervisor, and a `lazy` may begin a build long after, which is then left alone. */
   end(): void {
     this.#isOver = true;
+    this.#tooEarly.clear();
     this.#failures.clear();
   }
 

@@ -102,8 +102,8 @@ class WarmUp {
   /** Says whether it has not failed so far. */
   #resolve(key: Key, store: PlanningStore, isMended?: () => boolean): boolean {
     return this.#noting(() => {
-      const holder = { key, store, plans: new Set<Node>(), supervisor: this.patience };
-      const result = runPlan(store.planner.plan(key), store, 'async', holder);
+      const plan = store.planner.plan(key);
+      const result = runPlan(plan, store, 'async', { plan, asked: undefined, store, supervisor: this.patience });
       const fail = (error: unknown): unknown => this.#failed.push({ error, isMended });
       if (result instanceof Pending) this.builds.push(result.toPromise(true).catch(fail));
     }, isMended);

@@ -81,6 +81,19 @@ export function declare(target: object): Declaration {
 
 const CLASS_TAG = 'keelson.class';
 
+/** Other copies of Keelson read it as an array. Vitest's automock would empty one, but keeps an object that has a tag. */
+class ClassTag {
+  readonly 0: Class;
+
+  constructor(type: Class) {
+    this[0] = type;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return CLASS_TAG;
+  }
+}
+
 /**
  * Notes a decorated class on its prototype, which is what a wrapper shares with it. A mixin library copies the members
  * of several prototypes into one, so each also gets a hidden member under a symbol of its own.
@@ -91,11 +104,7 @@ export function declareClass(type: Class): void {
   const declaration = declare(prototype);
   if (declaration.classes === undefined) {
     declaration.classes = [type];
-    // Vitest's automock empties an array and copies a plain object, but keeps an object that has a tag.
-    Reflect.defineProperty(prototype, Symbol(CLASS_TAG), {
-      value: { 0: type, [Symbol.toStringTag]: CLASS_TAG },
-      configurable: true,
-    });
+    Reflect.defineProperty(prototype, Symbol(CLASS_TAG), { value: new ClassTag(type), configurable: true });
   } else if (!declaration.classes.includes(type)) declaration.classes.push(type);
   shared.collected?.add(type);
 }
@@ -103,7 +112,7 @@ export function declareClass(type: Class): void {
 /** The classes whose hidden members a prototype has. */
 export function classesTaggedOn(prototype: object | undefined): Class[] {
   const tags = Object.getOwnPropertySymbols(prototype ?? {}).filter(({ description }) => description === CLASS_TAG);
-  return tags.flatMap((tag) => (Reflect.get(prototype!, tag) as Class[])[0] ?? []);
+  return tags.flatMap((tag) => (Reflect.get(prototype!, tag) as ClassTag)[0] ?? []);
 }
 
 /** Sets that gain, from now on, every class that is decorated, and every class that has a decorated method. */

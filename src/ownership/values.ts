@@ -2,6 +2,12 @@ import type { Node } from '../plan/node.js';
 import type { Binding } from '../registry/binding.js';
 import type { Hook } from '../registry/hooks.js';
 
+/** A singleton's own plan and those that its functions have asked for, so that a test double can tell that it is too late. */
+export interface BuiltFrom {
+  readonly plan: Node;
+  asked: Set<Node> | undefined;
+}
+
 /** One value that a container holds. Its `id` is the binding that built it, or else the key that it was supplied for. */
 export class Entry<Id = Binding> {
   /** Whether its id still leads to it. One that has been forgotten keeps its place until it is disposed. */
@@ -15,8 +21,7 @@ export class Entry<Id = Binding> {
   status: object | undefined = undefined;
   /** The value that an extender wrapped to make this one, if it was built for nothing else. It is in no list. */
   wrapped: Entry | undefined = undefined;
-  /** Of a singleton: the plans that it was built from. */
-  plans: Set<Node> | undefined = undefined;
+  builtFrom: BuiltFrom | undefined = undefined;
   older: Entry<Id> | undefined = undefined;
   newer: Entry<Id> | undefined = undefined;
 

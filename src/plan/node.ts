@@ -63,9 +63,14 @@ export class Node {
     return this.type === undefined && this.create === undefined ? this.inputs[0] : undefined;
   }
 
+  /** Whether it has steps or hooks for its finished value. */
+  get hasAfter(): boolean {
+    return this.after.length > 0 || this.pickHooks !== undefined;
+  }
+
   /** Whether there is anything to do once the value has been created, if only to note that its binding has given one. */
   get needsCompleting(): boolean {
-    return this.after.length > 0 || this.pickHooks !== undefined || this.binding?.resolved === false;
+    return this.hasAfter || this.binding?.resolved === false;
   }
 
   forwardTo(target: Node): this {
@@ -92,8 +97,7 @@ export class Node {
 
   /** A node becomes synchronous once the singletons that it waited for are built. */
   review(): void {
-    const hasSteps = this.before.length + this.after.length > 0 || this.pickHooks !== undefined;
-    const isPlain = !hasSteps && (this.create?.timing ?? 'plain') === 'plain';
+    const isPlain = this.before.length === 0 && !this.hasAfter && (this.create?.timing ?? 'plain') === 'plain';
     this.sync = isPlain && this.lifetime !== 'singleton' && this.inputs.every(isSync);
   }
 

@@ -147,7 +147,7 @@ function planSupplied(node: Node, key: Key): void {
 /** The singleton of this very container that is being built, if any. */
 function holderIn(store: Store): Key | undefined {
   const { holder } = stack.top!;
-  return holder?.store === store ? holder.key : undefined;
+  return holder?.store === store ? holder.plan.key : undefined;
 }
 /** Fills in where the node's value comes from. Gives a node only for a fault that inspection notes. */
 function planSource(node: Node, trail: Trail, parameters: Overrides | undefined, place?: Place): Node | undefined {

@@ -11,7 +11,7 @@ import type { Planner, Trail } from './planner.js';
 function singletonHiding(key: Key, trail: Trail | undefined): Key | undefined {
   for (; trail; trail = trail.outer) if (trail.asker.registry.isBound(key)) return trail.key;
   for (let frame = activeFrame(); frame?.holder; frame = frame.outer) {
-    if (frame.first.store.registry.isBound(key)) return frame.holder.key;
+    if (frame.first.store.registry.isBound(key)) return frame.holder.plan.key;
   }
   return undefined;
 }

@@ -1,6 +1,6 @@
 import type { Container } from '../container/container.js';
 import { type Fault, errorOf } from '../errors.js';
-import type { Key } from '../keys.js';
+import { type Key, NONE } from '../keys.js';
 import type { Log } from '../log.js';
 import { Store } from '../ownership/store.js';
 import { Binding } from '../registry/binding.js';
@@ -100,7 +100,8 @@ export class PlanningStore extends Store {
 
   asBound(binding: Binding): Binding {
     if (!binding.isOverlaid) return binding;
-    return this.overrides?.find(({ key }) => key === binding.key) ?? this.parent?.asBound(binding) ?? binding;
+    for (const own of this.overrides ?? NONE) if (own.key === binding.key) return own;
+    return this.parent?.asBound(binding) ?? binding;
   }
 
   /** Makes sure that plans look for this key among the values that scopes hold. */

@@ -18,9 +18,9 @@ export function warnIfTooLate(store: Store, key: Key): void {
 /** The singletons that were built from a key, or from one another. Each is newer than those that it was built from. */
 function singletonsHolding(key: Key, stores: readonly Store[]): Key[] {
   const holders = new Set<Binding | undefined>();
-  for (const { id, isServed, plans } of stores.flatMap((store) => store.entries().reverse())) {
-    if (!isServed || id.key === key) continue;
-    const nodes = new Set(plans);
+  for (const { id, isServed, builtFrom } of stores.flatMap((store) => store.entries().reverse())) {
+    if (!isServed || !builtFrom || id.key === key) continue;
+    const nodes = new Set([builtFrom.plan, ...(builtFrom.asked ?? [])]);
     for (const node of nodes) {
       if (node.key === key || holders.has(node.binding)) holders.add(id);
       else for (const input of node.inputs) nodes.add(input);
