@@ -28,6 +28,21 @@ export const CORRECTIONS = [
     },
   },
   {
+    name: 'a scope hears that a key which it has overridden and resolved is bound again',
+    reason: 'Adding the rebinding() callback made the scope forget that it had resolved its override.',
+    example: `attempt(below(at(0), 'createScope'), (c) => c.bind(X, A));
+      attempt(at(1), (c) => c.rebinding(X, (c, v) => { note('rebinding', c, v); }));
+      attempt(at(1), (c) => c.bind(X, A));`,
+    explains({ before, was }) {
+      const [last, ...earlier] = steps(before).reverse();
+      const did = (call) => earlier.some(({ label, action }) => label === last.label && action.startsWith(call));
+      // The release returned at once, where the working tree resolves the key for the callback.
+      const isUnheard =
+        was[0].startsWith(`${last?.id} gave`) && /^c\.(bind|singleton|instance|extend|alias)/.test(last.action);
+      return isUnheard && /(Scope|job)\d+$/.test(last.label) && did('c.bind(') && did('c.rebinding(');
+    },
+  },
+  {
     name: 'the fork of a child or scope disposes the parents that were made for it',
     reason: 'Nobody else can reach them, so their singletons stayed open.',
     example: `at(0).singleton(X, () => pooled); below(below(at(0), 'createChild'), 'fork').make(X);`,
