@@ -185,9 +185,7 @@ export class Application extends Container {
       const bootstrapper = await this.makeAsync(type);
       check(typeof bootstrapper.bootstrap === 'function', 'bootstrapWith', 'classes with a bootstrap method', type);
       await bootstrapper.bootstrap(this);
-      await Application.#own(this)
-        .make(Dispatcher)
-        .dispatch(`bootstrapped: ${nameOf(type)}`, this);
+      await this.make(Dispatcher).dispatch(`bootstrapped: ${nameOf(type)}`, this);
     }
   }
 

@@ -67,10 +67,10 @@ export class Termination {
     const outcome = isFirst ? all : all.catch(() => {});
     const store = this.#store;
     const isPartOfIt = selfWait(store, 'termination', 'disposal') !== undefined;
-    const caller = selfWait(store, 'provider boot') ?? selfWait(store, 'build');
+    const caller = isPartOfIt ? undefined : (selfWait(store, 'provider boot') ?? selfWait(store, 'build'));
     if (!isPartOfIt && caller === undefined) return outcome;
     outcome.catch((error: unknown) => logError(store, 'Keelson: Termination failed', error));
-    if (isPartOfIt || caller === undefined) return DONE;
+    if (caller === undefined) return DONE;
     const fault = caller.kind === 'build' ? waitsForBuild('terminate') : waitsForBoot(caller, 'terminate');
     return refuseToWait(caller, () => outcome, fault);
   }

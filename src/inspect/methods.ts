@@ -19,15 +19,14 @@ import type { Survey } from './survey.js';
 export function surveyMethods(survey: Survey, classes: Iterable<Class>, isDeep: boolean): void {
   const seen = new Set<Class>();
   const constructed = (): Class[] => (isDeep ? constructedIn(survey.nodes).map(classOfNode) : []);
-  // A method may need further classes.
-  for (
-    let next = [...classes, ...constructed()];
-    next.length > 0;
-    next = constructed().filter((each) => !seen.has(each))
-  ) {
-    const calls = next.flatMap((type) => (seen.has(type) ? [] : (seen.add(type), planMethods(survey, type))));
+  let next = new Set([...classes, ...constructed()]);
+  while (next.size > 0) {
+    const calls = [...next].flatMap((type) => planMethods(survey, type));
     survey.findings.doubt = 'Ignore this if the caller of the method passes the value.';
     if (calls.length > 0) survey.explore(calls);
+    for (const type of next) seen.add(type);
+    // A method may need further classes.
+    next = new Set(constructed().filter((type) => !seen.has(type)));
   }
   survey.findings.doubt = undefined;
 }
